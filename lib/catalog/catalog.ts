@@ -1,0 +1,26 @@
+import type { Columns } from '../formats/columns';
+
+export interface Table {
+  readonly job: string;
+  readonly name: string;
+  readonly columns: Columns;
+  /** The name of the string column that the table is partitioned by. */
+  readonly partitionKey: string;
+}
+
+/** One version of a partition. Its files never change; a new version gets a new folder. */
+export interface Location {
+  /** A folder of the lake, ending in `/`. */
+  readonly folder: string;
+  /** One Parquet file for each lane that had rows. */
+  readonly files: readonly { readonly name: string; readonly size: number; readonly rows: number }[];
+}
+
+/** Where readers look up a table's files. */
+export interface Catalog {
+  /**
+   * Makes the table's partitions exactly `partitions`, which is keyed by partition value. Each partition
+   * switches atomically, one that is already right is left alone, and a call cut short can be repeated.
+   */
+  sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void>;
+}

@@ -1,0 +1,127 @@
+import type { Columns, RowFeed } from '../formats/columns';
+import type { Format } from '../formats/format';
+import type { Setting, Settings } from '../formats/setting';
+import type { Count, Entry } from './entries/entry';
+import type { KeyTable } from './entries/key-table';
+
+/** Sources in, tables out. A job knows nothing of storage, shards or scheduling. */
+export interface Job {
+  readonly name: string;
+  readonly summary: string;
+  /** Change it when `map` would emit something else for the same input: every file is then read again. */
+  readonly version: string;
+  /** Its own settings. `settingsOf` adds those that every job has. */
+  readonly settings: Readonly<Record<string, Setting>>;
+  readonly sources: Readonly<Record<string, Source>>;
+  /** Names are part of the stored format: partials file their entries under them. */
+  readonly reducers: Readonly<Record<string, Reducer>>;
+  readonly reports: Readonly<Record<string, Report>>;
+  /** Every run that publishes also stores the reports in the lake, as CSV. */
+  readonly storesReports?: boolean;
+  /** A stack also runs the job at least this often. */
+  readonly everyHours?: number;
+}
+
+export interface Source<Handler = unknown> {
+  readonly summary: string;
+  readonly format: Format<Handler>;
+  /** Makes this a lookup. One that does not also feed a table mirrors its folder and is never cut. */
+  readonly lookup?: { readonly required: boolean; readonly feedsTables?: boolean };
+  /** `map` takes something from the file's path, so a renamed file is read again. */
+  readonly readsPath?: boolean;
+  /** Called once for each shard of each file. May throw `Refusal`. */
+  map(context: MapContext): Handler;
+}
+
+export interface MapContext {
+  /** The file's path below its source, without `.gz`. */
+  readonly path: string;
+  readonly settings: Settings;
+  readonly emit: Emitter;
+}
+
+/** A number that stands for one reducer, partition and lane slot. Valid only in the emitter that gave it. */
+export type Target = number;
+
+/** Keys and values are copied before a call returns. */
+export interface Emitter {
+  /**
+   * `partition` may hold letters, digits, `-`, `_` and `.`. For a laned reducer, `laneHash` is a hash of
+   * the part of the key that is safe to split on. Costs a map lookup, so hot loops keep the answer.
+   */
+  target(reducer: string, partition: string, laneHash?: number): Target;
+  /** Adds `count` to the key's total, in the mapper's combiner. */
+  sum(target: Target, bytes: Uint8Array, start: number, end: number, count: Count): void;
+  /** Like `sum`, but skips the combiner: for keys that seldom repeat within a file. */
+  append(target: Target, bytes: Uint8Array, start: number, end: number, count: Count): void;
+  /** For a reducer that has `merge`. */
+  merge(target: Target, key: Uint8Array, value: Uint8Array): void;
+  /** Adds a record to this source's lookup. */
+  lookup(bytes: Uint8Array, start: number, end: number): void;
+  /** The combiner behind `sum`, with targets as its tags, for scanners that hash while they scan. */
+  readonly combiner: KeyTable;
+  /** Whoever adds to `combiner` directly calls this after every few hundred keys, to bound its memory. */
+  relieve(): void;
+}
+
+/** Must be commutative and associative, so that the result does not depend on how the input was cut. */
+export type Merge = (a: Uint8Array, b: Uint8Array) => Uint8Array;
+
+export type Tables = Readonly<Record<string, Columns>>;
+
+/** Turns the entries of one partition into that partition of one or more tables. */
+export interface Reducer<T extends Tables = Tables> {
+  readonly partitionKey: 'dt' | 'bucket';
+  readonly tables: T;
+  /** With it, entries hold values; without it, counts that are summed. */
+  readonly merge?: Merge;
+  /** The lookups that `prepare` reads. A change to one rewrites every partition of this reducer. */
+  readonly lookups?: readonly string[];
+  /** A large partition may be split into lanes by the `laneHash` of its targets. */
+  readonly laned?: boolean;
+  /** Called once in each worker of a run. The function that it returns is called for one partition at a time. */
+  prepare(context: PrepareContext): (partition: Partition<T>) => Promise<void>;
+}
+
+export interface PrepareContext {
+  readonly settings: Settings;
+  /** Visits a lookup's records in the order of path, then of place in the file. The bytes stay valid. */
+  lookup(source: string, visit: (bytes: Buffer, start: number, end: number) => void): void;
+}
+
+/** One partition, or one lane of it. An `Entry` is valid only during the call that it is passed to. */
+export interface Partition<T extends Tables = Tables> {
+  readonly value: string;
+  readonly tables: { readonly [Name in keyof T]: RowFeed<T[Name]> };
+  /** Visits each distinct key once, in byte order, with its counts summed or its values merged. */
+  groups(visit: (entry: Entry) => void): Promise<void>;
+  /** Visits the entries as the mappers wrote them: in any order, a key any number of times. */
+  scan(visit: (entry: Entry, file: SourceFile) => void): Promise<void>;
+  /** The files that have entries here. `scan` passes these same objects. */
+  readonly files: readonly SourceFile[];
+  /** What `groups` is built on, for a reducer that filters or re-keys its entries first. */
+  sorter(): Sorter;
+}
+
+export interface SourceFile {
+  /** Source and path, as listed: `plays/march.tsv.gz`. */
+  readonly key: string;
+  /** As `MapContext.path`: `march.tsv`. A reducer that uses it needs `readsPath` on the source. */
+  readonly path: string;
+}
+
+/** Combines and sorts any number of entries, spilling to disk when they outgrow memory. */
+export interface Sorter {
+  sum(bytes: Uint8Array, start: number, end: number, count: Count): void;
+  /** Visits each distinct key once, in byte order, and leaves the sorter empty. */
+  drain(visit: (entry: Entry) => void): Promise<void>;
+}
+
+/** SQL that is valid in both Athena and DuckDB, with bare table names and a total order. */
+export interface Report {
+  readonly summary: string;
+  /** `days` is a condition on `dt`, for the WHERE clause. */
+  sql(days: string): string;
+  /** How the HTML report draws it: which column labels the points and which gives their size. */
+  readonly chart?: { readonly kind: 'bar' | 'line'; readonly label: string; readonly value: string };
+}

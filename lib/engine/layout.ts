@@ -1,0 +1,29 @@
+/** Where a job keeps each thing in a lake. Part of the stored format, and the basis of the stack's IAM policies. */
+export interface Layout {
+  /** Holds the manifest, the lease and the garbage list. */
+  readonly state: string;
+  readonly manifest: string;
+  readonly lease: string;
+  readonly garbage: string;
+  /** One record for each run. */
+  readonly runs: string;
+  /** Plans, tasks and receipts, in a folder for each run. */
+  readonly scratch: string;
+  readonly partials: string;
+  /** Parquet files, as `<table>/<key>=<value>/<run>/`. */
+  readonly data: string;
+  /** Stored reports, in a folder for each run. */
+  readonly reports: string;
+}
+
+export const layoutOf = (job: string): Layout => ({
+  state: `jobs/${job}/`,
+  manifest: `jobs/${job}/manifest.json`,
+  lease: `jobs/${job}/lease.json`,
+  garbage: `jobs/${job}/garbage.json`,
+  runs: `runs/${job}/`,
+  scratch: `scratch/${job}/`,
+  partials: `partials/${job}/`,
+  data: `data/${job}/`,
+  reports: `reports/${job}/`,
+});

@@ -1,0 +1,85 @@
+import type { ByteRange, Chunks } from '../storage/object-store';
+import type { Settings } from './setting';
+
+/** A file's dialect comes from this many of its first bytes. */
+export const HEAD_BYTES = 64 * 1024;
+
+export interface InputFile {
+  /** The path below its source. */
+  readonly path: string;
+  readonly size: number;
+  read(range: ByteRange): Chunks;
+}
+
+/** How one file was saved. Plain JSON, because the planner hands it to every shard of the file. */
+export interface Dialect {
+  /** Whether a shard may start anywhere in the file. */
+  readonly cuttable: boolean;
+  /** For the run record: "gzip, UTF-8, tab-separated, no header". */
+  readonly summary: string;
+}
+
+export interface FileShard<D extends Dialect = Dialect> {
+  readonly file: InputFile;
+  /** Records that start in this range are the shard's. A file that is not cut has one range, all of it. */
+  readonly range: ByteRange;
+  readonly dialect: D;
+  readonly settings: Settings;
+}
+
+export const REJECT_REASONS = [
+  'malformed',
+  'field_count',
+  'missing_value',
+  'bad_time',
+  'bad_number',
+  'bad_text',
+  'too_long',
+] as const;
+
+export type RejectReason = (typeof REJECT_REASONS)[number];
+
+/** Thrown for one bad record. The message gives the value, the cause and any remedy, but not the place. */
+export class Reject extends Error {
+  override readonly name = 'Reject';
+
+  constructor(
+    readonly reason: RejectReason,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Thrown for a file that cannot be read at all. The message gives place, cause and remedy, but not the file. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+}
+
+/** Thrown by a shard that finds its file unsafe to cut after all. The file is then mapped again as one shard. */
+export class Uncuttable extends Error {
+  override readonly name = 'Uncuttable';
+}
+
+/** Every record that starts in a shard ends up in exactly one of these three. */
+export interface RecordLog {
+  accepted: number;
+  skipped: number;
+  reject(byteOffset: number, reject: Reject, record: string): void;
+}
+
+/** Turns bytes into records and hands them to a `Handler`, whose shape each format chooses. */
+export interface Format<Handler, D extends Dialect = Dialect> {
+  /** For `shardlake jobs`: "JSON lines". */
+  readonly summary: string;
+  /** `head` is the file's first `HEAD_BYTES` as stored, or all of a smaller file. Throws `Refusal`. */
+  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): D;
+  /** Throws `Refusal` or `Uncuttable`, and lets errors of `file.read` pass unchanged. */
+  read(shard: FileShard<D>, handler: Handler, log: RecordLog): Promise<void>;
+}
+
+/** The handler of most formats. It emits nothing for a record until it knows that the record is good. */
+export interface RecordHandler<R> {
+  /** Throws `Reject` for a bad record, and returns 'skipped' for one that the job's rule filters out. */
+  record(record: R): 'skipped' | undefined;
+}

@@ -1,0 +1,38 @@
+/** Every setting that a job has, by name, with defaults filled in. */
+export type Settings = Readonly<Record<string, string>>;
+
+export interface Setting {
+  readonly summary: string;
+  readonly default: string;
+  /** Changing a map-side setting reads every file again; changing a reduce-side one only rewrites the tables. */
+  readonly side: 'map' | 'reduce';
+  /** What a good value looks like ("full or basic"), if this one is not; otherwise undefined. */
+  expected(value: string): string | undefined;
+}
+
+/** A setting whose default is the first of its choices. */
+export function choice(side: Setting['side'], summary: string, choices: readonly [string, ...string[]]): Setting {
+  return {
+    summary,
+    side,
+    default: choices[0],
+    expected: (value: string): string | undefined =>
+      choices.includes(value) ? undefined : `one of ${choices.join(', ')}`,
+  };
+}
+
+export function wholeNumber(
+  side: Setting['side'],
+  summary: string,
+  bounds: { readonly default: number; readonly min: number; readonly max: number },
+): Setting {
+  return {
+    summary,
+    side,
+    default: String(bounds.default),
+    expected: (value: string): string | undefined =>
+      /^\d+$/.test(value) && Number(value) >= bounds.min && Number(value) <= bounds.max
+        ? undefined
+        : `a whole number from ${bounds.min} to ${bounds.max}`,
+  };
+}

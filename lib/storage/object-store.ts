@@ -1,0 +1,66 @@
+/** Half-open: `endByte` is the first byte after the range. */
+export interface ByteRange {
+  readonly startByte: number;
+  readonly endByte: number;
+}
+
+export interface ObjectInfo {
+  readonly key: string;
+  readonly size: number;
+  /** Changes whenever the content does, and survives a rename. */
+  readonly etag: string;
+  /** Listed, but not readable until it is restored. */
+  readonly archived?: boolean;
+}
+
+export interface StoredObject {
+  readonly body: Buffer;
+  readonly etag: string;
+}
+
+/** A chunk of a stream is valid only until the next one is asked for, so that producers can reuse a buffer. */
+export type Chunks = AsyncIterable<Buffer>;
+
+export type PutCondition = { readonly ifMatch: string } | { readonly ifAbsent: true };
+
+/** A bucket prefix or a folder. Keys are relative to it and use `/`. */
+export interface ObjectStore {
+  /** `s3://bucket/prefix` or an absolute path, without a trailing slash. */
+  readonly url: string;
+  /** Every object below `folder`, which is empty or ends in `/`, in no promised order. */
+  list(folder: string): Promise<ObjectInfo[]>;
+  get(key: string): Promise<StoredObject | undefined>;
+  /** Exactly the bytes of `range`. Throws `ObjectChanged` if the object is gone or no longer has `etag`. */
+  read(key: string, range: ByteRange, etag?: string): Chunks;
+  /**
+   * Atomic: a reader sees the old object or the new one. Returns the new ETag. `ConditionFailed` may
+   * come from this very call's first attempt, so a caller that cares reads the object back.
+   */
+  put(key: string, body: Buffer | Chunks, condition?: PutCondition): Promise<string>;
+  /** Atomic, like `put`. */
+  copy(fromKey: string, toKey: string): Promise<void>;
+  /** A key that is already gone is no error. */
+  delete(keys: readonly string[]): Promise<void>;
+}
+
+/** The object was overwritten or deleted after it was listed. */
+export class ObjectChanged extends Error {
+  override readonly name = 'ObjectChanged';
+}
+
+/** The object exists but will not be readable on a retry: it is archived, or access to it is denied. */
+export class ObjectUnreadable extends Error {
+  override readonly name = 'ObjectUnreadable';
+}
+
+export class ConditionFailed extends Error {
+  override readonly name = 'ConditionFailed';
+}
+
+/** Copies a stream into one buffer of a known length. */
+export async function collect(chunks: Chunks, length: number): Promise<Buffer> {
+  const whole = Buffer.allocUnsafe(length);
+  let filled = 0;
+  for await (const chunk of chunks) filled += chunk.copy(whole, filled);
+  return whole.subarray(0, filled);
+}
