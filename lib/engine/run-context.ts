@@ -53,6 +53,8 @@ export interface TaskRef {
   readonly key: string;
   readonly startByte: number;
   readonly endByte: number;
+  /** How much the task reads, for showing progress. */
+  readonly workBytes: number;
 }
 
 /** What to do next: run `count` tasks, whose `TaskRef`s are a JSON array at `itemsKey`. There may be none. */

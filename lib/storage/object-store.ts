@@ -27,8 +27,11 @@ export type PutCondition = { readonly ifMatch: string } | { readonly ifAbsent: t
 export interface ObjectStore {
   /** `s3://bucket/prefix` or an absolute path, without a trailing slash. */
   readonly url: string;
-  /** Every object below `folder`, which is empty or ends in `/`, in no promised order. */
-  list(folder: string): Promise<ObjectInfo[]>;
+  /**
+   * Every object below `place`, if that is empty or ends in `/`, in no promised order. Any other `place` is
+   * a key: the answer has that object if it exists, and perhaps others whose keys start the same way.
+   */
+  list(place: string): Promise<ObjectInfo[]>;
   get(key: string): Promise<StoredObject | undefined>;
   /** Exactly the bytes of `range`. Throws `ObjectChanged` if the object is gone or no longer has `etag`. */
   read(key: string, range: ByteRange, etag?: string): Chunks;

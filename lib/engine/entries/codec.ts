@@ -1,0 +1,124 @@
+import { type Count, type Entry, toCount } from './entry';
+
+/*
+ * How entries are stored, in partials and in spills. Lengths and counts are base-128 varints, low bits first.
+ *   with a count:  key length, key, count (zigzag: 0, -1, 1, -2 … are stored as 0, 1, 2, 3 …)
+ *   with a value:  key length, key, value length, value
+ */
+
+/** Room for a length and for any count below 2^200, which no sum of 64-bit numbers reaches. */
+const OVERHEAD_BYTES = 40;
+/** Below this, a loop beats making a view for a native copy. */
+const SHORT_COPY = 64;
+
+export class EntryWriter {
+  bytes: Buffer;
+  length = 0;
+  private view: DataView;
+
+  constructor(initialBytes: number) {
+    this.bytes = Buffer.allocUnsafeSlow(initialBytes);
+    this.view = new DataView(this.bytes.buffer);
+  }
+
+  /** Makes room for `more` bytes after `length`. */
+  reserve(more: number): void {
+    if (this.length + more <= this.bytes.length) return;
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.bytes.length * 2, this.length + more));
+    this.bytes.copy(larger, 0, 0, this.length);
+    this.bytes = larger;
+    this.view = new DataView(larger.buffer);
+  }
+
+  /** Writes a key or a value. */
+  field(bytes: Uint8Array, start: number, end: number): void {
+    this.reserve(end - start + OVERHEAD_BYTES);
+    this.varint(end - start);
+    const out = this.bytes;
+    if (end - start < SHORT_COPY) for (let at = start, to = this.length; at < end; at++) out[to++] = bytes[at]!;
+    else out.set(bytes.subarray(start, end), this.length);
+    this.length += end - start;
+  }
+
+  /** `field`, four bytes at a time, for a source with at least three spare bytes after the field. */
+  paddedField(source: DataView, start: number, length: number): void {
+    this.reserve(length + OVERHEAD_BYTES);
+    this.varint(length);
+    const { view, length: to } = this;
+    for (let at = 0; at < length; at += 4) view.setInt32(to + at, source.getInt32(start + at, true), true);
+    this.length += length;
+  }
+
+  /** Follows a field, which has reserved room for it. */
+  count(count: Count): void {
+    if (typeof count === 'number' && count >= 0 && count < 2 ** 30) {
+      this.varint(count << 1);
+      return;
+    }
+    const exact = BigInt(count);
+    let rest = exact < 0n ? -2n * exact - 1n : 2n * exact;
+    for (; rest > 127n; rest >>= 7n) this.bytes[this.length++] = Number(rest & 127n) | 128;
+    this.bytes[this.length++] = Number(rest);
+  }
+
+  private varint(value: number): void {
+    let rest = value;
+    for (; rest > 127; rest >>>= 7) this.bytes[this.length++] = (rest & 127) | 128;
+    this.bytes[this.length++] = rest;
+  }
+}
+
+const NO_BYTES = Buffer.alloc(0);
+
+/** A cursor that is itself the current entry. */
+export class EntryReader implements Entry {
+  bytes: Buffer = NO_BYTES;
+  keyStart = 0;
+  keyEnd = 0;
+  count: Count = 0;
+  valueStart = 0;
+  valueEnd = 0;
+  private at = 0;
+  private end = 0;
+
+  constructor(private readonly hasValues: boolean) {}
+
+  open(bytes: Buffer, start: number, end: number): void {
+    this.bytes = bytes;
+    this.at = start;
+    this.end = end;
+  }
+
+  next(): boolean {
+    if (this.at >= this.end) return false;
+    const keyLength = this.varint();
+    this.keyStart = this.at;
+    this.keyEnd = this.at += keyLength;
+    if (this.hasValues) {
+      const valueLength = this.varint();
+      this.valueStart = this.at;
+      this.valueEnd = this.at += valueLength;
+    } else {
+      const zigzag = this.varint();
+      this.count = this.at - this.keyEnd <= 4 ? (zigzag >>> 1) ^ -(zigzag & 1) : this.longCount();
+    }
+    return true;
+  }
+
+  /** Exact for up to four bytes. */
+  private varint(): number {
+    let byte = this.bytes[this.at++]!;
+    let value = byte & 127;
+    for (let shift = 7; byte > 127; shift += 7) {
+      byte = this.bytes[this.at++]!;
+      value |= (byte & 127) << shift;
+    }
+    return value;
+  }
+
+  private longCount(): Count {
+    let zigzag = 0n;
+    for (let at = this.at - 1; at >= this.keyEnd; at--) zigzag = (zigzag << 7n) | BigInt(this.bytes[at]! & 127);
+    return toCount((zigzag >> 1n) ^ -(zigzag & 1n));
+  }
+}

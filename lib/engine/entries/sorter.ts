@@ -1,0 +1,113 @@
+import type { Merge, Sorter } from '../job';
+import { EntryReader, EntryWriter } from './codec';
+import type { Combiner } from './combiner';
+import type { Count, Entry } from './entry';
+import { RUN_PAGE_BYTES, RunMerger } from './merge-runs';
+import { sortedIds } from './sort-keys';
+import { type Page, Spool } from './spool';
+
+/** How many merged entries are visited between two pauses. */
+const ENTRIES_PER_PAUSE = 2048;
+
+export interface SorterOptions {
+  /** Empty, and lent: a reducer passes the same one on from partition to partition to keep its capacity. */
+  readonly combiner: Combiner;
+  readonly budgetBytes: number;
+  readonly merge?: Merge | undefined;
+  /** Awaited now and then while draining, so that what the visitor wrote can be flushed. */
+  pause(): Promise<void>;
+}
+
+/** Combines entries in a hash table, and spills it as a sorted run whenever it outgrows its budget. */
+export class SpillingSorter implements Sorter {
+  private readonly combiner: Combiner;
+  private readonly budgetBytes: number;
+  private readonly spool = new Spool(0);
+  private runs: Page[][] = [];
+
+  constructor(private readonly options: SorterOptions) {
+    this.combiner = options.combiner;
+    this.budgetBytes = options.budgetBytes;
+  }
+
+  sum(bytes: Uint8Array, start: number, end: number, count: Count): void {
+    const { keys } = this.combiner;
+    keys.add(keys.intern(0, bytes, start, end), count);
+    if (keys.usedBytes > this.budgetBytes) this.spill();
+  }
+
+  add(entry: Entry): void {
+    const { merge } = this.options;
+    if (merge === undefined) {
+      this.sum(entry.bytes, entry.keyStart, entry.keyEnd, entry.count);
+      return;
+    }
+    const id = this.combiner.keys.intern(0, entry.bytes, entry.keyStart, entry.keyEnd);
+    this.combiner.merge(id, entry.bytes.subarray(entry.valueStart, entry.valueEnd), merge);
+    if (this.combiner.usedBytes > this.budgetBytes) this.spill();
+  }
+
+  async drain(visit: (entry: Entry) => void): Promise<void> {
+    await (this.runs.length === 0 ? this.drainMemory(visit) : this.drainRuns(visit));
+    this.close();
+  }
+
+  close(): void {
+    this.combiner.clear();
+    this.spool.close();
+    this.runs = [];
+  }
+
+  private async drainMemory(visit: (entry: Entry) => void): Promise<void> {
+    const reader = new EntryReader(this.options.merge !== undefined);
+    for (const page of this.sortedPages()) {
+      reader.open(page, 0, page.length);
+      visitAll(reader, visit);
+      await this.options.pause();
+    }
+  }
+
+  private async drainRuns(visit: (entry: Entry) => void): Promise<void> {
+    this.spill();
+    const merger = new RunMerger(this.spool, this.runs, this.options.merge);
+    while (visitSome(merger, visit)) await this.options.pause();
+  }
+
+  private spill(): void {
+    this.runs.push(Array.from(this.sortedPages(), (page) => this.spool.add(page)));
+    this.combiner.clear();
+  }
+
+  /** Each page overwrites the one before. */
+  private *sortedPages(): Iterable<Buffer> {
+    const ids = sortedIds(this.combiner.keys);
+    const writer = new EntryWriter(Math.min(this.combiner.usedBytes, RUN_PAGE_BYTES) + 1024);
+    for (let next = 0; next < ids.length; ) {
+      next = this.fillPage(writer, ids, next);
+      yield writer.bytes.subarray(0, writer.length);
+    }
+  }
+
+  private fillPage(writer: EntryWriter, ids: Int32Array, first: number): number {
+    const hasValues = this.options.merge !== undefined;
+    let next = first;
+    for (writer.length = 0; next < ids.length && writer.length < RUN_PAGE_BYTES; next++) {
+      this.combiner.write(ids[next]!, hasValues, writer);
+    }
+    return next;
+  }
+}
+
+// The hot loops stand outside the async functions, which V8 optimises less well.
+
+function visitAll(reader: EntryReader, visit: (entry: Entry) => void): void {
+  while (reader.next()) visit(reader);
+}
+
+function visitSome(merger: RunMerger, visit: (entry: Entry) => void): boolean {
+  for (let visited = 0; visited < ENTRIES_PER_PAUSE; visited++) {
+    if (!merger.next()) return false;
+    visit(merger.entry);
+  }
+  return true;
+}

@@ -1,0 +1,12 @@
+export const MIB = 1024 * 1024;
+
+export const DEFAULT_SHARD_BYTES = 64 * MIB;
+
+/** 27 years of days. Each partition costs a mapper a buffer, and a run a Parquet file for each table. */
+export const MAX_PARTITIONS_PER_FILE = 10_000;
+
+/** Live and kept files together. The manifest is one JSON text, at about 300 bytes a file. */
+export const MAX_FILES_PER_JOB = 500_000;
+
+/** Of a lookup as the mappers encode it. Every reducer holds it whole, beside the job's index of it. */
+export const MAX_LOOKUP_BYTES = 256 * MIB;

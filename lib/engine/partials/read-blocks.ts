@@ -1,0 +1,64 @@
+import { collect, ObjectChanged, type ObjectStore } from '../../storage/object-store';
+import { MIB } from '../limits';
+import { readAhead } from '../read-ahead';
+import { type Block, blockLength, checkedBlock, damagedPartial, HEADER_BYTES } from './block';
+
+/** Some whole blocks of a partial. */
+export type Segment = readonly [key: string, startByte: number, endByte: number];
+
+/** One request. With the window, this bounds what a reducer holds of its input. */
+const PIECE_BYTES = 4 * MIB;
+const WINDOW = { count: 32, bytes: 16 * MIB };
+
+export const segmentBytes = ([, startByte, endByte]: Segment): number => endByte - startByte;
+
+interface Piece {
+  readonly segment: Segment;
+  readonly isLast: boolean;
+}
+
+function* piecesOf(segments: readonly Segment[]): Iterable<Piece> {
+  for (const [key, startByte, endByte] of segments) {
+    for (let at = startByte; at < endByte; at += PIECE_BYTES) {
+      yield { segment: [key, at, Math.min(at + PIECE_BYTES, endByte)], isLast: at + PIECE_BYTES >= endByte };
+    }
+  }
+}
+
+export async function readSegment(lake: ObjectStore, [key, startByte, endByte]: Segment): Promise<Buffer> {
+  try {
+    return await collect(lake.read(key, { startByte, endByte }), endByte - startByte);
+  } catch (error) {
+    throw error instanceof ObjectChanged ? damagedPartial(`${lake.url}/${key}`, 'it is missing or cut short') : error;
+  }
+}
+
+/** The whole blocks at the start of `bytes`, and what follows them. */
+export function splitBlocks(bytes: Buffer, place: string, mustBeWhole: boolean): { blocks: Block[]; rest: Buffer } {
+  const blocks: Block[] = [];
+  let start = 0;
+  while (start + HEADER_BYTES <= bytes.length) {
+    const end = start + blockLength(bytes, start, place);
+    if (end > bytes.length) break;
+    blocks.push(checkedBlock(bytes.subarray(start, end), place));
+    start = end;
+  }
+  if (mustBeWhole && start < bytes.length) throw damagedPartial(place, 'a block is cut short');
+  return { blocks, rest: bytes.subarray(start) };
+}
+
+/** The segments' blocks in order, checked. Their bytes stay valid. */
+export async function* readBlocks(lake: ObjectStore, segments: readonly Segment[]): AsyncIterable<Block> {
+  let carried: Buffer = Buffer.alloc(0);
+  const pieces = readAhead(piecesOf(segments), {
+    ...WINDOW,
+    sizeOf: (piece: Piece) => segmentBytes(piece.segment),
+    read: (piece: Piece) => readSegment(lake, piece.segment),
+  });
+  for await (const [piece, read] of pieces) {
+    const bytes = carried.length === 0 ? await read : Buffer.concat([carried, await read]);
+    const { blocks, rest } = splitBlocks(bytes, `${lake.url}/${piece.segment[0]}`, piece.isLast);
+    carried = rest;
+    yield* blocks;
+  }
+}
