@@ -1,0 +1,15 @@
+/** `artist-plays` as `ArtistPlays`: CloudFormation's ids have only letters and digits. */
+export const pascalCase = (name: string): string =>
+  name.replace(/(?:^|[^a-z0-9]+)([a-z0-9]?)/gi, (_, first: string) => first.toUpperCase());
+
+/** The outputs by which a command that is given a stack's name finds its parts. */
+export const OUTPUTS = {
+  inputBucket: 'InputBucket',
+  lakeBucket: 'LakeBucket',
+  database: 'Database',
+  workGroup: 'WorkGroup',
+  /** The names of the deployed jobs, separated by commas. */
+  jobs: 'Jobs',
+  /** The ARN of a job's state machine. */
+  stateMachine: (job: string): string => `StateMachine${pascalCase(job)}`,
+} as const;
