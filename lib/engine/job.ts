@@ -80,8 +80,11 @@ export interface Reducer<T extends Tables = Tables> {
   /** A large partition may be split into lanes by the `laneHash` of its targets. */
   readonly laned?: boolean;
   /** Called once in each worker of a run. The function that it returns is called for one partition at a time. */
-  prepare(context: PrepareContext): (partition: Partition<T>) => Promise<void>;
+  prepare(context: PrepareContext): Reduce<T>;
 }
+
+/** Taken from a method, which TypeScript compares loosely enough for one job to hold reducers of different tables. */
+export type Reduce<T extends Tables = Tables> = { reduce(partition: Partition<T>): Promise<void> }['reduce'];
 
 export interface PrepareContext {
   readonly settings: Settings;

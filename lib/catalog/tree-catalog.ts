@@ -1,0 +1,86 @@
+import pMap from 'p-map';
+import { RunStopped } from '../engine/errors';
+import { concatParquet } from '../formats/parquet/concat';
+import type { ByteRange, Chunks, ObjectStore } from '../storage/object-store';
+import type { Catalog, Location, Table } from './catalog';
+
+export const TABLES_FOLDER = 'tables/';
+const CATALOG_FOLDER = 'catalog/';
+const FILE_NAME = 'data.parquet';
+
+/** What `catalog/<table>.json` holds. It is written after the files, so it never claims more than is true. */
+interface Listing extends Table {
+  /** By partition value: the folder that its file was made from, and the file's size. */
+  readonly partitions: Record<string, [folder: string, size: number]>;
+}
+
+export const tableFolder = (table: string): string => `${TABLES_FOLDER}${table}/`;
+
+async function loadListing(lake: ObjectStore, key: string): Promise<Listing | undefined> {
+  const stored = await lake.get(key);
+  try {
+    return stored && (JSON.parse(stored.body.toString()) as Listing);
+  } catch {
+    // The next sync writes it anew from the manifest.
+    return undefined;
+  }
+}
+
+/**
+ * A catalog for a lake without Glue: a plain Hive tree under `tables/`. Each partition is a single file of a
+ * fixed name, because replacing one object is the only switch that is atomic both in a folder and on S3.
+ */
+export class TreeCatalog implements Catalog {
+  constructor(private readonly lake: ObjectStore) {}
+
+  async tables(): Promise<Table[]> {
+    const keys = (await this.lake.list(CATALOG_FOLDER)).map(({ key }) => key).sort();
+    const listings = await Promise.all(keys.map((key) => loadListing(this.lake, key)));
+    return listings.filter((listing): listing is Listing => listing?.partitions !== undefined);
+  }
+
+  /** Throws if another job of this lake has a table of the same name as one of `tables`. */
+  async checkNames(tables: readonly Table[]): Promise<void> {
+    for (const { name, job } of await this.tables()) {
+      if (tables.some((table) => table.name === name && table.job !== job)) {
+        throw new RunStopped(
+          `The table ${name} of ${this.lake.url} belongs to the job ${job}. Rename yours, or use another lake.`,
+        );
+      }
+    }
+  }
+
+  async sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
+    const { lake } = this;
+    const listingKey = `${CATALOG_FOLDER}${table.name}.json`;
+    const listing = await loadListing(lake, listingKey);
+    const known = new Map(Object.entries(listing?.partitions ?? {}));
+    const keyOf = (value: string): string => `${tableFolder(table.name)}${table.partitionKey}=${value}/${FILE_NAME}`;
+    const sizesNow = async (): Promise<Map<string, number>> =>
+      new Map((await lake.list(tableFolder(table.name))).map(({ key, size }) => [key, size]));
+
+    let sizes = await sizesNow();
+    const outdated = [...partitions].filter(
+      ([value, { folder }]) => known.get(value)?.[0] !== folder || known.get(value)![1] !== sizes.get(keyOf(value)),
+    );
+    await pMap(outdated, ([value, location]) => this.point(keyOf(value), location), { concurrency: 8 });
+    const wanted = new Set([...partitions.keys()].map(keyOf));
+    const unwanted = [...sizes.keys()].filter((key) => key.endsWith(`/${FILE_NAME}`) && !wanted.has(key));
+    if (unwanted.length > 0) await lake.delete(unwanted);
+
+    if (outdated.length > 0) sizes = await sizesNow();
+    const entries = [...partitions].map(([value, { folder }]) => [value, [folder, sizes.get(keyOf(value))]]);
+    const text = JSON.stringify({ ...table, partitions: Object.fromEntries(entries) });
+    if (text !== JSON.stringify(listing)) await lake.put(listingKey, Buffer.from(text));
+  }
+
+  private async point(key: string, { folder, files }: Location): Promise<void> {
+    const { lake } = this;
+    if (files.length === 1) return lake.copy(folder + files[0]!.name, key);
+    const lanes = files.map(({ name, size }) => ({
+      size,
+      read: (range: ByteRange): Chunks => lake.read(folder + name, range),
+    }));
+    await lake.put(key, concatParquet(lanes));
+  }
+}

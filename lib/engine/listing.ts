@@ -1,0 +1,46 @@
+import { layoutOf } from './layout';
+import type { RunContext } from './run-context';
+import type { RunRecord } from './run-record';
+import { keyOf, type ListedFile } from './run-state';
+import { findJson, saveOnce, scratchFolder } from './scratch';
+import { signature } from './settings';
+
+const FIRST_LISTING = 'listing.json';
+
+/** Folder markers, and anything in or below a name that starts with `.` or `_`. */
+const IGNORED = /(^|\/)[._]|(^|\/|_\$folder\$)$/;
+
+/** Every input file, in the order of its key. */
+export async function listInput({ job, sources }: Pick<RunContext, 'job' | 'sources'>): Promise<ListedFile[]> {
+  const listings = Object.keys(job.sources)
+    .sort()
+    .map(async (source): Promise<ListedFile[]> => {
+      const folder = sources[source];
+      const objects = (await folder?.store.list(folder.only ?? '')) ?? [];
+      return objects
+        .filter(({ key }) => (folder?.only === undefined ? !IGNORED.test(key) : key === folder.only))
+        .sort((a, b) => (a.key < b.key ? -1 : 1))
+        .map(({ key, size, etag, archived }) => ({ source, path: key, size, etag, archived }));
+    });
+  return (await Promise.all(listings)).flat();
+}
+
+const fingerprint = (files: readonly ListedFile[]): string =>
+  signature(files.map((file) => [keyOf(file), file.etag, file.archived === true]));
+
+/** Lists the input, and notes what it looked like for `moreToDo`. */
+export async function firstListing(context: RunContext): Promise<ListedFile[]> {
+  const files = await listInput(context);
+  await saveOnce(context, FIRST_LISTING, fingerprint(files));
+  return files;
+}
+
+export const recordKey = ({ job, runId }: RunContext): string => `${layoutOf(job.name).runs}${runId}.json`;
+
+/** Whether another run should follow this one: the input has changed since it began, or it left files pending. */
+export async function moreToDo(context: RunContext): Promise<boolean> {
+  const record = await findJson<RunRecord>(context.lake, recordKey(context));
+  if (record && record.status !== 'failed' && record.files.pending + record.lookups.files.pending > 0) return true;
+  const first = await findJson<string>(context.lake, scratchFolder(context) + FIRST_LISTING);
+  return first !== undefined && first !== fingerprint(await listInput(context));
+}

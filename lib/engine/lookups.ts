@@ -1,0 +1,71 @@
+import { EntryReader } from './entries/codec';
+import { RunStopped } from './errors';
+import type { PrepareContext } from './job';
+import { MAX_LOOKUP_BYTES, MIB } from './limits';
+import type { Manifest } from './manifest';
+import { type Block, HEADER_BYTES } from './partials/block';
+import { readBlocks, type Segment, segmentBytes } from './partials/read-blocks';
+import type { RunContext } from './run-context';
+import { byteOrder, type ListedFile, nameOf, sourceOf } from './run-state';
+
+const requiredLookups = ({ job }: RunContext): string[] =>
+  Object.keys(job.sources).filter((source) => job.sources[source]!.lookup?.required);
+
+function emptyLookup({ job, sources }: RunContext, source: string, cause = ''): RunStopped {
+  const folder = sources[source];
+  const place = folder ? `${folder.store.url}/${folder.only ?? ''}` : `${source}/`;
+  return new RunStopped(
+    `The ${source} list is empty, so ${job.name} has published nothing. ${cause}Fill ${place} (${job.sources[source]!.summary}).`,
+  );
+}
+
+/** Stops before anything is mapped. A job that has no data at all yet is idle, not failed. */
+export function checkLookupsListed(context: RunContext, draft: Manifest, listing: readonly ListedFile[]): void {
+  const filled = new Set(listing.filter((file) => file.size > 0).map((file) => file.source));
+  const hasData = (source: string): boolean => context.job.sources[source]?.lookup === undefined;
+  if (![...filled].some(hasData) && !Object.keys(draft.files).some((name) => hasData(sourceOf(name)))) return;
+  const empty = requiredLookups(context).find((source) => !filled.has(source));
+  if (empty !== undefined) throw emptyLookup(context, empty);
+}
+
+/** `segments` has each lookup as it would be after this run. */
+export function checkLookupsMapped(context: RunContext, draft: Manifest, segments: Record<string, Segment[]>): void {
+  for (const [source, ofSource] of Object.entries(segments)) {
+    const bytes = ofSource.reduce((total, segment) => total + segmentBytes(segment), 0);
+    if (bytes > MAX_LOOKUP_BYTES) {
+      throw new RunStopped(
+        `The lookup ${source} takes ${Math.ceil(bytes / MIB)} MiB, and the limit is ${MAX_LOOKUP_BYTES / MIB} MiB. Remove files from it.`,
+      );
+    }
+    if (bytes > 0 || !requiredLookups(context).includes(source)) continue;
+    const refused = Object.values(draft.files).find((entry) => entry.refused && sourceOf(entry.key) === source);
+    throw emptyLookup(context, source, refused && `${refused.key} was refused: ${refused.refused!.cause} `);
+  }
+}
+
+/** Fetches the named lookups whole. `keys` has the key of each live file, by id. */
+export async function loadLookups(
+  context: RunContext,
+  segments: Readonly<Record<string, readonly Segment[]>>,
+  keys: ReadonlyMap<number, string>,
+): Promise<PrepareContext['lookup']> {
+  const loaded = new Map<string, Block[]>();
+  for (const [source, ofSource] of Object.entries(segments)) {
+    const blocks: Block[] = [];
+    for await (const block of readBlocks(context.lake, ofSource)) if (keys.has(block.fileId)) blocks.push(block);
+    const name = (block: Block): string => nameOf(keys.get(block.fileId)!);
+    loaded.set(
+      source,
+      blocks.sort((a, b) => (a.fileId === b.fileId ? 0 : byteOrder(name(a), name(b)))),
+    );
+  }
+  return (source: string, visit: (bytes: Buffer, start: number, end: number) => void): void => {
+    const blocks = loaded.get(source);
+    if (blocks === undefined) throw new Error(`The reducer does not list ${source} among its lookups.`);
+    const reader = new EntryReader(false);
+    for (const { bytes } of blocks) {
+      reader.open(bytes, HEADER_BYTES, bytes.length);
+      while (reader.next()) visit(bytes, reader.keyStart, reader.keyEnd);
+    }
+  };
+}

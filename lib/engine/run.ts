@@ -1,0 +1,22 @@
+import { mapTask } from './map';
+import { plan } from './plan';
+import { publish } from './publish';
+import { reduceTask } from './reduce';
+import type { LeaderContext, Phase, RunContext, RunOptions, TaskRef } from './run-context';
+import type { RunRecord } from './run-record';
+import { findJson } from './scratch';
+import { shuffle } from './shuffle';
+
+/** Runs a phase's tasks, each at least once, and rejects if one fails. */
+export type Scheduler = (step: Phase['step'], tasks: readonly TaskRef[]) => Promise<void>;
+
+export const runTask = (context: RunContext, step: Phase['step'], ref: TaskRef): Promise<void> =>
+  (step === 'map' ? mapTask : reduceTask)(context, ref);
+
+/** The steps of a run in one process, in the order in which the state machine takes them. */
+export async function runJob(context: LeaderContext, options: RunOptions, schedule: Scheduler): Promise<RunRecord> {
+  for (let phase = await plan(context, options); ; phase = await shuffle(context, phase.round)) {
+    if (phase.count > 0) await schedule(phase.step, (await findJson<TaskRef[]>(context.lake, phase.itemsKey))!);
+    if (phase.step === 'reduce') return publish(context);
+  }
+}
