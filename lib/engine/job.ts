@@ -83,8 +83,10 @@ export interface Reducer<T extends Tables = Tables> {
   prepare(context: PrepareContext): Reduce<T>;
 }
 
-/** Taken from a method, which TypeScript compares loosely enough for one job to hold reducers of different tables. */
-export type Reduce<T extends Tables = Tables> = { reduce(partition: Partition<T>): Promise<void> }['reduce'];
+export type Reduce<T extends Tables = Tables> = (partition: Partition<T>) => Promise<void>;
+
+/** Checks a reducer against its own tables, then forgets their types so that one job can hold several. */
+export const defineReducer = <const T extends Tables>(reducer: Reducer<T>): Reducer => reducer as unknown as Reducer;
 
 export interface PrepareContext {
   readonly settings: Settings;

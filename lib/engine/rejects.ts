@@ -1,6 +1,6 @@
 import type { Reject } from '../formats/format';
 import { keyText } from './entries/entry';
-import type { Emitter, Job, Partition, Reducer } from './job';
+import { defineReducer, type Emitter, type Job, type Partition, type Reducer } from './job';
 
 export const REJECTS_REDUCER = 'rejects';
 /** The first this many of a file are stored. All are counted. */
@@ -56,8 +56,9 @@ async function writeRejects(partition: Partition<RejectsTables>, table: string):
 }
 
 /** Rejects travel through partials like any other entries, so they come and go with their file. */
-export const rejectsReducer = (job: Job): Reducer<RejectsTables> => ({
-  partitionKey: 'bucket',
-  tables: { [rejectsTable(job)]: columns },
-  prepare: () => (partition: Partition<RejectsTables>) => writeRejects(partition, rejectsTable(job)),
-});
+export const rejectsReducer = (job: Job): Reducer =>
+  defineReducer<RejectsTables>({
+    partitionKey: 'bucket',
+    tables: { [rejectsTable(job)]: columns },
+    prepare: () => (partition: Partition<RejectsTables>) => writeRejects(partition, rejectsTable(job)),
+  });

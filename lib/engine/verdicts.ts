@@ -85,9 +85,10 @@ export class Verdicts {
       partitions: [...new Set(pieces.flatMap((piece) => piece.partitions))].sort(),
       records,
     };
+    const mayReplace = options.rebuild || options.mirrorDeletes || isPureLookup(job, file.source);
     const cause =
       (tooManyBad(records, settings) ? badRecordsCause(records, pieces) : spreadCause(job, version.partitions)) ??
-      (options.rebuild || isPureLookup(job, file.source) ? undefined : mixUp(earlier, version));
+      (mayReplace ? undefined : mixUp(earlier, version));
     if (cause === undefined) this.accept(file, version, pieces[0]!.dialect);
     else this.refuse(file, cause, 'refused');
   }
