@@ -1,0 +1,131 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  BatchCreatePartitionCommand,
+  BatchDeletePartitionCommand,
+  BatchUpdatePartitionCommand,
+  type ErrorDetail,
+  GlueClient,
+  type PartitionInput,
+  paginateGetPartitions,
+  type StorageDescriptor,
+} from '@aws-sdk/client-glue';
+import { RunStopped } from '../engine/errors';
+import { AWS_CLIENT_OPTIONS } from '../storage/aws-client-options';
+import type { Catalog, Location, Table } from './catalog';
+import { glueStorage } from './glue-storage';
+
+/** Glue's limits on one request. */
+const BATCH = { get: 1000, create: 100, update: 100, delete: 25 };
+const MAX_ROUNDS = 4;
+
+interface TableName {
+  readonly DatabaseName: string;
+  readonly TableName: string;
+}
+
+interface Failure {
+  readonly PartitionValues?: string[];
+  readonly ErrorDetail?: ErrorDetail;
+}
+
+/** Glue reports each partition's failure inside a success. */
+async function inBatches<T>(
+  items: readonly T[],
+  size: number,
+  send: (batch: T[]) => Promise<{ Errors?: Failure[] }>,
+): Promise<Failure[]> {
+  const failures: Failure[] = [];
+  for (let first = 0; first < items.length; first += size) {
+    failures.push(...((await send(items.slice(first, first + size))).Errors ?? []));
+  }
+  return failures;
+}
+
+/** Columns are not compared: a partition's are those of its files, which never change. */
+const agrees = (found: StorageDescriptor | undefined, wanted: StorageDescriptor): boolean =>
+  found?.Location === wanted.Location &&
+  found?.InputFormat === wanted.InputFormat &&
+  found?.SerdeInfo?.SerializationLibrary === wanted.SerdeInfo?.SerializationLibrary;
+
+/** The partitions of a Glue database's tables. The tables themselves belong to CloudFormation. */
+export class GlueCatalog implements Catalog {
+  constructor(
+    private readonly database: string,
+    private readonly lakeUrl: string,
+    private readonly client: GlueClient = new GlueClient(AWS_CLIENT_OPTIONS),
+  ) {}
+
+  /** A round that has failures is followed by a fresh comparison, since a repeated request fails on its own work. */
+  async sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
+    const name = { DatabaseName: this.database, TableName: table.name };
+    const wanted = new Map([...partitions].map(([value, { folder }]) => [value, this.describe(table, value, folder)]));
+    for (let round = 1; ; await sleep(Math.random() * 50 * 2 ** round++)) {
+      const [first, ...others] = await this.mend(name, await this.registered(name), wanted);
+      if (first === undefined) return;
+      if (round < MAX_ROUNDS) continue;
+      const more = others.length > 0 ? ` and ${others.length} more` : '';
+      const { ErrorCode, ErrorMessage } = first.ErrorDetail ?? {};
+      throw new Error(
+        `Glue refused the partition ${first.PartitionValues}${more} of ${this.database}.${table.name}: ${ErrorCode}: ${ErrorMessage}`,
+      );
+    }
+  }
+
+  private describe(table: Table, value: string, folder: string): PartitionInput {
+    const storage = glueStorage(table, `${this.lakeUrl}/${folder}`);
+    return {
+      Values: [value],
+      StorageDescriptor: {
+        Location: storage.location,
+        Columns: storage.columns.map(({ name, type }) => ({ Name: name, Type: type })),
+        InputFormat: storage.inputFormat,
+        OutputFormat: storage.outputFormat,
+        SerdeInfo: { SerializationLibrary: storage.serdeInfo.serializationLibrary },
+      },
+    };
+  }
+
+  private async registered(name: TableName): Promise<Map<string, StorageDescriptor | undefined>> {
+    const found = new Map<string, StorageDescriptor | undefined>();
+    const pages = paginateGetPartitions(
+      { client: this.client, pageSize: BATCH.get },
+      { ...name, ExcludeColumnSchema: true },
+    );
+    try {
+      for await (const { Partitions = [] } of pages) {
+        for (const partition of Partitions) found.set(partition.Values![0]!, partition.StorageDescriptor);
+      }
+    } catch (error) {
+      if ((error as Error).name !== 'EntityNotFoundException') throw error;
+      throw new RunStopped(
+        `Glue has no table ${name.DatabaseName}.${name.TableName}. Once it is there again, the next run registers its partitions.`,
+      );
+    }
+    return found;
+  }
+
+  private async mend(
+    name: TableName,
+    found: ReadonlyMap<string, StorageDescriptor | undefined>,
+    wanted: ReadonlyMap<string, PartitionInput>,
+  ): Promise<Failure[]> {
+    const { client } = this;
+    const missing = [...wanted].filter(([value]) => !found.has(value)).map(([, input]) => input);
+    const outdated = [...wanted]
+      .filter(([value, input]) => found.has(value) && !agrees(found.get(value), input.StorageDescriptor!))
+      .map(([value, PartitionInput]) => ({ PartitionValueList: [value], PartitionInput }));
+    const unwanted = [...found.keys()].filter((value) => !wanted.has(value)).map((value) => ({ Values: [value] }));
+    return [
+      ...(await inBatches(missing, BATCH.create, (PartitionInputList) =>
+        client.send(new BatchCreatePartitionCommand({ ...name, PartitionInputList })),
+      )),
+      ...(await inBatches(outdated, BATCH.update, async (Entries) => {
+        const { Errors } = await client.send(new BatchUpdatePartitionCommand({ ...name, Entries }));
+        return { Errors: Errors?.map((error) => ({ ...error, PartitionValues: error.PartitionValueList })) };
+      })),
+      ...(await inBatches(unwanted, BATCH.delete, (PartitionsToDelete) =>
+        client.send(new BatchDeletePartitionCommand({ ...name, PartitionsToDelete })),
+      )),
+    ];
+  }
+}

@@ -1,0 +1,28 @@
+import { type ScalarType, scalarType } from '../formats/columns';
+import type { Table } from './catalog';
+
+const GLUE_TYPES: Readonly<Record<ScalarType, string>> = {
+  string: 'string',
+  int: 'int',
+  bigint: 'bigint',
+  double: 'double',
+  boolean: 'boolean',
+  timestamp: 'timestamp',
+};
+
+/** A storage descriptor as CDK spells it. A table has one, and so has each of its partitions. */
+export interface GlueStorage {
+  readonly location: string;
+  readonly columns: { readonly name: string; readonly type: string }[];
+  readonly inputFormat: string;
+  readonly outputFormat: string;
+  readonly serdeInfo: { readonly serializationLibrary: string };
+}
+
+export const glueStorage = ({ columns }: Table, location: string): GlueStorage => ({
+  location,
+  columns: Object.entries(columns).map(([name, type]) => ({ name, type: GLUE_TYPES[scalarType(type)] })),
+  inputFormat: 'org.apache.hadoop.hive.ql.io.parquet.MapredParquetInputFormat',
+  outputFormat: 'org.apache.hadoop.hive.ql.io.parquet.MapredParquetOutputFormat',
+  serdeInfo: { serializationLibrary: 'org.apache.hadoop.hive.ql.io.parquet.serde.ParquetHiveSerDe' },
+});
