@@ -16,13 +16,15 @@ export interface Layout {
   readonly reports: string;
 }
 
+export const SCRATCH_FOLDER = 'scratch/';
+
 export const layoutOf = (job: string): Layout => ({
   state: `jobs/${job}/`,
   manifest: `jobs/${job}/manifest.json`,
   lease: `jobs/${job}/lease.json`,
   garbage: `jobs/${job}/garbage.json`,
   runs: `runs/${job}/`,
-  scratch: `scratch/${job}/`,
+  scratch: `${SCRATCH_FOLDER}${job}/`,
   partials: `partials/${job}/`,
   data: `data/${job}/`,
   reports: `reports/${job}/`,

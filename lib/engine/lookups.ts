@@ -19,11 +19,9 @@ function emptyLookup({ job, sources }: RunContext, source: string, cause = ''): 
   );
 }
 
-/** Stops before anything is mapped. A job that has no data at all yet is idle, not failed. */
-export function checkLookupsListed(context: RunContext, draft: Manifest, listing: readonly ListedFile[]): void {
+/** Stops before anything is mapped, if a required lookup has no file with anything in it. */
+export function checkLookupsListed(context: RunContext, listing: readonly ListedFile[]): void {
   const filled = new Set(listing.filter((file) => file.size > 0).map((file) => file.source));
-  const hasData = (source: string): boolean => context.job.sources[source]?.lookup === undefined;
-  if (![...filled].some(hasData) && !Object.keys(draft.files).some((name) => hasData(sourceOf(name)))) return;
   const empty = requiredLookups(context).find((source) => !filled.has(source));
   if (empty !== undefined) throw emptyLookup(context, empty);
 }

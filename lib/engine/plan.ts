@@ -10,11 +10,11 @@ import { startMapPhase } from './map';
 import { adoptMovedFolders } from './origins';
 import type { LeaderContext, Phase, RunContext, RunOptions } from './run-context';
 import { blankRecord } from './run-record';
-import { type ActiveState, keyOf, type ListedFile, nameOf, type RunState, stateName } from './run-state';
+import { type ActiveState, keyOf, type ListedFile, nameOf, type RunState, sourceOf, stateName } from './run-state';
 import { saveOnce } from './scratch';
 import { checkSettings, signature, withDefaults, withoutDefaults } from './settings';
 import { cutShards, withinBacklog } from './shards';
-import { tablesOf } from './tables';
+import { isPureLookup, tablesOf } from './tables';
 
 async function loadBase({ lake, job }: RunContext): Promise<StoredManifest | undefined> {
   const stored = await loadManifest(lake, job.name);
@@ -56,7 +56,9 @@ export async function draftRun(context: RunContext, options: RunOptions, listing
     draft.reducing = reducing;
   }
 
-  checkLookupsListed(context, draft, listing);
+  // A job that has no data at all yet is idle, not failed.
+  const sources = [...listing.filter((file) => file.size > 0).map(keyOf), ...Object.keys(draft.files)].map(sourceOf);
+  if (sources.some((source) => !isPureLookup(job, source))) checkLookupsListed(context, listing);
   adoptMovedFolders(context, draft, listing);
   const toMap = new Changes(context, state, listing).apply();
   const fileCount = Object.keys(draft.files).length + toMap.filter((file) => !draft.files[nameOf(keyOf(file))]).length;

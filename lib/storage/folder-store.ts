@@ -17,7 +17,9 @@ import {
 /** Small enough to stay in the CPU's cache while it is scanned. */
 const CHUNK_BYTES = 256 * 1024;
 /** Files are written here and then renamed, so that a killed process leaves no half file among the others. */
-export const STAGING_FOLDER = '.staging';
+const STAGING_FOLDER = '.staging';
+/** A staged file that has not grown for this long was left by a process that died. */
+const ABANDONED_MS = 60 * 60 * 1000;
 
 const fsync = promisify(fs.fsync);
 const hasCode = (error: unknown, ...codes: string[]): boolean =>
@@ -136,6 +138,14 @@ export class FolderStore implements ObjectStore {
       } catch (error) {
         if (!hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOENT')) throw error;
       }
+    }
+  }
+
+  clearStaging(): void {
+    const folder = this.pathOf(STAGING_FOLDER);
+    for (const name of fs.existsSync(folder) ? fs.readdirSync(folder) : []) {
+      const changedAt = statOf(join(folder, name))?.ctimeMs;
+      if (Number(changedAt) < Date.now() - ABANDONED_MS) fs.rmSync(join(folder, name), { force: true });
     }
   }
 

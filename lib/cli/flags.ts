@@ -1,0 +1,31 @@
+import { InvalidArgumentError } from 'commander';
+
+const UNITS: Record<string, number> = { k: 1, m: 2, g: 3, t: 4 };
+
+/** `4096`, `64MiB` or `64MB`. A bare `64M` is binary, as in most tools. */
+export function parseBytes(text: string): number {
+  const [, amount, prefix, suffix] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(ib|b)?|b)?$/i.exec(text) ?? [];
+  const bytes =
+    Number(amount) * (suffix?.toLowerCase() === 'b' ? 1000 : 1024) ** (UNITS[prefix?.toLowerCase() ?? ''] ?? 0);
+  if (!(bytes >= 1 && bytes <= Number.MAX_SAFE_INTEGER))
+    throw new InvalidArgumentError('Give a size such as 4096 or 64MiB.');
+  return Math.floor(bytes);
+}
+
+export function parsePositive(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError('Give a whole number, 1 or more.');
+  return Number(text);
+}
+
+/** An empty place, as from a shell variable that was never set, would mean the current folder. */
+export function parsePlace(text: string): string {
+  if (text === '') throw new InvalidArgumentError('Give a folder.');
+  return text;
+}
+
+/** For a flag that may be repeated. */
+export function parsePair(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const cut = text.indexOf('=');
+  if (cut < 1) throw new InvalidArgumentError('Give a name, "=" and a value.');
+  return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
+}

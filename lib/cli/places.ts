@@ -1,0 +1,110 @@
+import { realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
+import { BadUsage, RunStopped } from '../engine/errors';
+import type { Job } from '../engine/job';
+import { SCRATCH_FOLDER } from '../engine/layout';
+import type { SourceFolder } from '../engine/run-context';
+import { didYouMean } from '../engine/suggest';
+import { FolderStore } from '../storage/folder-store';
+import type { ObjectStore } from '../storage/object-store';
+
+/** A `SourceFolder` as plain data, so that it can be sent to a worker. */
+export interface SourcePlace {
+  readonly url: string;
+  readonly only?: string;
+}
+
+export const isS3 = (place: string): boolean => place.startsWith('s3://');
+
+/** `place` is a path or an s3:// address. The AWS SDK is loaded only for the latter. */
+export function openStore(place: string): ObjectStore {
+  if (!/^[a-z][a-z0-9+]+:\/\//i.test(place)) return new FolderStore(place, SCRATCH_FOLDER);
+  const [, bucket, prefix] = /^s3:\/\/([^/]+)\/?(.*?)\/*$/s.exec(place) ?? [];
+  if (bucket === undefined) throw new BadUsage(`${place} is neither a folder nor an address like s3://bucket/prefix.`);
+  const { S3Store } = require('../storage/s3-store') as typeof import('../storage/s3-store');
+  return new S3Store(bucket, prefix);
+}
+
+export const openSources = (places: Readonly<Record<string, SourcePlace>>): Record<string, SourceFolder> =>
+  Object.fromEntries(
+    Object.entries(places).map(([source, { url, only }]) => [source, { store: openStore(url), only }]),
+  );
+
+/** What is at a place, if anything. */
+async function locate(place: string): Promise<SourcePlace | undefined> {
+  const store = openStore(place);
+  if (!isS3(place)) {
+    const stats = statSync(store.url, { throwIfNoEntry: false });
+    if (stats?.isFile()) return { url: dirname(store.url), only: basename(store.url) };
+    if (stats && !stats.isDirectory())
+      throw new RunStopped(`${place} is a pipe or a device. Save its data in a file first.`);
+    return stats && { url: realpathSync(store.url) };
+  }
+  const cut = store.url.lastIndexOf('/');
+  const [url, name] = [store.url.slice(0, cut), store.url.slice(cut + 1)];
+  if (url === 's3:/') return { url: store.url };
+  const keys = (await openStore(url).list(name)).map(({ key }) => key);
+  if (keys.some((key) => key.startsWith(`${name}/`))) return { url: store.url };
+  return keys.includes(name) ? { url, only: name } : undefined;
+}
+
+export interface InputFlags {
+  readonly input?: string | undefined;
+  /** Sources that are somewhere else than below `input`. */
+  readonly source?: Readonly<Record<string, string>> | undefined;
+}
+
+/** Finds each source of a job. One that the job can do without may be missing. */
+export async function locateSources(
+  job: Job,
+  { input, source: elsewhere = {} }: InputFlags,
+): Promise<Record<string, SourcePlace>> {
+  const names = Object.keys(job.sources);
+  for (const name of Object.keys(elsewhere).filter((name) => !names.includes(name))) {
+    throw new BadUsage(`${job.name} has no source "${name}".${didYouMean(name, names)} It has ${names.join(', ')}.`);
+  }
+  const layout = `It should hold a folder for each source of ${job.name}: ${names.map((name) => `${name}/`).join(', ')}.`;
+  if (input === undefined && Object.keys(elsewhere).length === 0)
+    throw new BadUsage(`Give an input folder with --input. ${layout}`);
+  if (input !== undefined && !isS3(input)) {
+    const found = await locate(input);
+    if (!found || found.only)
+      throw new RunStopped(`The input folder ${input} ${found ? 'is a file' : 'does not exist'}. ${layout}`);
+  }
+  const placeOf = (name: string): string | undefined =>
+    elsewhere[name] ?? (input && (isS3(input) ? `${input.replace(/\/+$/, '')}/${name}` : join(input, name)));
+  const missing = (name: string): RunStopped =>
+    new RunStopped(
+      `${placeOf(name) ?? `The source ${name}`} does not exist. Put the ${name} files there (${job.sources[name]!.summary}), or point to them with --source ${name}=<file or folder>.`,
+    );
+  const places: Record<string, SourcePlace> = {};
+  for (const name of names) {
+    const place = placeOf(name);
+    const found = place === undefined ? undefined : await locate(place);
+    if (found) places[name] = found;
+    else if (name in elsewhere || job.sources[name]!.lookup?.required) throw missing(name);
+  }
+  const feeding = names.filter((name) => job.sources[name]!.lookup?.feedsTables ?? !job.sources[name]!.lookup);
+  if (!feeding.some((name) => name in places))
+    throw missing(feeding.find((name) => !job.sources[name]!.lookup) ?? feeding[0]!);
+  return places;
+}
+
+function realPath(path: string): string {
+  return statSync(path, { throwIfNoEntry: false }) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
+}
+
+/** A lake inside a source would be read as input by the next run. */
+export function checkLakePlace(lake: string, places: Readonly<Record<string, SourcePlace>>): void {
+  if (!isS3(lake) && statSync(lake, { throwIfNoEntry: false })?.isDirectory() === false) {
+    throw new BadUsage(`The lake ${lake} is a file. Give a folder; it is made if it does not exist.`);
+  }
+  const inner = isS3(lake) ? `${openStore(lake).url}/` : realPath(resolve(lake)) + sep;
+  for (const [name, { url, only }] of Object.entries(places)) {
+    if (only === undefined && inner.startsWith(url + (isS3(url) ? '/' : sep))) {
+      throw new BadUsage(
+        `The lake ${lake} lies inside the source ${name}, which would read it as input. Put it elsewhere.`,
+      );
+    }
+  }
+}

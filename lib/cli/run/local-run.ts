@@ -1,0 +1,126 @@
+import { randomBytes } from 'node:crypto';
+import { TreeCatalog } from '../../catalog/tree-catalog';
+import { messageOf, RunStopped } from '../../engine/errors';
+import type { Job } from '../../engine/job';
+import { layoutOf } from '../../engine/layout';
+import { listInput } from '../../engine/listing';
+import { checkLookupsListed } from '../../engine/lookups';
+import { recordFailure } from '../../engine/publish';
+import { runJob } from '../../engine/run';
+import {
+  type LeaderContext,
+  type Phase,
+  type RunContext,
+  type RunOptions,
+  runId,
+  type TaskRef,
+} from '../../engine/run-context';
+import type { RunRecord } from '../../engine/run-record';
+import { scratchFolder } from '../../engine/scratch';
+import { checkSettings } from '../../engine/settings';
+import { tablesOf } from '../../engine/tables';
+import { FolderStore } from '../../storage/folder-store';
+import type { JobChoice } from '../job-choice';
+import { checkLakePlace, type InputFlags, isS3, locateSources } from '../places';
+import { type Lock, lockFolder } from './folder-lock';
+import { WorkerPool } from './worker-pool';
+import { contextOf, type WorkerSetup } from './worker-setup';
+
+/** On S3 a run that was taken for dead may still be writing, and its files must not vanish under it. */
+const S3_GRACE_MS = 60 * 60 * 1000;
+
+export interface LocalRunRequest extends InputFlags {
+  readonly choice: JobChoice;
+  readonly job: Job;
+  readonly lake: string;
+  readonly options: RunOptions & { readonly workers: number };
+  /** Aborting ends the run at once, unless it is already publishing. */
+  readonly signal: AbortSignal;
+}
+
+export interface Progress {
+  waiting(): void;
+  phase(step: Phase['step'], tasks: readonly TaskRef[]): void;
+  done(task: TaskRef): void;
+}
+
+/** A run that began and failed. Its record is in the lake, if the lake could be written to. */
+export class RunFailed extends Error {
+  override readonly name = 'RunFailed';
+
+  constructor(
+    override readonly cause: unknown,
+    readonly record: RunRecord | undefined,
+  ) {
+    super(messageOf(cause));
+  }
+}
+
+const interruption = (signal: AbortSignal): Promise<never> =>
+  new Promise((_, reject) => {
+    const stop = (): void => reject(new RunStopped('Interrupted. The tables are as they were.'));
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop, { once: true });
+  });
+
+function lock({ lake, job }: RunContext, onWait: () => void): Promise<Lock> {
+  if (!isS3(lake.url)) return lockFolder(lake.url, job.name, onWait);
+  const { holdS3Lake } = require('../s3-lease') as typeof import('../s3-lease');
+  return holdS3Lake(lake, job.name, onWait);
+}
+
+/** What can be checked before a lake is made or touched. */
+async function preflight(context: RunContext): Promise<void> {
+  const { job, lake } = context;
+  const isNew = (await lake.list(layoutOf(job.name).manifest)).length === 0;
+  await new TreeCatalog(lake).checkNames(tablesOf(job));
+  const required = Object.entries(context.sources).filter(([source]) => job.sources[source]!.lookup?.required);
+  if (isNew) checkLookupsListed(context, await listInput({ job, sources: Object.fromEntries(required) }));
+}
+
+async function runLocked(
+  context: LeaderContext,
+  setup: WorkerSetup,
+  request: LocalRunRequest,
+  progress: Progress,
+): Promise<RunRecord> {
+  const { lake } = context;
+  const pool = new WorkerPool(context, setup, request.options.workers);
+  try {
+    return await runJob(context, request.options, (step, tasks) => {
+      progress.phase(step, tasks);
+      return Promise.race([interruption(request.signal), pool.run(step, tasks, (task) => progress.done(task))]);
+    });
+  } catch (error) {
+    await pool.stop();
+    throw new RunFailed(error, await recordFailure(context, messageOf(error)).catch(() => undefined));
+  } finally {
+    await pool.stop();
+    // Whatever is left here, the next run's sweep takes.
+    await lake
+      .list(scratchFolder(context))
+      .then((objects) => lake.delete(objects.map(({ key }) => key)))
+      .catch(() => undefined);
+    if (lake instanceof FolderStore) lake.clearStaging();
+  }
+}
+
+/** One run of a job on this machine's threads, over folders or S3. */
+export async function runLocally(request: LocalRunRequest, progress: Progress): Promise<RunRecord> {
+  const { job, choice, lake, options, signal } = request;
+  checkSettings(job, options.settings ?? {});
+  const sources = await locateSources(job, request);
+  checkLakePlace(lake, sources);
+  const setup: WorkerSetup = { job: choice, runId: runId(new Date(), randomBytes(4).toString('hex')), lake, sources };
+  const context = contextOf(job, setup);
+  await preflight(context);
+  const held = await Promise.race([interruption(signal), lock(context, () => progress.waiting())]);
+  try {
+    // The tree holds files of its own, so in a folder nothing reads the old ones.
+    const graceMs = isS3(lake) ? S3_GRACE_MS : 0;
+    const leader = { ...context, catalog: new TreeCatalog(context.lake), graceMs, fence: () => held.fence() };
+    return await runLocked(leader, setup, request, progress);
+  } finally {
+    await held.release();
+  }
+}
