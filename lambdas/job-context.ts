@@ -1,0 +1,25 @@
+import type { Job } from '../lib/engine/job';
+import type { RunContext } from '../lib/engine/run-context';
+import { S3Store } from '../lib/storage/s3-store';
+import { deployment, lake } from './deployment';
+
+/** What the entry point that is generated at synthesis gives to a handler. */
+export interface Build {
+  readonly jobs: Readonly<Record<string, Job>>;
+  /** A hash of all the bundles of these jobs. It is in the bundle, so that it changes at the moment the code does. */
+  readonly code: string;
+}
+
+/** Returns the maker of the deployed job's contexts. */
+export function jobContext({ jobs, code }: Build): (runId: string) => RunContext {
+  const job = jobs[deployment.job];
+  if (job === undefined) throw new Error(`This function was built without the job ${deployment.job}. Deploy again.`);
+  const sources = Object.fromEntries(
+    Object.keys(job.sources).map((name) => [
+      name,
+      { store: new S3Store(deployment.inputBucket, `${job.name}/${name}`) },
+    ]),
+  );
+  const now = (): Date => new Date();
+  return (runId: string): RunContext => ({ job, runId, code, lake, sources, memoryBytes: deployment.memoryBytes, now });
+}

@@ -1,0 +1,14 @@
+import { mapTask, recordCrash } from '../lib/engine/map';
+import { causeOf } from './caught';
+import { type Build, jobContext } from './job-context';
+import { type Handler, logged } from './logged';
+import type { TaskEvent } from './protocol';
+
+export function handlerFor(build: Build): Handler<TaskEvent, void> {
+  const contextOf = jobContext(build);
+  return logged(
+    ({ runId, task, error }: TaskEvent) => ({ step: error ? 'recordCrash' : 'map', runId, task }),
+    ({ runId, task, error }) =>
+      error ? recordCrash(contextOf(runId), task, causeOf(error)) : mapTask(contextOf(runId), task),
+  );
+}

@@ -1,0 +1,85 @@
+import * as v from 'valibot';
+import type { Phase, TaskRef } from '../lib/engine/run-context';
+import type { RunRecord } from '../lib/engine/run-record';
+
+// What the constructs and the handlers must agree on.
+
+/** Lambda's maximum, for every function that writes to the lake. No zombie outlives its execution by more. */
+export const LAMBDA_TIMEOUT_SECONDS = 900;
+
+/** Where the workgroup puts query results in the lake. */
+export const QUERY_RESULTS = 'athena-results/';
+
+/** The environment variable that holds a `Deployment` as JSON. */
+export const DEPLOYMENT_VARIABLE = 'SHARDLAKE';
+
+export const Deployment = v.object({
+  job: v.string(),
+  inputBucket: v.string(),
+  lakeBucket: v.string(),
+  database: v.string(),
+  queueUrl: v.string(),
+  /** Those given in the props. Every other setting has its default. */
+  settings: v.record(v.string(), v.string()),
+  shardBytes: v.number(),
+  memoryBytes: v.number(),
+  concurrency: v.number(),
+  mirrorDeletes: v.boolean(),
+});
+export type Deployment = v.InferOutput<typeof Deployment>;
+
+/** The environment variable that holds the state machine's ARN. Only the function that starts it can have one. */
+export const STATE_MACHINE_VARIABLE = 'SHARDLAKE_STATE_MACHINE';
+
+/** The one message in a job's queue that has a meaning: ring only if this execution left the lease held. */
+export const EndedBell = v.object({ ended: v.string() });
+export type EndedBell = v.InferOutput<typeof EndedBell>;
+
+/** The state of an execution, which each step of the lead function takes and returns with more filled in. */
+export interface Run {
+  readonly executionArn: string;
+  readonly startedAt: string;
+  /** The execution's input, until the plan is made. */
+  readonly request?: unknown;
+  readonly turn?: 'taken' | 'wait' | 'dropped';
+  readonly waitSeconds?: number;
+  readonly runId?: string;
+  readonly phase?: Phase;
+  readonly status?: RunRecord['status'];
+  readonly summary?: Pick<RunRecord, 'files' | 'records' | 'inputBytesRead'>;
+  readonly queries?: readonly { readonly report: string; readonly id: string }[];
+  readonly error?: Caught;
+}
+
+/** What a Catch hands on. */
+export interface Caught {
+  readonly Error: string;
+  readonly Cause?: string;
+}
+
+export type LeadStep = 'acquire' | 'plan' | 'shuffle' | 'publish' | 'keepReports' | 'finish' | 'noteFailure' | 'fail';
+
+export interface LeadEvent {
+  readonly step: LeadStep;
+  readonly run: Run;
+}
+
+export interface TaskEvent {
+  readonly runId: string;
+  readonly task: TaskRef;
+  /** Given to a mapper after an earlier call on the same task crashed. */
+  readonly error?: Caught;
+}
+
+/** A published run is announced on the default event bus. */
+export const PUBLISHED_EVENT = { source: 'shardlake', detailType: 'Run Published' } as const;
+
+export const METRIC_NAMESPACE = 'Shardlake';
+
+/** The database tells apart the deployments in one account. Powertools always adds `service`. */
+export const metricDimensions = (database: string, job: string): { service: string; job: string } => ({
+  service: database,
+  job,
+});
+
+export type MetricName = 'RunsPublished' | 'FilesRefused' | 'RecordsAccepted' | 'RecordsRejected' | 'InputBytes';

@@ -1,0 +1,12 @@
+import { reduceTask } from '../lib/engine/reduce';
+import { type Build, jobContext } from './job-context';
+import { type Handler, logged } from './logged';
+import type { TaskEvent } from './protocol';
+
+export function handlerFor(build: Build): Handler<TaskEvent, void> {
+  const contextOf = jobContext(build);
+  return logged(
+    ({ runId, task }: TaskEvent) => ({ step: 'reduce', runId, task }),
+    ({ runId, task }) => reduceTask(contextOf(runId), task),
+  );
+}

@@ -1,0 +1,47 @@
+import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
+import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
+import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import type { RunRecord } from '../../lib/engine/run-record';
+import { AWS_CLIENT_OPTIONS } from '../../lib/storage/aws-client-options';
+import { deployment, logger } from '../deployment';
+import { METRIC_NAMESPACE, type MetricName, metricDimensions, PUBLISHED_EVENT, type Run } from '../protocol';
+
+const { database, job } = deployment;
+const { service, ...defaultDimensions } = metricDimensions(database, job);
+const metrics = new Metrics({ namespace: METRIC_NAMESPACE, serviceName: service, defaultDimensions });
+const events = new EventBridgeClient(AWS_CLIENT_OPTIONS);
+const queue = new SQSClient(AWS_CLIENT_OPTIONS);
+
+/** Asks for another run. */
+export async function ring(): Promise<void> {
+  await queue.send(new SendMessageCommand({ QueueUrl: deployment.queueUrl, MessageBody: '{}' }));
+}
+
+/** An idle run writes no metric, since each metric is billed for the hours in which it has data. */
+export function logRecord(record: RunRecord): void {
+  logger.info('Run record', { record });
+  for (const refusal of record.refusals) logger.warn('Refused a file', refusal);
+  if (record.status !== 'published' && record.files.refused === 0) return;
+  const values: Record<MetricName, number> = {
+    RunsPublished: Number(record.status === 'published'),
+    FilesRefused: record.files.refused,
+    RecordsAccepted: record.records.accepted,
+    RecordsRejected: record.records.rejected,
+    InputBytes: record.inputBytesRead,
+  };
+  for (const [name, value] of Object.entries(values)) {
+    metrics.addMetric(name, name === 'InputBytes' ? MetricUnit.Bytes : MetricUnit.Count, value);
+  }
+  metrics.publishStoredMetrics();
+}
+
+export async function announcePublished({ executionArn, runId, summary }: Run): Promise<void> {
+  const entry = {
+    Source: PUBLISHED_EVENT.source,
+    DetailType: PUBLISHED_EVENT.detailType,
+    Detail: JSON.stringify({ database, job, runId, executionArn, ...summary }),
+  };
+  // PutEvents reports a failure inside a success.
+  const { FailedEntryCount, Entries } = await events.send(new PutEventsCommand({ Entries: [entry] }));
+  if (FailedEntryCount) throw new Error(`EventBridge did not take the run's event: ${Entries?.[0]?.ErrorCode}`);
+}

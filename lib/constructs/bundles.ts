@@ -1,0 +1,71 @@
+import { createHash } from 'node:crypto';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Stage } from 'aws-cdk-lib';
+import { Code } from 'aws-cdk-lib/aws-lambda';
+import type { Construct } from 'constructs';
+import { buildSync } from 'esbuild';
+import { packageRoot } from '../bundling/package-root';
+import { userJobBuildOptions } from '../bundling/user-job';
+import type { ChosenJob } from './configuration';
+
+const JOB_HANDLERS = ['lead', 'map', 'reduce'] as const;
+
+export type HandlerName = 'start' | (typeof JOB_HANDLERS)[number];
+
+/** Stands in the bundles while they are hashed. */
+const HASH_PLACEHOLDER = '<the hash of the build>';
+
+/** The package's own sources do not change while an app runs, so they are bundled once. */
+const packageBundles = new Map<string, string>();
+
+/** Bundles the handlers of a job. The built-in jobs share theirs, so that a deploy uploads four files in all. */
+export function bundleHandlers(scope: Construct, { job, modulePath }: ChosenJob): Record<HandlerName, Code> {
+  const importJobs = modulePath
+    ? `import job from ${JSON.stringify(modulePath)}; const jobs = { ${JSON.stringify(job.name)}: job };`
+    : `import { builtInJobs as jobs } from './lib/jobs';`;
+  const bundles = JOB_HANDLERS.map((name) => {
+    const entry = `${importJobs}
+      import { handlerFor } from './lambdas/${name}';
+      export const handler = handlerFor({ jobs, code: '${HASH_PLACEHOLDER}' });`;
+    return modulePath ? bundle(entry) : bundleOnce(entry);
+  });
+  const hash = hashOf(bundles.join('\0'));
+  const [lead, map, reduce] = bundles.map((text) => assetOf(scope, text.replace(HASH_PLACEHOLDER, hash)));
+  const start = assetOf(scope, bundleOnce(`export { handler } from './lambdas/start';`));
+  return { start, lead: lead!, map: map!, reduce: reduce! };
+}
+
+const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 16);
+
+function bundleOnce(entry: string): string {
+  if (!packageBundles.has(entry)) packageBundles.set(entry, bundle(entry));
+  return packageBundles.get(entry)!;
+}
+
+/** The SDK is bundled too: the runtime's copy changes without notice, and takes longer to load. */
+function bundle(entry: string): string {
+  const { outputFiles } = buildSync({
+    ...userJobBuildOptions(),
+    stdin: { contents: entry, resolveDir: packageRoot, loader: 'ts' },
+    absWorkingDir: packageRoot,
+    bundle: true,
+    write: false,
+    platform: 'node',
+    target: 'node24',
+    format: 'cjs',
+    // Only the SDK's ES modules can be shaken down to the commands in use.
+    mainFields: ['module', 'main'],
+    // Names stay, so that a stack trace can be read without a source map.
+    minifyWhitespace: true,
+    minifySyntax: true,
+  });
+  return outputFiles![0]!.text;
+}
+
+function assetOf(scope: Construct, text: string): Code {
+  const folder = join(Stage.of(scope)!.outdir, 'shardlake-bundles', hashOf(text));
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'index.js'), text);
+  return Code.fromAsset(folder);
+}

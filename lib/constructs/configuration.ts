@@ -1,0 +1,115 @@
+import { resolve } from 'node:path';
+import { RemovalPolicy, Size, Token } from 'aws-cdk-lib';
+import { loadUserJob } from '../bundling/user-job';
+import { BadUsage } from '../engine/errors';
+import type { Job } from '../engine/job';
+import { MIB } from '../engine/limits';
+import { checkSettings } from '../engine/settings';
+import { didYouMean } from '../engine/suggest';
+import { tablesOf } from '../engine/tables';
+import type { Settings } from '../formats/setting';
+import { builtInJobs } from '../jobs';
+import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY_MIB, DEFAULT_QUERY_SCAN_GIB, DEFAULT_SHARD_MIB } from './defaults';
+import { pascalCase } from './output-names';
+import type { JobProps, ShardlakeProps } from './shardlake-props';
+
+/** Lambda allows 4 KB of environment, and the names of buckets, database and queue need some of it. */
+const MAX_SETTINGS_BYTES = 3000;
+
+export interface ChosenJob {
+  readonly job: Job;
+  /** Absolute. Only a user's job has one. */
+  readonly modulePath?: string;
+  readonly settings: Settings;
+}
+
+/** The props, checked, with their defaults filled in. */
+export interface Configuration extends Omit<ShardlakeProps, 'jobs'> {
+  readonly jobs: readonly ChosenJob[];
+  readonly databaseName: string;
+  readonly shardBytes: number;
+  readonly memoryMib: number;
+  readonly concurrency: number;
+  readonly queryScanBytes: number;
+  readonly removalPolicy: RemovalPolicy;
+}
+
+export function configure(props: ShardlakeProps, defaultDatabaseName: string): Configuration {
+  const {
+    databaseName = defaultDatabaseName,
+    shardSize = Size.mebibytes(DEFAULT_SHARD_MIB),
+    memorySize = Size.mebibytes(DEFAULT_MEMORY_MIB),
+    concurrency = DEFAULT_CONCURRENCY,
+    queryScanLimit = Size.gibibytes(DEFAULT_QUERY_SCAN_GIB),
+    removalPolicy = RemovalPolicy.RETAIN,
+  } = props;
+  if (!/^[a-z][a-z0-9_]{0,127}$/.test(databaseName)) {
+    throw new BadUsage(
+      `databaseName cannot be "${databaseName}". Give up to 128 lower-case letters, digits and _, starting with a letter.`,
+    );
+  }
+  if (props.inputBucket && props.inputBucket.bucketName === props.lakeBucket?.bucketName) {
+    throw new BadUsage('inputBucket and lakeBucket are the same bucket. Give two, so that no run writes to its input.');
+  }
+  if (removalPolicy === RemovalPolicy.SNAPSHOT) {
+    throw new BadUsage('removalPolicy cannot be SNAPSHOT, since a bucket has none. Give RETAIN or DESTROY.');
+  }
+  return {
+    ...props,
+    jobs: chooseJobs(props.jobs ?? Object.keys(builtInJobs)),
+    databaseName,
+    shardBytes: within('shardSize', bytesOf(shardSize), 1, 10_240 * MIB, ' bytes'),
+    memoryMib: within('memorySize', bytesOf(memorySize) / MIB, 512, 10_240, ' MiB'),
+    concurrency: within('concurrency', concurrency, 1, 10_000, ''),
+    queryScanBytes: within('queryScanLimit', bytesOf(queryScanLimit), 10 * MIB, Number.MAX_SAFE_INTEGER, ' bytes'),
+    removalPolicy,
+  };
+}
+
+const bytesOf = (size: Size): number => (size.isUnresolved() ? Number.NaN : size.toBytes());
+
+function within(prop: string, value: number, min: number, max: number, unit: string): number {
+  if (Number.isInteger(value) && value >= min && value <= max) return value;
+  const given = Number.isNaN(value) || Token.isUnresolved(value) ? 'unknown at synthesis' : `${value}${unit}`;
+  throw new BadUsage(`${prop} cannot be ${given}. Give a whole number from ${min} to ${max}${unit}.`);
+}
+
+function chooseJobs(given: readonly (string | JobProps)[]): ChosenJob[] {
+  if (given.length === 0) throw new BadUsage('jobs is empty. Name at least one, or leave it out to deploy them all.');
+  const chosen = given.map((job) => chooseJob(typeof job === 'string' ? { job } : job));
+  const ids = new Set<string>();
+  const owners = new Map<string, string>();
+  for (const { job } of chosen) {
+    if (ids.has(pascalCase(job.name))) throw new BadUsage(`jobs has ${job.name} twice. Give each job its own name.`);
+    ids.add(pascalCase(job.name));
+    for (const { name } of tablesOf(job)) {
+      if (owners.has(name)) {
+        throw new BadUsage(
+          `The jobs ${owners.get(name)} and ${job.name} both have a table ${name}, and would share a database. Rename one.`,
+        );
+      }
+      owners.set(name, job.name);
+    }
+  }
+  return chosen;
+}
+
+function chooseJob({ job: nameOrPath, settings = {} }: JobProps): ChosenJob {
+  const found = findJob(nameOrPath);
+  checkSettings(found.job, settings);
+  if (Buffer.byteLength(JSON.stringify(settings)) > MAX_SETTINGS_BYTES) {
+    throw new BadUsage(
+      `The settings of ${found.job.name} exceed ${MAX_SETTINGS_BYTES} bytes. Put long lists in a lookup.`,
+    );
+  }
+  return { ...found, settings };
+}
+
+function findJob(nameOrPath: string): Omit<ChosenJob, 'settings'> {
+  if (Object.hasOwn(builtInJobs, nameOrPath)) return { job: builtInJobs[nameOrPath]! };
+  if (/[./\\]/.test(nameOrPath)) return { job: loadUserJob(resolve(nameOrPath)), modulePath: resolve(nameOrPath) };
+  const names = Object.keys(builtInJobs);
+  throw new BadUsage(
+    `There is no job "${nameOrPath}".${didYouMean(nameOrPath, names)} Give one of ${names.join(', ')}, or the path of a module.`,
+  );
+}

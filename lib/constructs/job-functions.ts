@@ -1,0 +1,126 @@
+import { Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
+import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import * as lambda from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import { Construct } from 'constructs';
+import {
+  DEPLOYMENT_VARIABLE,
+  type Deployment,
+  LAMBDA_TIMEOUT_SECONDS,
+  PUBLISHED_EVENT,
+  QUERY_RESULTS,
+} from '../../lambdas/protocol';
+import type { Job } from '../engine/job';
+import { layoutOf } from '../engine/layout';
+import { MIB } from '../engine/limits';
+import { acknowledge } from './acknowledge';
+import { bundleHandlers, type HandlerName } from './bundles';
+import type { ChosenJob, Configuration } from './configuration';
+import { ENTRY_SHARE_OF_MEMORY, NEW_ACCOUNT_MEMORY_MIB } from './defaults';
+import { pascalCase } from './output-names';
+import type { QueryLayer } from './query-layer';
+import type { Storage } from './storage';
+
+/** It makes a few small calls, and SQS delivers its bells again if one of them hangs. */
+export const START_TIMEOUT = Duration.seconds(60);
+
+/** One job, and what it shares with the others. */
+export interface JobSite extends ChosenJob {
+  readonly configuration: Configuration;
+  readonly storage: Storage;
+  readonly queryLayer: QueryLayer;
+}
+
+/** A job's four functions, each with a role of its own, and the log that they share. */
+export class JobFunctions extends Construct {
+  readonly logGroup: LogGroup;
+  readonly start: lambda.Function;
+  readonly lead: lambda.Function;
+  readonly map: lambda.Function;
+  readonly reduce: lambda.Function;
+
+  constructor(scope: Construct, id: string, site: JobSite, queue: IQueue) {
+    super(scope, id);
+    const { job, configuration, storage, queryLayer } = site;
+    this.logGroup = new LogGroup(this, 'Logs', {
+      retention: configuration.logRetention ?? RetentionDays.ONE_MONTH,
+      removalPolicy: RemovalPolicy.DESTROY,
+    });
+    const code = bundleHandlers(this, site);
+    const deployment = Stack.of(this).toJsonString(deploymentOf(site, queue));
+    const newFunction = (name: HandlerName, purpose: string, size: lambda.FunctionOptions): lambda.Function =>
+      new lambda.Function(this, pascalCase(name), {
+        description: `shardlake ${job.name}: ${purpose}`,
+        runtime: lambda.Runtime.NODEJS_24_X,
+        architecture: lambda.Architecture.ARM_64,
+        code: code[name],
+        handler: 'index.handler',
+        role: this.newRole(`${pascalCase(name)}Role`),
+        logGroup: this.logGroup,
+        environment: { [DEPLOYMENT_VARIABLE]: deployment },
+        timeout: Duration.seconds(LAMBDA_TIMEOUT_SECONDS),
+        ...size,
+      });
+    // The largest disk adds about 1% to the price of a call, and is what bounds a spill.
+    const task = { memorySize: configuration.memoryMib, ephemeralStorageSize: Size.gibibytes(10) };
+
+    this.start = newFunction('start', 'starts a run when a bell rings', { memorySize: 512, timeout: START_TIMEOUT });
+    // It holds the listing and the manifest whole, however small the tasks are.
+    this.lead = newFunction('lead', 'plans, shuffles and publishes', {
+      memorySize: Math.max(configuration.memoryMib, NEW_ACCOUNT_MEMORY_MIB),
+    });
+    this.map = newFunction('map', 'maps one shard', task);
+    this.reduce = newFunction('reduce', 'reduces partitions to Parquet', task);
+
+    this.grantStorage(storage, job);
+    queryLayer.grantPartitions(this.lead, job);
+    queue.grant(this.lead, 'sqs:SendMessage');
+    this.lead.addToRolePolicy(
+      new PolicyStatement({
+        actions: ['events:PutEvents'],
+        resources: [Stack.of(this).formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' })],
+        conditions: { StringEquals: { 'events:source': PUBLISHED_EVENT.source } },
+      }),
+    );
+  }
+
+  /** Lambda's default role may write to every log in the account. */
+  private newRole(id: string): Role {
+    const role = new Role(this, id, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
+    this.logGroup.grantWrite(role);
+    acknowledge(role, 'IAM5');
+    return role;
+  }
+
+  private grantStorage(storage: Storage, job: Job): void {
+    const { input, lake } = storage;
+    const { lease, state, runs, scratch, partials, data, reports } = layoutOf(job.name);
+    const sources = Object.keys(job.sources).map((source) => `${job.name}/${source}/`);
+
+    storage.grant(this.start, lake, { read: [lease], write: [lease] });
+    storage.grant(this.map, input, { read: sources });
+    storage.grant(this.map, lake, { read: [scratch], write: [scratch, partials] });
+    storage.grant(this.reduce, lake, { read: [scratch, partials], write: [scratch, partials, data] });
+    storage.grant(this.lead, input, { read: sources });
+    storage.grant(this.lead, lake, {
+      read: [state, runs, scratch],
+      write: [state, runs, scratch],
+      delete: [scratch, partials, data],
+    });
+    if (job.storesReports) storage.grant(this.lead, lake, { read: [QUERY_RESULTS], write: [reports] });
+  }
+}
+
+const deploymentOf = ({ job, settings, configuration, storage }: JobSite, queue: IQueue): Deployment => ({
+  job: job.name,
+  inputBucket: storage.input.bucketName,
+  lakeBucket: storage.lake.bucketName,
+  database: configuration.databaseName,
+  queueUrl: queue.queueUrl,
+  settings,
+  shardBytes: configuration.shardBytes,
+  memoryBytes: Math.floor(configuration.memoryMib * MIB * ENTRY_SHARE_OF_MEMORY),
+  concurrency: configuration.concurrency,
+  mirrorDeletes: configuration.mirrorDeletes ?? false,
+});

@@ -1,0 +1,96 @@
+import { Duration } from 'aws-cdk-lib';
+import * as cloudwatch from 'aws-cdk-lib/aws-cloudwatch';
+import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import { Construct } from 'constructs';
+import type { JobPipeline } from './job-pipeline';
+import { pascalCase } from './output-names';
+
+/** Runs come about hourly at the least, and an alarm should stay on from one to the next. */
+const HOURLY = { period: Duration.hours(1) };
+
+interface AlarmKind {
+  /** Its heading in the runbook. */
+  readonly title: string;
+  readonly meaning: string;
+  readonly periods: number;
+  metric(job: JobPipeline): cloudwatch.IMetric;
+}
+
+/** Each goes off when its metric is at least 1 for all its periods. */
+const ALARMS: readonly AlarmKind[] = [
+  {
+    title: 'Run failed',
+    meaning: 'A run failed or timed out. Its record in the lake has the cause.',
+    periods: 1,
+    metric: (job) =>
+      new cloudwatch.MathExpression({
+        ...HOURLY,
+        expression: 'FILL(failed, 0) + FILL(timedOut, 0)',
+        usingMetrics: { failed: job.metricRunsFailed(), timedOut: job.stateMachine.metricTimedOut() },
+      }),
+  },
+  {
+    title: 'File refused',
+    meaning: 'A file was refused. The other files were published.',
+    periods: 1,
+    metric: (job) => job.metricFilesRefused(HOURLY),
+  },
+  {
+    title: 'Trigger stuck',
+    meaning: 'Bells have waited for half an hour, and none was answered.',
+    periods: 6,
+    // The age of the oldest message would not do: SQS leaves out of it any message that was received three times.
+    metric: ({ queue }) =>
+      new cloudwatch.MathExpression({
+        period: Duration.minutes(5),
+        expression: 'IF(waiting + taken > 0 AND FILL(answered, 0) == 0, 1, 0)',
+        usingMetrics: {
+          waiting: queue.metricApproximateNumberOfMessagesVisible(),
+          taken: queue.metricApproximateNumberOfMessagesNotVisible(),
+          answered: queue.metricNumberOfMessagesDeleted(),
+        },
+      }),
+  },
+];
+
+/** The alarms of every job, and one dashboard. */
+export class Monitoring extends Construct {
+  readonly alarms: readonly cloudwatch.Alarm[];
+  readonly dashboard: cloudwatch.Dashboard;
+
+  constructor(scope: Construct, id: string, jobs: readonly JobPipeline[], topic: ITopic | undefined) {
+    super(scope, id);
+    this.alarms = jobs.flatMap((job) => ALARMS.map((kind) => this.newAlarm(job, kind)));
+    if (topic) for (const alarm of this.alarms) alarm.addAlarmAction(new SnsAction(topic));
+    this.dashboard = new cloudwatch.Dashboard(this, 'Dashboard', {
+      defaultInterval: Duration.days(3),
+      widgets: [
+        [new cloudwatch.AlarmStatusWidget({ title: 'Alarms', alarms: [...this.alarms], width: 24 })],
+        ...jobs.map(graphsOf),
+      ],
+    });
+  }
+
+  private newAlarm(job: JobPipeline, { title, meaning, periods, metric }: AlarmKind): cloudwatch.Alarm {
+    const anchor = title.toLowerCase().replaceAll(' ', '-');
+    return new cloudwatch.Alarm(this, pascalCase(`${job.jobName} ${title}`), {
+      alarmDescription: `shardlake ${job.jobName}: ${meaning} Runbook: docs/operating.md#${anchor}`,
+      metric: metric(job),
+      threshold: 1,
+      evaluationPeriods: periods,
+      treatMissingData: cloudwatch.TreatMissingData.NOT_BREACHING,
+    });
+  }
+}
+
+function graphsOf(job: JobPipeline): cloudwatch.IWidget[] {
+  const graph = (title: string, left: cloudwatch.IMetric[], right: cloudwatch.IMetric[]): cloudwatch.IWidget =>
+    new cloudwatch.GraphWidget({ title: `${job.jobName}: ${title}`, left, right, width: 8, ...HOURLY });
+  const longest = job.stateMachine.metricTime({ ...HOURLY, statistic: cloudwatch.Stats.MAXIMUM });
+  return [
+    graph('runs', [job.metricRunsPublished(HOURLY), job.metricRunsFailed(HOURLY)], [longest]),
+    graph('input', [job.metricRecordsAccepted(HOURLY)], [job.metricInputBytes(HOURLY)]),
+    graph('bad input', [job.metricRecordsRejected(HOURLY)], [job.metricFilesRefused(HOURLY)]),
+  ];
+}

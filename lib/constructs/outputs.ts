@@ -1,0 +1,41 @@
+import { CfnOutput } from 'aws-cdk-lib';
+import { Construct } from 'constructs';
+import type { JobPipeline } from './job-pipeline';
+import { OUTPUTS } from './output-names';
+
+interface Deployed {
+  readonly inputBucket: { readonly bucketName: string };
+  readonly lakeBucket: { readonly bucketName: string };
+  readonly databaseName: string;
+  readonly workGroupName: string;
+  readonly jobs: readonly JobPipeline[];
+}
+
+/** What the command line needs to find a deployment, and what a person needs to try it. */
+export function addOutputs(scope: Construct, deployed: Deployed): void {
+  const { inputBucket, lakeBucket, databaseName, workGroupName, jobs } = deployed;
+  const outputs = new Construct(scope, 'Outputs');
+  const output = (key: string, value: string, description: string): CfnOutput =>
+    new CfnOutput(outputs, key, { key, value, description });
+
+  output(OUTPUTS.inputBucket, inputBucket.bucketName, 'Put files under <job>/<source>/');
+  output(OUTPUTS.lakeBucket, lakeBucket.bucketName, 'Holds the tables and the record of each run');
+  output(OUTPUTS.database, databaseName, 'The Glue database');
+  output(OUTPUTS.workGroup, workGroupName, 'The Athena workgroup, with a saved query for each report');
+  output(OUTPUTS.jobs, jobs.map(({ jobName }) => jobName).join(','), 'The deployed jobs');
+  for (const { jobName, stateMachine } of jobs) {
+    output(OUTPUTS.stateMachine(jobName), stateMachine.stateMachineArn, `Runs ${jobName}`);
+  }
+
+  const { jobName, sourceNames, tableNames } = jobs[0]!;
+  output(
+    'UploadCommand',
+    `aws s3 sync examples/${jobName}/input s3://${inputBucket.bucketName}/${jobName}/`,
+    `Works for any folder that has a subfolder for each source: ${sourceNames.join(', ')}`,
+  );
+  output(
+    'FirstQuery',
+    `SELECT * FROM "${databaseName}"."${tableNames[0]}" LIMIT 20`,
+    'Run it in the Athena workgroup, a minute or two after the upload',
+  );
+}

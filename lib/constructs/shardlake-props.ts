@@ -1,0 +1,122 @@
+import type { RemovalPolicy, Size } from 'aws-cdk-lib';
+import type { Schedule } from 'aws-cdk-lib/aws-events';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { IBucket } from 'aws-cdk-lib/aws-s3';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+
+export interface JobProps {
+  /** The name of a built-in job, or the path of a module whose default export is a job. */
+  readonly job: string;
+
+  /**
+   * The job's settings, as `--set` takes them. One that is left out, or taken out later, has its default.
+   *
+   * @default - every setting has its default
+   */
+  readonly settings?: Readonly<Record<string, string>>;
+}
+
+export interface ShardlakeProps {
+  /**
+   * The jobs to deploy: names of built-in jobs, paths of modules, or either with settings.
+   * A relative path starts at the working directory.
+   *
+   * @default - all built-in jobs
+   */
+  readonly jobs?: readonly (string | JobProps)[];
+
+  /**
+   * The bucket to watch, in the stack's region. A job reads `<job>/<source>/` in it, and never writes to it.
+   * Its EventBridge notifications are turned on.
+   *
+   * @default - a new private bucket
+   */
+  readonly inputBucket?: IBucket;
+
+  /**
+   * The bucket for tables and state, in the stack's account and region. An existing bucket's policy and
+   * lifecycle rules are left as they are.
+   *
+   * @default - a new private bucket, in which scratch files and query results expire
+   */
+  readonly lakeBucket?: IBucket;
+
+  /**
+   * Encrypts new buckets and query results. Give it, too, if an imported bucket is encrypted with it.
+   *
+   * @default - keys that S3 manages
+   */
+  readonly encryptionKey?: IKey;
+
+  /**
+   * The name of the Glue database and of the Athena workgroup: lower-case letters, digits and `_`.
+   *
+   * @default - made from the stack's name and the construct's path
+   */
+  readonly databaseName?: string;
+
+  /**
+   * How much input one mapper takes.
+   *
+   * @default Size.mebibytes(256)
+   */
+  readonly shardSize?: Size;
+
+  /**
+   * The memory of a mapper or reducer, from 512 MiB to 10 GiB. A new account may be limited to 3,008 MiB.
+   *
+   * @default Size.mebibytes(1769), which buys one whole vCPU
+   */
+  readonly memorySize?: Size;
+
+  /**
+   * How many mappers or reducers of one job run at once, up to 10,000. Nothing is reserved: above the
+   * account's limit, tasks wait their turn.
+   *
+   * @default 100
+   */
+  readonly concurrency?: number;
+
+  /**
+   * When every job looks for work without having heard of an upload.
+   *
+   * @default - hourly
+   */
+  readonly schedule?: Schedule;
+
+  /**
+   * Whether deleting an input file, or its expiry, retracts its rows.
+   *
+   * @default false
+   */
+  readonly mirrorDeletes?: boolean;
+
+  /**
+   * Athena cancels a query in the workgroup that scans more than this. At least 10 MiB.
+   *
+   * @default Size.gibibytes(100)
+   */
+  readonly queryScanLimit?: Size;
+
+  /**
+   * How long the functions' logs are kept.
+   *
+   * @default RetentionDays.ONE_MONTH
+   */
+  readonly logRetention?: RetentionDays;
+
+  /**
+   * What happens to new buckets when the construct is removed. `DESTROY` deletes them with all their files.
+   *
+   * @default RemovalPolicy.RETAIN
+   */
+  readonly removalPolicy?: RemovalPolicy;
+
+  /**
+   * Told when an alarm goes off.
+   *
+   * @default - alarms show in CloudWatch and on the dashboard only
+   */
+  readonly alarmTopic?: ITopic;
+}

@@ -1,0 +1,100 @@
+import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
+import * as s3 from 'aws-cdk-lib/aws-s3';
+import { Construct } from 'constructs';
+import { QUERY_RESULTS } from '../../lambdas/protocol';
+import { layoutOf } from '../engine/layout';
+import { acknowledge } from './acknowledge';
+import type { Configuration } from './configuration';
+
+/** Longer than any run, and long enough to look into one that failed before a weekend. */
+const EXPIRY = Duration.days(7);
+
+/** The prefixes of a bucket that someone may use, and how. */
+export interface Access {
+  readonly read?: readonly string[];
+  readonly write?: readonly string[];
+  readonly delete?: readonly string[];
+}
+
+/** The input bucket and the lake, and the grants on them. */
+export class Storage extends Construct {
+  readonly input: s3.IBucket;
+  readonly lake: s3.IBucket;
+
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly configuration: Configuration,
+  ) {
+    super(scope, id);
+    const expiring = [QUERY_RESULTS, ...configuration.jobs.map(({ job }) => layoutOf(job.name).scratch)];
+    this.input = configuration.inputBucket ? watch(configuration.inputBucket) : this.newInputBucket();
+    this.lake = configuration.lakeBucket ?? this.newBucket('Lake', expiring);
+  }
+
+  keyOf(bucket: s3.IBucket): IKey | undefined {
+    return bucket.encryptionKey ?? this.configuration.encryptionKey;
+  }
+
+  /** Unlike a bucket's own grants, this names each action, and keeps deleting apart from writing. */
+  grant(grantee: IGrantable, bucket: s3.IBucket, { read = [], write = [], delete: remove = [] }: Access): Grant {
+    const allow = (actions: string[], resourceArns: string[]): Grant =>
+      Grant.addToPrincipalOrResource({ grantee, actions, resourceArns, resource: bucket });
+    const onObjects: [string[], readonly string[]][] = [
+      [['s3:GetObject'], read],
+      [['s3:PutObject', 's3:AbortMultipartUpload', 's3:ListMultipartUploadParts'], write],
+      [['s3:DeleteObject'], remove],
+    ];
+    // With a condition on the prefix, S3 would answer 403 instead of 404 for a missing key.
+    let grant = allow(['s3:ListBucket'], [bucket.bucketArn]);
+    for (const [actions, prefixes] of onObjects) {
+      const arns = prefixes.map((prefix) => bucket.arnForObjects(`${prefix}*`));
+      if (arns.length > 0) grant = grant.combine(allow(actions, arns));
+    }
+    // A multipart upload needs to decrypt as well.
+    const keyGrant = this.keyOf(bucket)?.grant(
+      grantee,
+      'kms:Decrypt',
+      ...(write.length ? ['kms:GenerateDataKey'] : []),
+    );
+    return keyGrant ? grant.combine(keyGrant) : grant;
+  }
+
+  private newInputBucket(): s3.IBucket {
+    const bucket = this.newBucket('Input', []);
+    // The bucket's `eventBridgeEnabled` would add a custom resource to do the same.
+    const resource = bucket.node.defaultChild as s3.CfnBucket;
+    resource.notificationConfiguration = { eventBridgeConfiguration: { eventBridgeEnabled: true } };
+    return bucket;
+  }
+
+  private newBucket(id: string, expiring: readonly string[]): s3.Bucket {
+    const { encryptionKey, removalPolicy } = this.configuration;
+    const bucket = new s3.Bucket(this, id, {
+      blockPublicAccess: s3.BlockPublicAccess.BLOCK_ALL,
+      enforceSSL: true,
+      ...(encryptionKey ? { encryptionKey, bucketKeyEnabled: true } : { encryption: s3.BucketEncryption.S3_MANAGED }),
+      lifecycleRules: [
+        { abortIncompleteMultipartUploadAfter: EXPIRY },
+        ...expiring.map((prefix) => ({ prefix, expiration: EXPIRY })),
+      ],
+      removalPolicy,
+      autoDeleteObjects: removalPolicy === RemovalPolicy.DESTROY,
+    });
+    // A bucket that outlives its stack must go on refusing plain HTTP.
+    bucket.policy?.applyRemovalPolicy(removalPolicy);
+    acknowledge(bucket, 'S1');
+    return bucket;
+  }
+}
+
+/** CloudFormation cannot change a bucket that it does not own, so CDK adds a function that does. */
+function watch(bucket: s3.IBucket): s3.IBucket {
+  bucket.enableEventBridgeNotification();
+  for (const child of Stack.of(bucket).node.children) {
+    if (child.node.id.startsWith('BucketNotificationsHandler')) acknowledge(child, 'IAM4');
+  }
+  return bucket;
+}

@@ -1,0 +1,80 @@
+import { Duration, Stack } from 'aws-cdk-lib';
+import { EventField, type EventPattern, Rule, type RuleProps, RuleTargetInput, Schedule } from 'aws-cdk-lib/aws-events';
+import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
+import { Construct } from 'constructs';
+import type { EndedBell } from '../../lambdas/protocol';
+import { acknowledge } from './acknowledge';
+import { type JobSite, START_TIMEOUT } from './job-functions';
+import type { Workflow } from './workflow/workflow';
+
+/** How long a burst of uploads is gathered. Lambda may wait this long on a quiet queue in any case. */
+const BATCH_WINDOW = Duration.seconds(20);
+
+/** Matches a run's execution that ended without finishing. */
+export const failedExecutions = ({ executionArnPrefix }: Workflow): EventPattern => ({
+  source: ['aws.states'],
+  detailType: ['Step Functions Execution Status Change'],
+  detail: { status: ['FAILED', 'TIMED_OUT', 'ABORTED'], executionArn: [{ prefix: executionArnPrefix }] },
+});
+
+/** A job's doorbell: a queue, and everything that rings it. */
+export class Trigger extends Construct {
+  readonly queue: Queue;
+
+  constructor(scope: Construct, id: string, { job, configuration, storage }: JobSite) {
+    super(scope, id);
+    this.queue = new Queue(this, 'Bells', {
+      encryption: QueueEncryption.SQS_MANAGED,
+      enforceSSL: true,
+      // Lambda's guide asks for six timeouts and a window, to leave room for throttling.
+      visibilityTimeout: Duration.seconds(6 * START_TIMEOUT.toSeconds()).plus(BATCH_WINDOW),
+    });
+    acknowledge(this.queue, 'SQS3');
+
+    this.ringOn('Upload', {
+      eventPattern: {
+        source: ['aws.s3'],
+        detailType: ['Object Created', 'Object Deleted', 'Object Restore Completed'],
+        detail: { bucket: { name: [storage.input.bucketName] }, object: { key: [{ prefix: `${job.name}/` }] } },
+      },
+    });
+    // A deploy may bring new settings, new code, empty tables or a bucket that is already full.
+    this.ringOn('Deploy', {
+      eventPattern: {
+        source: ['aws.cloudformation'],
+        detailType: ['CloudFormation Stack Status Change'],
+        resources: [Stack.of(this).stackId],
+        detail: { 'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] } },
+      },
+    });
+    this.ringOn('Schedule', { schedule: configuration.schedule ?? Schedule.rate(Duration.hours(1)) });
+    // The default schedule is already as frequent as a job can ask for.
+    if (configuration.schedule && job.everyHours) {
+      this.ringOn('JobSchedule', { schedule: Schedule.rate(Duration.hours(job.everyHours)) });
+    }
+  }
+
+  /** Has `start` answer the bells. */
+  connect(start: IFunction, workflow: Workflow): void {
+    // An execution that was stopped could not ring for the bells that were dropped on its account.
+    const ended: EndedBell = { ended: EventField.fromPath('$.detail.executionArn') };
+    this.ringOn('Ended', { eventPattern: failedExecutions(workflow) }, ended);
+
+    this.queue.grantConsumeMessages(start);
+    const mapping = start.addEventSourceMapping('Bells', {
+      eventSourceArn: this.queue.queueArn,
+      // The largest batches and the fewest pollers that Lambda allows.
+      batchSize: 10_000,
+      maxConcurrency: 2,
+      maxBatchingWindow: BATCH_WINDOW,
+    });
+    mapping.node.addDependency(workflow);
+  }
+
+  private ringOn(id: string, when: RuleProps, message: object = {}): void {
+    const target = new SqsQueue(this.queue, { message: RuleTargetInput.fromObject(message) });
+    new Rule(this, id, { ...when, targets: [target] });
+  }
+}

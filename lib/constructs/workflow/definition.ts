@@ -1,0 +1,151 @@
+import type { LeadStep } from '../../../lambdas/protocol';
+import type { Job } from '../../engine/job';
+import { layoutOf } from '../../engine/layout';
+import { reportSql } from '../../engine/reports';
+import { ATHENA_RETRIES, CRASHES } from './retries';
+import { FAIL, integration, leadStep, onError, type State, task, type Wiring } from './states';
+
+/** A run that has lasted this long is stuck, and its lease must come free. */
+const TIMEOUT_SECONDS = 24 * 3600;
+
+const is = (variable: string, value: string): State => ({ Variable: variable, StringEquals: value });
+const HAS_TASKS = { Variable: '$.phase.count', NumericGreaterThan: 0 };
+const RECORD_FAILURE = { Catch: [onError('Record failure')] };
+
+/**
+ * A run, in the Amazon States Language. CDK's state classes are not used: what they make of a ResultWriter
+ * depends on the app's feature flags, and they grant access to whole buckets.
+ */
+export function definitionOf(job: Job, wiring: Wiring): State {
+  const lead = (step: LeadStep): State => ({ ...leadStep(wiring, step), ...RECORD_FAILURE });
+  const storesReports = job.storesReports && Object.keys(job.reports).length > 0;
+  return {
+    Comment: `shardlake ${job.name}. Input: {}, or any of "rebuild", "forget" and "onMissing".`,
+    TimeoutSeconds: TIMEOUT_SECONDS,
+    StartAt: 'Begin',
+    States: {
+      Begin: {
+        Type: 'Pass',
+        Parameters: {
+          'executionArn.$': '$$.Execution.Id',
+          'startedAt.$': '$$.Execution.StartTime',
+          'request.$': '$$.Execution.Input',
+        },
+        Next: 'Take the lease',
+      },
+      'Take the lease': { ...lead('acquire'), Next: 'Whose turn' },
+      'Whose turn': {
+        Type: 'Choice',
+        Choices: [
+          { ...is('$.turn', 'taken'), Next: 'Plan' },
+          { ...is('$.turn', 'dropped'), Next: 'Left to the holder' },
+        ],
+        Default: 'Wait for the lease',
+      },
+      'Wait for the lease': { Type: 'Wait', SecondsPath: '$.waitSeconds', Next: 'Take the lease' },
+      'Left to the holder': { Type: 'Succeed' },
+
+      Plan: { ...lead('plan'), Next: 'Next phase' },
+      'Next phase': {
+        Type: 'Choice',
+        Choices: [
+          { And: [is('$.phase.step', 'map'), HAS_TASKS], Next: 'Map' },
+          { ...is('$.phase.step', 'map'), Next: 'Shuffle' },
+          { ...HAS_TASKS, Next: 'Reduce' },
+        ],
+        Default: 'Publish',
+      },
+      Map: { ...distributed(job, wiring, 'Map', mapperStates(wiring)), Next: 'Shuffle' },
+      Shuffle: { ...lead('shuffle'), Next: 'Next phase' },
+      Reduce: { ...distributed(job, wiring, 'Reduce', reducerStates(wiring)), Next: 'Publish' },
+      Publish: { ...lead('publish'), Next: storesReports ? 'Anything new' : 'Finish' },
+
+      // Still under the lease, so that all the reports see the same tables.
+      ...(storesReports && {
+        'Anything new': {
+          Type: 'Choice',
+          Choices: [{ ...is('$.status', 'published'), Next: 'Run reports' }],
+          Default: 'Finish',
+        },
+        'Run reports': { ...reportQueries(job, wiring), Next: 'Keep reports' },
+        'Keep reports': { ...lead('keepReports'), Next: 'Finish' },
+      }),
+
+      Finish: { ...lead('finish'), End: true },
+      'Record failure': { ...leadStep(wiring, 'fail'), Next: 'Failed' },
+      Failed: FAIL,
+    },
+  };
+}
+
+/** One child execution for each task of the phase, starting at the first of `states`. */
+function distributed(job: Job, wiring: Wiring, label: string, states: Record<string, State>): State {
+  return {
+    Type: 'Map',
+    Label: label,
+    MaxConcurrency: wiring.concurrency,
+    ItemReader: {
+      Resource: integration(wiring, 's3:getObject'),
+      ReaderConfig: { InputType: 'JSON' },
+      Parameters: { Bucket: wiring.lakeBucket, 'Key.$': '$.phase.itemsKey' },
+    },
+    ItemSelector: { 'runId.$': '$.runId', 'task.$': '$$.Map.Item.Value' },
+    ItemProcessor: {
+      // An Express child would have five minutes for its task and all its waiting.
+      ProcessorConfig: { Mode: 'DISTRIBUTED', ExecutionType: 'STANDARD' },
+      StartAt: Object.keys(states)[0],
+      States: states,
+    },
+    // Nothing reads these. Without a writer the children's outputs form one payload, which can overflow.
+    ResultWriter: {
+      Resource: integration(wiring, 's3:putObject'),
+      Parameters: {
+        Bucket: wiring.lakeBucket,
+        'Prefix.$': `States.Format('${layoutOf(job.name).scratch}{}/results', $.runId)`,
+      },
+    },
+    ResultPath: null,
+    ...RECORD_FAILURE,
+  };
+}
+
+const mapperStates = (wiring: Wiring): Record<string, State> => ({
+  'Map a shard': {
+    ...task(wiring, wiring.mapArn),
+    Catch: [onError('Record the crash', CRASHES), onError('Note why mapping failed')],
+    End: true,
+  },
+  'Record the crash': { ...task(wiring, wiring.mapArn), Catch: [onError('Note why mapping failed')], End: true },
+  'Note why mapping failed': { ...leadStep(wiring, 'noteFailure'), Next: 'Mapping failed' },
+  'Mapping failed': FAIL,
+});
+
+const reducerStates = (wiring: Wiring): Record<string, State> => ({
+  'Reduce a share': { ...task(wiring, wiring.reduceArn), Catch: [onError('Note why reducing failed')], End: true },
+  'Note why reducing failed': { ...leadStep(wiring, 'noteFailure'), Next: 'Reducing failed' },
+  'Reducing failed': FAIL,
+});
+
+/** Side by side, since Step Functions polls a query and may notice its end a minute late. */
+const reportQueries = (job: Job, wiring: Wiring): State => ({
+  Type: 'Parallel',
+  Branches: Object.entries(job.reports).map(([name, report]) => ({
+    StartAt: `Query ${name}`,
+    States: {
+      [`Query ${name}`]: {
+        Type: 'Task',
+        Resource: integration(wiring, 'athena:startQueryExecution.sync'),
+        Parameters: {
+          QueryString: reportSql(report),
+          QueryExecutionContext: { Database: wiring.database },
+          WorkGroup: wiring.workGroup,
+        },
+        ResultSelector: { report: name, 'id.$': '$.QueryExecution.QueryExecutionId' },
+        Retry: ATHENA_RETRIES,
+        End: true,
+      },
+    },
+  })),
+  ResultPath: '$.queries',
+  ...RECORD_FAILURE,
+});

@@ -1,0 +1,48 @@
+import type { LeadStep } from '../../../lambdas/protocol';
+import { LAMBDA_RETRIES } from './retries';
+
+/** A state of the Amazon States Language, without its transition. */
+export type State = Readonly<Record<string, unknown>>;
+
+/** What the definition refers to. */
+export interface Wiring {
+  readonly partition: string;
+  readonly leadArn: string;
+  readonly mapArn: string;
+  readonly reduceArn: string;
+  readonly lakeBucket: string;
+  readonly database: string;
+  readonly workGroup: string;
+  readonly concurrency: number;
+}
+
+export const integration = ({ partition }: Wiring, action: string): string => `arn:${partition}:states:::${action}`;
+
+/** Keeps the state, with the error beside it. */
+export const onError = (next: string, errors: readonly string[] = ['States.ALL']): State => ({
+  ErrorEquals: errors,
+  ResultPath: '$.error',
+  Next: next,
+});
+
+const invoke = (wiring: Wiring, parameters: State): State => ({
+  Type: 'Task',
+  Resource: integration(wiring, 'lambda:invoke'),
+  Parameters: parameters,
+  Retry: LAMBDA_RETRIES,
+});
+
+/** The step's answer is the new state. */
+export const leadStep = (wiring: Wiring, step: LeadStep): State => ({
+  ...invoke(wiring, { FunctionName: wiring.leadArn, Payload: { step, 'run.$': '$' } }),
+  OutputPath: '$.Payload',
+});
+
+/** A task leaves its results in the lake. */
+export const task = (wiring: Wiring, functionArn: string): State => ({
+  ...invoke(wiring, { FunctionName: functionArn, 'Payload.$': '$' }),
+  ResultPath: null,
+});
+
+/** Ends in the error that `$.error` holds. */
+export const FAIL: State = { Type: 'Fail', ErrorPath: '$.error.Error', CausePath: '$.error.Cause' };

@@ -1,0 +1,72 @@
+import { ArnFormat, Stack } from 'aws-cdk-lib';
+import { Policy, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
+import { Construct } from 'constructs';
+import { STATE_MACHINE_VARIABLE } from '../../../lambdas/protocol';
+import { layoutOf } from '../../engine/layout';
+import { acknowledge } from '../acknowledge';
+import type { JobFunctions, JobSite } from '../job-functions';
+import { definitionOf } from './definition';
+
+/** A job's state machine, and everyone's rights to it. */
+export class Workflow extends Construct {
+  readonly stateMachine: StateMachine;
+  /** How the ARN of every run's execution starts, and that of no Map's child. */
+  readonly executionArnPrefix: string;
+
+  constructor(scope: Construct, id: string, site: JobSite, { start, lead, map, reduce }: JobFunctions) {
+    super(scope, id);
+    const { job, configuration, storage, queryLayer } = site;
+    const stack = Stack.of(this);
+    const { scratch } = layoutOf(job.name);
+
+    const role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('states.amazonaws.com') });
+    role.addToPolicy(allow(['lambda:InvokeFunction'], [lead.functionArn, map.functionArn, reduce.functionArn]));
+    storage.grant(role, storage.lake, { read: [scratch], write: [scratch] });
+    if (job.storesReports) queryLayer.grantQuery(role, [job]);
+
+    const definition = definitionOf(job, {
+      partition: stack.partition,
+      leadArn: lead.functionArn,
+      mapArn: map.functionArn,
+      reduceArn: reduce.functionArn,
+      lakeBucket: storage.lake.bucketName,
+      database: queryLayer.databaseName,
+      workGroup: queryLayer.workGroupName,
+      concurrency: configuration.concurrency,
+    });
+    this.stateMachine = new StateMachine(this, 'Machine', {
+      role,
+      definitionBody: DefinitionBody.fromString(stack.toJsonString(definition)),
+    });
+
+    const { stateMachineArn, stateMachineName } = this.stateMachine;
+    const executions = stack.formatArn({
+      service: 'states',
+      resource: 'execution',
+      resourceName: stateMachineName,
+      arnFormat: ArnFormat.COLON_RESOURCE_NAME,
+    });
+    this.executionArnPrefix = `${executions}:`;
+    const runs = `${this.executionArnPrefix}*`;
+    const mapChildren = `${executions}/*`;
+
+    // The machine depends on these roles and on their own policies, so those cannot name it.
+    new Policy(this, 'RunMaps', {
+      roles: [role],
+      statements: [
+        allow(['states:StartExecution'], [stateMachineArn]),
+        allow(['states:DescribeExecution', 'states:StopExecution'], [runs, mapChildren]),
+      ],
+    });
+    new Policy(this, 'SeeLeaseHolders', {
+      roles: [start.role!, lead.role!],
+      statements: [allow(['states:DescribeExecution'], [runs])],
+    });
+    this.stateMachine.grantStartExecution(start);
+    start.addEnvironment(STATE_MACHINE_VARIABLE, stateMachineArn);
+    acknowledge(this, 'IAM5', 'SF1', 'SF2');
+  }
+}
+
+const allow = (actions: string[], resources: string[]): PolicyStatement => new PolicyStatement({ actions, resources });
