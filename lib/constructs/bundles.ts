@@ -21,8 +21,10 @@ const packageBundles = new Map<string, string>();
 
 /** Bundles the handlers of a job. The built-in jobs share theirs, so that a deploy uploads four files in all. */
 export function bundleHandlers(scope: Construct, { job, modulePath }: ChosenJob): Record<HandlerName, Code> {
+  // A user's module may leave its version to be worked out from its source, which a function cannot see.
   const importJobs = modulePath
-    ? `import job from ${JSON.stringify(modulePath)}; const jobs = { ${JSON.stringify(job.name)}: job };`
+    ? `import job from ${JSON.stringify(modulePath)};
+       const jobs = { [job.name]: { ...job, version: ${JSON.stringify(job.version)} } };`
     : `import { builtInJobs as jobs } from './lib/jobs';`;
   const bundles = JOB_HANDLERS.map((name) => {
     const entry = `${importJobs}
@@ -54,6 +56,8 @@ function bundle(entry: string): string {
     platform: 'node',
     target: 'node24',
     format: 'cjs',
+    // CommonJS has none, and ES modules use it to make themselves a `require`.
+    define: { 'import.meta.url': '"file:///var/task/index.js"' },
     // Only the SDK's ES modules can be shaken down to the commands in use.
     mainFields: ['module', 'main'],
     // Names stay, so that a stack trace can be read without a source map.
