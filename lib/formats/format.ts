@@ -39,17 +39,30 @@ export const REJECT_REASONS = [
 
 export type RejectReason = (typeof REJECT_REASONS)[number];
 
-/** Thrown for one bad record. The message gives the value, the cause and any remedy, but not the place. */
-export class Reject extends Error {
-  override readonly name = 'Reject';
+/**
+ * Thrown or returned for one bad record. The message gives the value, the cause and any remedy, but not the place.
+ * Not an `Error`, whose stack trace would cost many times more than reading the record.
+ */
+export class Reject {
+  readonly name = 'Reject';
 
   constructor(
     readonly reason: RejectReason,
-    message: string,
-  ) {
-    super(message);
-  }
+    readonly message: string,
+  ) {}
 }
+
+/** Parsers return their `Reject`, which is cheaper than throwing it. This is for callers that would rather throw. */
+export function orThrow<T>(value: T | Reject): T {
+  if (value instanceof Reject) throw value;
+  return value;
+}
+
+const SHOWN_CHARACTERS = 60;
+
+/** A user's text as a message shows it: in quotes, short, and with control characters escaped. */
+export const shown = (text: string): string =>
+  JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
 
 /** Thrown for a file that cannot be read at all. The message gives place, cause and remedy, but not the file. */
 export class Refusal extends Error {
@@ -82,4 +95,25 @@ export interface Format<Handler, D extends Dialect = Dialect> {
 export interface RecordHandler<R> {
   /** Throws `Reject` for a bad record, and returns 'skipped' for one that the job's rule filters out. */
   record(record: R): 'skipped' | undefined;
+}
+
+/** Hands one record to its handler, and logs what became of it. `text` is called only for a bad record. */
+export function deliver<R>(
+  handler: RecordHandler<R>,
+  record: R | Reject,
+  log: RecordLog,
+  byteOffset: number,
+  text: () => string,
+): void {
+  if (record instanceof Reject) {
+    log.reject(byteOffset, record, text());
+    return;
+  }
+  try {
+    if (handler.record(record) === 'skipped') log.skipped++;
+    else log.accepted++;
+  } catch (error) {
+    if (!(error instanceof Reject)) throw error;
+    log.reject(byteOffset, error, text());
+  }
 }

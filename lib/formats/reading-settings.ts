@@ -1,0 +1,35 @@
+import { choice, type Setting } from './setting';
+
+/** The settings of reading that every job has. Each settles something that a file may leave open. */
+export const readingSettings: Readonly<Record<string, Setting>> = {
+  encoding: choice('map', 'The encoding of files that have no byte-order mark and are not plainly UTF-8 or UTF-16', [
+    'auto',
+    'utf-8',
+    'utf-16le',
+    'utf-16be',
+    'windows-1250',
+    'windows-1251',
+    'windows-1252',
+    'windows-1253',
+    'windows-1254',
+    'windows-1257',
+    'iso-8859-2',
+    'iso-8859-15',
+    'macintosh',
+    'cp437',
+    'cp850',
+  ]),
+  delimiter: choice('map', 'What separates fields, where a file could be read in more than one way', [
+    'auto',
+    'tab',
+    'comma',
+    'semicolon',
+    'pipe',
+  ]),
+  'date-order': choice('map', 'Whether 03/07/2013 is in March (mdy) or in July (dmy)', ['none', 'mdy', 'dmy']),
+  'decimal-mark': choice('map', 'Whether the count 1.000 is one (point) or a thousand (comma)', [
+    'auto',
+    'point',
+    'comma',
+  ]),
+};

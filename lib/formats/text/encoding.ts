@@ -1,0 +1,97 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { Reject } from '../format';
+
+/**
+ * `utf-8`, `utf-16le`, `utf-16be`, the name of a code page, or `auto`: each record is UTF-8 if it is valid
+ * as such, and Windows-1252 if not. That needs nothing from outside the record, so no cut can change it.
+ */
+export type Encoding = string;
+
+const USUAL_CODE_PAGE = 'windows-1252';
+const BOMS = [
+  ['utf-8', Buffer.of(0xef, 0xbb, 0xbf)],
+  ['utf-16le', Buffer.of(0xff, 0xfe)],
+  ['utf-16be', Buffer.of(0xfe, 0xff)],
+] as const;
+/** Lines of one encoding settle it for the whole file when they outnumber those of the other this many times. */
+const MAJORITY = 10;
+
+export const isUtf16 = (encoding: Encoding): boolean => encoding === 'utf-16le' || encoding === 'utf-16be';
+
+/** Whether text that is valid UTF-8 means just what it says. UTF-16 reaches its readers as UTF-8. */
+export const trustsUtf8 = (encoding: Encoding): boolean => encoding === 'auto' || encoding.startsWith('utf-');
+
+export function encodingName(encoding: Encoding): string {
+  if (encoding === 'auto') return 'UTF-8 or Windows-1252';
+  return /^(windows|mac)/.test(encoding) ? encoding[0]!.toUpperCase() + encoding.slice(1) : encoding.toUpperCase();
+}
+
+/** Digits, separators and line ends all have a zero byte in UTF-16, always on the same side. */
+function unmarkedUtf16(head: Buffer): Encoding | undefined {
+  if (!head.includes(0)) return undefined;
+  let even = 0;
+  let odd = 0;
+  for (let at = 0; at + 1 < head.length; at += 2) {
+    if (head[at] === 0) even++;
+    if (head[at + 1] === 0) odd++;
+  }
+  if (Math.max(even, odd) < Math.max(head.length / 8, 4 * Math.min(even, odd), 2)) return undefined;
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
+
+function byMajority(head: Buffer, isWhole: boolean, codePage: Encoding | undefined): Encoding {
+  const undecided = codePage ?? 'auto';
+  if (isAscii(head)) return isWhole ? 'utf-8' : undecided;
+  if (isUtf8(head)) return 'utf-8';
+  const lines = head.toString('latin1').split(/[\r\n]/);
+  // The head may end in the middle of a character.
+  if (!isWhole) lines.push(lines.pop()!.replace(/[\x80-\xff]{1,3}$/, ''));
+  const telling = lines.filter((line) => /[\x80-\xff]/.test(line));
+  const valid = telling.filter((line) => isUtf8(Buffer.from(line, 'latin1'))).length;
+  const invalid = telling.length - valid;
+  if (valid > 0 && valid >= MAJORITY * invalid) return 'utf-8';
+  return invalid >= MAJORITY * Math.max(valid, isWhole ? 0 : 1) ? (codePage ?? USUAL_CODE_PAGE) : undecided;
+}
+
+/** What a file shows of itself outranks the setting, which is one for all the files of a job. */
+export function detectEncoding(head: Buffer, isWhole: boolean, setting = 'auto'): [Encoding, bomBytes: number] {
+  const marked = BOMS.find(([, bom]) => bom.equals(head.subarray(0, bom.length)));
+  if (marked) return [marked[0], marked[1].length];
+  const utf16 = unmarkedUtf16(head);
+  if (utf16) return [utf16, 0];
+  if (setting === 'utf-8' || (isUtf16(setting) && (head.includes(0) || !isUtf8(head)))) return [setting, 0];
+  return [byMajority(head, isWhole, trustsUtf8(setting) ? undefined : setting), 0];
+}
+
+const codePages = new Map<Encoding, string>();
+
+/** The character of each byte, or U+FFFD. Node 20's own decoder takes Windows-1252 for Latin-1. */
+function charactersOf(codePage: Encoding): string {
+  if (!codePages.has(codePage)) {
+    const iconv = require('iconv-lite') as typeof import('iconv-lite');
+    const everyByte = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
+    codePages.set(codePage, iconv.decode(everyByte, codePage));
+  }
+  return codePages.get(codePage)!;
+}
+
+function decodeCodePage(codePage: Encoding, bytes: Buffer, start: number, end: number): string {
+  return bytes.toString('latin1', start, end).replace(/[\x80-\xff]/g, (byte) => {
+    return charactersOf(codePage)[byte.charCodeAt(0)]!;
+  });
+}
+
+/** Never fails: a byte that means nothing becomes U+FFFD. For samples, and for showing a bad record. */
+export function decodeLossy(encoding: Encoding, bytes: Buffer, start = 0, end = bytes.length): string {
+  if (!trustsUtf8(encoding)) return decodeCodePage(encoding, bytes, start, end);
+  const text = bytes.toString('utf8', start, end);
+  const isCodePage = encoding === 'auto' && text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end));
+  return isCodePage ? decodeCodePage(USUAL_CODE_PAGE, bytes, start, end) : text;
+}
+
+/** The text of one whole record from `textChunks`. */
+export function decodeText(encoding: Encoding, bytes: Buffer, start = 0, end = bytes.length): string | Reject {
+  const text = decodeLossy(encoding, bytes, start, end);
+  if (!text.includes('\ufffd') || (trustsUtf8(encoding) && isUtf8(bytes.subarray(start, end)))) return text;
+  return new Reject('bad_text', `the text is not valid ${encodingName(encoding)}. Save the file as UTF-8.`);
+}
