@@ -1,0 +1,113 @@
+import type { PrepareContext } from '../../../engine/job';
+import { choice } from '../../../formats/setting';
+import { Aliases } from './aliases';
+import { mayBeDamaged, repairsOf } from './encoding';
+import { withoutGuests } from './featuring';
+import { type Artist, type Match, NOBODY, type Rule, type SpellingRule } from './match';
+import { Name } from './name';
+import { Reference } from './reference';
+
+export const matchSetting = choice('reduce', 'which rules match names: all, or only those down to `article`', [
+  'full',
+  'basic',
+]);
+
+/** A `Match` in words, for a person who asks about one name. */
+export interface Explanation {
+  readonly rule: Rule;
+  /** As spelled in the reference, or null if the name counts for nobody. */
+  readonly artist: string | null;
+  readonly rivals: readonly string[];
+  readonly unlisted: readonly string[];
+}
+
+const NO_MATCH: Match = { rule: 'none', artist: NOBODY };
+
+/** Runs the rules in their order. The first that finds any candidate decides. */
+export class Matcher {
+  readonly reference: Reference;
+  private readonly aliases: Aliases;
+  private readonly isFull: boolean;
+  private readonly lastRule: SpellingRule;
+  private readonly name = new Name();
+
+  constructor({ settings, lookup }: PrepareContext) {
+    this.reference = new Reference(lookup);
+    this.aliases = new Aliases(lookup);
+    this.isFull = settings.match !== 'basic';
+    this.lastRule = this.isFull ? 'word_order' : 'article';
+  }
+
+  /** The name is trimmed, valid UTF-8. */
+  match(bytes: Buffer, start: number, end: number): Match {
+    const match = this.asSpelled(bytes, start, end);
+    if (match !== undefined || !this.isFull) return match ?? NO_MATCH;
+    return this.repaired(bytes.toString('utf8', start, end)) ?? NO_MATCH;
+  }
+
+  explain(name: string): Explanation {
+    const bytes = Buffer.from(name.trim());
+    const { rule, artist, rivals = [], unlisted = [] } = this.match(bytes, 0, bytes.length);
+    const text = (one: Artist): string => this.reference.text(one);
+    return { rule, artist: artist === NOBODY ? null : text(artist), rivals: rivals.map(text), unlisted };
+  }
+
+  private asSpelled(bytes: Buffer, start: number, end: number): Match | undefined {
+    const artist = this.reference.find(bytes, start, end);
+    if (artist !== NOBODY) return { rule: 'exact', artist };
+    const aliased = this.aliases.asWritten(bytes, start, end);
+    if (aliased) return this.byAlias(aliased);
+    this.name.load(bytes, start, end);
+    const match = this.reference.closest(this.name, this.lastRule);
+    const aliasedInAnyCase = this.aliases.inAnyCase(this.name);
+    if (aliasedInAnyCase === undefined) return match;
+    // An alias for "bush" does not take "BUSH" away from an artist called Bush.
+    return this.reference.closest(this.name, 'case') ?? this.byAlias(aliasedInAnyCase);
+  }
+
+  /** An alias always decides: the user has said who this is, so no later rule may say that it is someone else. */
+  private byAlias(standardNames: readonly Buffer[]): Match {
+    const candidates: Artist[] = [];
+    const unlisted: string[] = [];
+    for (const bytes of standardNames) {
+      const listed = this.listedAs(bytes);
+      if (listed.length === 0) unlisted.push(bytes.toString());
+      for (const artist of listed) candidates.push(artist);
+    }
+    if (unlisted.length === 0) return this.reference.choose('alias', candidates);
+    const rivals = [...new Set(candidates)].sort((a, b) => a - b);
+    return { rule: rivals.length > 0 ? 'ambiguous' : 'none', artist: NOBODY, rivals, unlisted };
+  }
+
+  /** The artists that an alias's standard name may mean. */
+  private listedAs(bytes: Buffer): readonly Artist[] {
+    const artist = this.reference.find(bytes, 0, bytes.length);
+    if (artist !== NOBODY) return [artist];
+    this.name.load(bytes, 0, bytes.length);
+    const match = this.reference.closest(this.name, this.lastRule);
+    return match === undefined ? [] : (match.rivals ?? [match.artist]);
+  }
+
+  /** Only the play's name is repaired, so "Fat Joe" is never credited to "Fat Joe featuring Opera Steve". */
+  private repaired(name: string): Match | undefined {
+    const versions = [name];
+    for (const version of mayBeDamaged(name) ? repairsOf(name) : []) {
+      if (versions.includes(version)) continue;
+      const match = this.again('encoding', version);
+      if (match) return match;
+      versions.push(version);
+    }
+    for (const version of versions) {
+      const host = withoutGuests(version);
+      const match = host === undefined ? undefined : this.again('featuring', host);
+      if (match) return match;
+    }
+    return undefined;
+  }
+
+  private again(rule: Rule, name: string): Match | undefined {
+    const bytes = Buffer.from(name.trim());
+    const match = this.asSpelled(bytes, 0, bytes.length);
+    return match === undefined || match.artist === NOBODY ? match : { rule, artist: match.artist };
+  }
+}
