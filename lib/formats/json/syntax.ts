@@ -1,0 +1,71 @@
+import { MAX_NESTING } from '../nesting';
+import { CR, LF } from '../text/lines';
+
+export const QUOTE = 0x22;
+export const BACKSLASH = 0x5c;
+export const COMMA = 0x2c;
+export const OPEN_ARRAY = 0x5b;
+export const CLOSE_ARRAY = 0x5d;
+export const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
+const COLON = 0x3a;
+
+export const isSpace = (byte: number | undefined): boolean =>
+  byte === 0x20 || byte === 0x09 || byte === LF || byte === CR;
+
+/** Skips what may stand between two records. */
+export function skipSeparators(bytes: Buffer, start: number, end: number): number {
+  let at = start;
+  while (at < end && (isSpace(bytes[at]) || bytes[at] === COMMA)) at++;
+  return at;
+}
+
+/** The place of a string's closing quote. No string holds a line end, so one ends it too. */
+function stringEnd(bytes: Buffer, start: number, end: number): number {
+  let at = start + 1;
+  for (; at < end && bytes[at] !== QUOTE && bytes[at] !== LF && bytes[at] !== CR; at++) {
+    if (bytes[at] === BACKSLASH && !isSpace(bytes[at + 1])) at++;
+  }
+  return at;
+}
+
+/** The bracket that opened each level. Deeper levels are only counted. */
+const openers = new Uint8Array(MAX_NESTING + 1);
+
+/**
+ * Where the value that starts at `start` ends, or -1 if not before `end`. Exact for valid JSON. A broken value ends
+ * at the first `{` that cannot belong to it, so that it takes as little as possible of its neighbours.
+ */
+export function valueEnd(bytes: Buffer, start: number, end: number, isInArray: boolean): number {
+  const isBracketed = bytes[start] === OPEN_OBJECT || bytes[start] === OPEN_ARRAY;
+  let depth = 0;
+  let previous = COLON;
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at]!;
+    if (byte === QUOTE) {
+      at = stringEnd(bytes, at, end);
+    } else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) {
+      const isElement = depth > 0 && openers[depth] !== OPEN_OBJECT && (previous === COMMA || previous === OPEN_ARRAY);
+      if (byte === OPEN_OBJECT && previous !== COLON && !isElement) return at;
+      openers[++depth] = byte;
+    } else if (byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) {
+      const closesOuterArray = byte === CLOSE_ARRAY && (depth === 0 || (depth === 1 && openers[1] === OPEN_OBJECT));
+      if (closesOuterArray && isInArray) return at;
+      if (depth > 0 && --depth === 0 && isBracketed) return at + 1;
+    } else if (byte === COMMA && depth === 0 && isInArray) {
+      return at;
+    }
+    if (byte > 0x20) previous = byte;
+  }
+  return -1;
+}
+
+/** The values of a text that is not an array. The last may be unfinished. */
+export function* valuesIn(bytes: Buffer, start: number, end: number): Iterable<[start: number, end: number]> {
+  for (let at = skipSeparators(bytes, start, end); at < end; ) {
+    const found = valueEnd(bytes, at, end, false);
+    const stop = found < 0 ? end : found;
+    yield [at, stop];
+    at = skipSeparators(bytes, stop, end);
+  }
+}
