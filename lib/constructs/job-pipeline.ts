@@ -43,7 +43,7 @@ export class JobPipeline extends Construct {
     this.logGroup = functions.logGroup;
   }
 
-  /** Lets `grantee` add and replace this job's input files, and list the bucket. It cannot read or delete them. */
+  /** Lets `grantee` add, replace and list this job's input files. It cannot read or delete them. */
   grantUpload(grantee: IGrantable): Grant {
     const { storage } = this.site;
     return storage.grant(grantee, storage.input, { write: [`${this.jobName}/`] });

@@ -70,7 +70,7 @@ export class Shardlake extends Construct {
     addOutputs(this, this);
   }
 
-  /** Lets `grantee` add and replace every job's input files, and list the bucket. It cannot read or delete them. */
+  /** Lets `grantee` add, replace and list every job's input files. It cannot read or delete them. */
   grantUpload(grantee: IGrantable): Grant {
     return this.jobs.map((job) => job.grantUpload(grantee)).reduce((all, grant) => all.combine(grant));
   }

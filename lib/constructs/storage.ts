@@ -1,5 +1,5 @@
 import { Duration, RemovalPolicy, Stack } from 'aws-cdk-lib';
-import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import { type CommonGrantOptions, Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
@@ -10,6 +10,8 @@ import type { Configuration } from './configuration';
 
 /** Longer than any run, and long enough to look into one that failed before a weekend. */
 const EXPIRY = Duration.days(7);
+
+type GrantConditions = CommonGrantOptions['conditions'];
 
 /** The prefixes of a bucket that someone may use, and how. */
 export interface Access {
@@ -40,15 +42,16 @@ export class Storage extends Construct {
 
   /** Unlike a bucket's own grants, this names each action, and keeps deleting apart from writing. */
   grant(grantee: IGrantable, bucket: s3.IBucket, { read = [], write = [], delete: remove = [] }: Access): Grant {
-    const allow = (actions: string[], resourceArns: string[]): Grant =>
-      Grant.addToPrincipalOrResource({ grantee, actions, resourceArns, resource: bucket });
+    const allow = (actions: string[], resourceArns: string[], conditions?: GrantConditions): Grant =>
+      Grant.addToPrincipalOrResource({ grantee, actions, resourceArns, conditions, resource: bucket });
     const onObjects: [string[], readonly string[]][] = [
       [['s3:GetObject'], read],
       [['s3:PutObject', 's3:AbortMultipartUpload', 's3:ListMultipartUploadParts'], write],
       [['s3:DeleteObject'], remove],
     ];
-    // With a condition on the prefix, S3 would answer 403 instead of 404 for a missing key.
-    let grant = allow(['s3:ListBucket'], [bucket.bucketArn]);
+    // A reader needs this to get 404 rather than 403 for a missing key, and S3 does not promise that under a condition.
+    const listed = read.length > 0 ? undefined : { StringLike: { 's3:prefix': write.map((prefix) => `${prefix}*`) } };
+    let grant = allow(['s3:ListBucket'], [bucket.bucketArn], listed);
     for (const [actions, prefixes] of onObjects) {
       const arns = prefixes.map((prefix) => bucket.arnForObjects(`${prefix}*`));
       if (arns.length > 0) grant = grant.combine(allow(actions, arns));

@@ -45,8 +45,7 @@ export class Trigger extends Construct {
       eventPattern: {
         source: ['aws.cloudformation'],
         detailType: ['CloudFormation Stack Status Change'],
-        resources: [Stack.of(this).stackId],
-        detail: { 'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] } },
+        detail: { 'stack-id': [Stack.of(this).stackId], 'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] } },
       },
     });
     this.ringOn('Schedule', { schedule: configuration.schedule ?? Schedule.rate(Duration.hours(1)) });
