@@ -1,0 +1,59 @@
+import {
+  deliver,
+  type FileShard,
+  type Format,
+  type InputFile,
+  type RecordHandler,
+  type RecordLog,
+  Reject,
+} from '../format';
+import type { Settings } from '../setting';
+import { decodeLossy, decodeText, type Encoding, encodingName, isUtf16 } from '../text/encoding';
+import { refuseWebPage } from '../text/file-kinds';
+import { readLines } from '../text/lines';
+import { detectText, type TextDialect } from '../text/text-file';
+
+export interface SpacedHandler extends RecordHandler<readonly string[]> {
+  /** As `LineHandler.scan`. It must do with a line what `record` would, and count it in the log. */
+  scan?(bytes: Buffer, start: number, end: number, encoding: Encoding, log: RecordLog): number;
+}
+
+const BLANK = /^\s*$/;
+
+function fieldsOf(line: string, names: readonly string[]): string[] | Reject {
+  const fields = line.split(' ').filter((field) => field !== '');
+  if (fields.length === names.length) return fields;
+  const found = `${fields.length} field${fields.length === 1 ? '' : 's'}`;
+  return new Reject('field_count', `the line has ${found}. It needs ${names.join(', ')}, with spaces between them.`);
+}
+
+/** Lines of the named fields with spaces between them, as programs log them: no header and no quoting. */
+export const spaced = (names: readonly string[]): Format<SpacedHandler, TextDialect> => ({
+  summary: `space-separated ${names.join(', ')}`,
+
+  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect {
+    const { dialect, sample } = detectText(head, file, settings);
+    refuseWebPage(sample);
+    // A log holds whatever bytes each client sent, so the first lines say nothing about the encoding of the others.
+    const isMixed = (settings.encoding ?? 'auto') === 'auto' && !isUtf16(dialect.encoding);
+    const encoding = isMixed ? 'auto' : dialect.encoding;
+    const summary = dialect.summary.replace(encodingName(dialect.encoding), encodingName(encoding));
+    return { ...dialect, encoding, summary: `${summary}, space-separated` };
+  },
+
+  read(shard: FileShard<TextDialect>, handler: SpacedHandler, log: RecordLog): Promise<void> {
+    const { encoding } = shard.dialect;
+    const line = (bytes: Buffer, start: number, end: number, byteOffset: number): void => {
+      const text = decodeText(encoding, bytes, start, end);
+      if (typeof text === 'string' && BLANK.test(text)) {
+        log.skipped++;
+        return;
+      }
+      const fields = text instanceof Reject ? text : fieldsOf(text, names);
+      deliver(handler, fields, log, byteOffset, () => decodeLossy(encoding, bytes, start, end));
+    };
+    const scan = (bytes: Buffer, start: number, end: number): number =>
+      handler.scan?.(bytes, start, end, encoding, log) ?? start;
+    return readLines(shard, { line, scan }, log);
+  },
+});
