@@ -70,6 +70,7 @@ export function firstRule(a: Name, b: Name): SpellingRule | undefined {
   if (sameWords(a.strict, 0, b.strict, 0)) return 'punctuation';
   if (inAnyReading(sameWords, a.strict, b.strict)) return 'comma';
   if (inAnyReading(sameButForArticle, a.strict, b.strict)) return 'article';
+  if (a.isMisread !== b.isMisread) return undefined;
   if (inAnyReading(sameButForArticle, a.loose, b.loose)) return 'accents';
   if (inAnyReading(sameButForSpaces, a.loose, b.loose)) return 'spacing';
   return sameButForOrder(a.loose, b.loose) ? 'word_order' : undefined;

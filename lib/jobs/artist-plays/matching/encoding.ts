@@ -8,6 +8,8 @@ const HEAD = `(?:[\\xc2-\\xdf]|[\\xe0-\\xef]${TRAIL}|[\\xf0-\\xf4]${TRAIL}{2})`;
 const MISREAD = new RegExp(HEAD + TRAIL, 'g');
 const CUT_SHORT = new RegExp(`(${HEAD})(?!${TRAIL}) ?`, 'g');
 const CUT_AT_SPACE = new RegExp(`(${HEAD})(?: |$)`, 'g');
+/** A misread Latin letter or sign. No language writes these pairs, unlike the É’ in "BEYONCÉ’S". */
+const PLAINLY_MISREAD = new RegExp(`[ÂÃÄÅ]${TRAIL}`);
 /** Misread, these two bytes are white space, which programs trim, drop or turn into a plain space. */
 const SPACE_LIKE_BYTES = ['\xa0', '\x85'];
 
@@ -58,6 +60,8 @@ function* undo(name: string, misreading: (text: string) => string): Iterable<str
     if (text === before) return;
   }
 }
+
+export const isPlainlyMisread = (name: string): boolean => PLAINLY_MISREAD.test(name);
 
 /** A quick test that spares most names the search for repairs. */
 export const mayBeDamaged = (name: string): boolean => /[%;\xc2-\xf4]/.test(name);

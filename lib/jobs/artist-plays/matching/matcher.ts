@@ -83,6 +83,8 @@ export class Matcher {
   private listedAs(bytes: Buffer): readonly Artist[] {
     const artist = this.reference.find(bytes, 0, bytes.length);
     if (artist !== NOBODY) return [artist];
+    // Aliases do not chain, and the rules must not guess at a name that the user has mapped.
+    if (this.aliases.asWritten(bytes, 0, bytes.length)) return [];
     this.name.load(bytes, 0, bytes.length);
     const match = this.reference.closest(this.name, this.lastRule);
     return match === undefined ? [] : (match.rivals ?? [match.artist]);

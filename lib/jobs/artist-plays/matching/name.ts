@@ -1,3 +1,4 @@
+import { isPlainlyMisread } from './encoding';
 import { foldCase, straighten } from './unicode';
 import { SPACE, Words } from './words';
 
@@ -16,10 +17,13 @@ export class Name {
   readonly strict = new Words();
   /** What `accents`, `spacing` and `word_order` compare. It is `strict` itself if there is nothing more to ignore. */
   loose = this.strict;
+  /** Its marks are pieces of other letters, not accents: "AlÃ" and a soft hyphen is "Alí", and not "Ala". */
+  isMisread = false;
   private readonly loosened = new Words();
 
   load(bytes: Buffer, start: number, end: number): void {
     const isAscii = this.foldAscii(bytes, start, end);
+    this.isMisread = false;
     if (isAscii) this.strict.read(this.folded, this.foldedLength);
     else this.loadUnicode(bytes.toString('utf8', start, end));
     this.loose = isAscii && !this.strict.hasHyphen ? this.strict : this.loosened;
@@ -42,6 +46,7 @@ export class Name {
   }
 
   private loadUnicode(text: string): void {
+    this.isMisread = isPlainlyMisread(text);
     const folded = foldCase(text);
     this.foldedLength = this.reserve(folded.length * 3).write(folded);
     const straight = Buffer.from(straighten(folded));
