@@ -78,12 +78,12 @@ export class Postings {
   }
 
   /** Visits the words in byte order. */
-  async drain(visit: WordVisitor): Promise<void> {
+  drain(visit: WordVisitor): void {
     this.endBatch();
     const ranks = new RankSet(this.documents);
     let word = Buffer.alloc(0);
     let wordLength = 0;
-    await this.sorter.drain(({ bytes, keyStart, keyEnd }: Entry) => {
+    this.sorter.drain(({ bytes, keyStart, keyEnd }: Entry) => {
       let length = 0;
       while (length < wordLength && bytes[keyStart + length] === word[length]) length++;
       if (length < wordLength || bytes[keyStart + length] !== 0) {

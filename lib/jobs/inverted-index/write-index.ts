@@ -16,7 +16,7 @@ export async function writeIndex(bucket: Partition<typeof indexTables>): Promise
     postings.add(entry, rank);
   });
   const table = bucket.tables.word_index;
-  await postings.drain((word, wordLength, ranks) => {
+  postings.drain((word, wordLength, ranks) => {
     table.columns.word.pushBytes(word, 0, wordLength);
     table.columns.documents.pushBytes(ids.joined, 0, ids.join(ranks));
     table.columns.document_count.push(ranks.length);

@@ -3,11 +3,10 @@ import type { Emitter, MapContext, Target } from '../../engine/job';
 import { orThrow, type RecordLog, Refusal } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { SpacedHandler } from '../../formats/spaced/spaced';
+import { CR, LF, SPACE } from '../../formats/text/bytes';
 import { type Encoding, trustsUtf8 } from '../../formats/text/encoding';
-import { CR, LF } from '../../formats/text/lines';
 import { parseCount } from '../../formats/values/count';
 import { DUMP_NAME_FORMS, hourOfDump } from './dump-name';
-import { SPACE } from './page-key';
 
 export const DUMP_FIELDS = ['project code', 'title', 'views', 'bytes'];
 

@@ -1,11 +1,11 @@
 import type { Entry } from '../../engine/entries/entry';
 import { KeyTable } from '../../engine/entries/key-table';
+import { SPACE } from '../../formats/text/bytes';
 
 /*
  * An entry's key is the language, a space and the page name, as a line of a dump starts; its count is the views.
  * Neither part is empty or holds a space. The hour is not stored, because the entry's file gives it.
  */
-export const SPACE = 0x20;
 
 export const HOURS = 24;
 

@@ -2,10 +2,11 @@ import { addCounts, type Count, type Entry } from '../../engine/entries/entry';
 import { RunStopped } from '../../engine/errors';
 import type { Partition, Sorter, SourceFile } from '../../engine/job';
 import type { Row } from '../../formats/columns';
+import { SPACE } from '../../formats/text/bytes';
 import { Contenders } from './contenders';
 import { hourOfDump } from './dump-name';
 import type { Exclusion } from './exclusion';
-import { HOURS, SPACE } from './page-key';
+import { HOURS } from './page-key';
 import { titleOf } from './page-title';
 import { type RankedPage, Ranking } from './ranking';
 
@@ -115,7 +116,7 @@ async function sumContenders(day: Day, contenders: Contenders): Promise<Sorter> 
 export async function rankPages(day: Day, top: number, isExcluded: Exclusion): Promise<void> {
   const sorter = await sumContenders(day, new Contenders(top, isExcluded));
   const rankings = new Rankings(day, top);
-  await sorter.drain(({ bytes, keyStart, keyEnd, count }: Entry) => {
+  sorter.drain(({ bytes, keyStart, keyEnd, count }: Entry) => {
     const page = bytes.toString('latin1', keyStart, keyEnd - 2);
     const space = page.indexOf(' ');
     rankings.add(page.slice(0, space), page.slice(space + 1), bytes[keyEnd - 1]!, count);
