@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { addFetchCommand } from './commands/fetch';
 import { addQueryCommand } from './commands/query';
 import { addRunCommands, printFailedRecord } from './commands/run';
 import { EXIT, reportError } from './exit';
@@ -10,6 +11,7 @@ export async function main(args: readonly string[]): Promise<void> {
     .exitOverride();
   addRunCommands(program);
   addQueryCommand(program);
+  addFetchCommand(program);
   try {
     await program.parseAsync(args, { from: 'user' });
   } catch (error) {

@@ -119,7 +119,7 @@ export interface SourceFile {
 export interface Sorter {
   sum(bytes: Uint8Array, start: number, end: number, count: Count): void;
   /** Visits each distinct key once, in byte order, and leaves the sorter empty. */
-  drain(visit: (entry: Entry) => void): Promise<void>;
+  drain(visit: (entry: Entry) => void): void;
 }
 
 /** SQL that is valid in both Athena and DuckDB, with bare table names and a total order. */

@@ -18,8 +18,6 @@ export interface LaneInputOptions {
   /** The live files, by id. */
   readonly files: ReadonlyMap<number, SourceFile>;
   readonly merge: Merge | undefined;
-  /** Flushes the tables. */
-  pause(): Promise<void>;
 }
 
 function scanBlock(
@@ -49,7 +47,7 @@ export class LaneInput implements Partition {
   }
 
   async scan(visit: (entry: Entry, file: SourceFile) => void): Promise<void> {
-    const { segments, files, merge, pause } = this.options;
+    const { segments, files, merge } = this.options;
     const reader = new EntryReader(merge !== undefined);
     for await (const block of readBlocks(this.context.lake, segments)) {
       const file = files.get(block.fileId);
@@ -58,14 +56,13 @@ export class LaneInput implements Partition {
         throw new RunStopped(`The rows kept from ${file.key} do not fit this version of the job. Forget the file.`);
       }
       scanBlock(reader, block, file, visit);
-      await pause();
     }
   }
 
   async groups(visit: (entry: Entry) => void): Promise<void> {
     const sorter = this.newSorter(this.options.merge);
     await this.scan((entry) => sorter.add(entry));
-    await sorter.drain(visit);
+    sorter.drain(visit);
   }
 
   sorter(): Sorter {
@@ -85,7 +82,6 @@ export class LaneInput implements Partition {
       combiner,
       merge,
       budgetBytes: this.context.memoryBytes / 4,
-      pause: this.options.pause,
     });
     this.lent.push({ sorter, combiner });
     return sorter;

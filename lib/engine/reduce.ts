@@ -91,9 +91,6 @@ async function reduceLane(context: RunContext, prepared: Prepared, lane: Lane, o
     segments: lane.segments,
     files: new Map(lane.fileIds.map((id) => [id, fileOf(prepared.keys.get(id)!)])),
     merge: reducer.merge,
-    pause: async (): Promise<void> => {
-      for (const { writer } of outputs) if (writer.full) await writer.flush();
-    },
   });
   try {
     await reduce(input);

@@ -44,7 +44,7 @@ async function writeRejects(partition: Partition<RejectsTables>, table: string):
   });
   let currentKey = '';
   let stored = 0;
-  await sorter.drain((entry) => {
+  sorter.drain((entry) => {
     const parts = keyText(entry).split('\0');
     const sourceKey = parts.slice(0, -2).join('\0');
     stored = sourceKey === currentKey ? stored + 1 : 1;

@@ -10,29 +10,44 @@ const SMALL_RUN = 40;
 export function sortedIds(table: KeyTable): Int32Array {
   const ids = table.ids();
   const sort = new WordSort(ids);
-  const { words } = sort;
-  const { view } = table;
   const pending = [0, ids.length, 0];
   while (pending.length > 0) {
     const depth = pending.pop()!;
     const end = pending.pop()!;
     const start = pending.pop()!;
-    let anyLeft = false;
-    for (let at = start; at < end; at++) {
-      const left = table.keyLength(ids[at]!) > depth;
-      words[at] = left ? view.getUint32(table.keyStart(ids[at]!) + depth) : 0;
-      anyLeft ||= left;
-    }
-    // Keys that are still tied when all have ended differ only in trailing zero bytes.
-    if (!anyLeft) for (let at = start; at < end; at++) words[at] = table.keyLength(ids[at]!);
+    const anyLeft = fetchWords(table, ids, sort.words, start, end, depth);
     sort.run(start, end, 24);
-    for (let first = start, at = start + 1; anyLeft && at <= end; at++) {
-      if (at < end && words[at] === words[first]) continue;
-      if (at - first > 1) pending.push(first, at, depth + 4);
-      first = at;
-    }
+    if (anyLeft) pushTies(pending, sort.words, start, end, depth + 4);
   }
   return ids;
+}
+
+/** Fills `words` with each key's four bytes at `depth`, and says whether any key is that long. */
+function fetchWords(
+  table: KeyTable,
+  ids: Int32Array,
+  words: Uint32Array,
+  start: number,
+  end: number,
+  depth: number,
+): boolean {
+  let anyLeft = false;
+  for (let at = start; at < end; at++) {
+    const left = table.keyLength(ids[at]!) > depth;
+    words[at] = left ? table.view.getUint32(table.keyStart(ids[at]!) + depth) : 0;
+    anyLeft ||= left;
+  }
+  // Keys that are still tied when all have ended differ only in trailing zero bytes.
+  if (!anyLeft) for (let at = start; at < end; at++) words[at] = table.keyLength(ids[at]!);
+  return anyLeft;
+}
+
+function pushTies(pending: number[], words: Uint32Array, start: number, end: number, depth: number): void {
+  for (let first = start, at = start + 1; at <= end; at++) {
+    if (at < end && words[at] === words[first]) continue;
+    if (at - first > 1) pending.push(first, at, depth);
+    first = at;
+  }
 }
 
 /** Sorts runs of `ids` and `words` together, by word. */

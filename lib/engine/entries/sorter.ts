@@ -6,16 +6,11 @@ import { RUN_PAGE_BYTES, RunMerger } from './merge-runs';
 import { sortedIds } from './sort-keys';
 import { type Page, Spool } from './spool';
 
-/** How many merged entries are visited between two pauses. */
-const ENTRIES_PER_PAUSE = 2048;
-
 export interface SorterOptions {
   /** Empty, and lent: a reducer passes the same one on from partition to partition to keep its capacity. */
   readonly combiner: Combiner;
   readonly budgetBytes: number;
   readonly merge?: Merge | undefined;
-  /** Awaited now and then while draining, so that what the visitor wrote can be flushed. */
-  pause(): Promise<void>;
 }
 
 /** Combines entries in a hash table, and spills it as a sorted run whenever it outgrows its budget. */
@@ -47,8 +42,9 @@ export class SpillingSorter implements Sorter {
     if (this.combiner.usedBytes > this.budgetBytes) this.spill();
   }
 
-  async drain(visit: (entry: Entry) => void): Promise<void> {
-    await (this.runs.length === 0 ? this.drainMemory(visit) : this.drainRuns(visit));
+  drain(visit: (entry: Entry) => void): void {
+    if (this.runs.length === 0) this.drainMemory(visit);
+    else this.drainRuns(visit);
     this.close();
   }
 
@@ -58,19 +54,18 @@ export class SpillingSorter implements Sorter {
     this.runs = [];
   }
 
-  private async drainMemory(visit: (entry: Entry) => void): Promise<void> {
+  private drainMemory(visit: (entry: Entry) => void): void {
     const reader = new EntryReader(this.options.merge !== undefined);
     for (const page of this.sortedPages()) {
       reader.open(page, 0, page.length);
-      visitAll(reader, visit);
-      await this.options.pause();
+      while (reader.next()) visit(reader);
     }
   }
 
-  private async drainRuns(visit: (entry: Entry) => void): Promise<void> {
+  private drainRuns(visit: (entry: Entry) => void): void {
     this.spill();
     const merger = new RunMerger(this.spool, this.runs, this.options.merge);
-    while (visitSome(merger, visit)) await this.options.pause();
+    while (merger.next()) visit(merger.entry);
   }
 
   private spill(): void {
@@ -96,18 +91,4 @@ export class SpillingSorter implements Sorter {
     }
     return next;
   }
-}
-
-// The hot loops stand outside the async functions, which V8 optimises less well.
-
-function visitAll(reader: EntryReader, visit: (entry: Entry) => void): void {
-  while (reader.next()) visit(reader);
-}
-
-function visitSome(merger: RunMerger, visit: (entry: Entry) => void): boolean {
-  for (let visited = 0; visited < ENTRIES_PER_PAUSE; visited++) {
-    if (!merger.next()) return false;
-    visit(merger.entry);
-  }
-  return true;
 }

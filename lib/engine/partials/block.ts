@@ -41,6 +41,7 @@ export function blockLength(bytes: Buffer, start: number, place: string): number
   if (bytes.readUInt16LE(start) !== MAGIC || bytes[start + 2] === 0)
     throw damagedPartial(place, 'a block has no header');
   if (bytes[start + 2]! > FORMAT) throw newerFormat(place, bytes[start + 2]!);
+  if (bytes[start + 3]! > 1) throw damagedPartial(place, 'a block is of no known kind');
   return HEADER_BYTES + bytes.readUInt32LE(start + 8);
 }
 
