@@ -29,16 +29,19 @@ export function writeFiles(folder: string, files: Record<string, string | Buffer
   }
 }
 
-/** The rows of a query over a local lake, as arrays. Whole numbers beyond 2^53 come as text. */
-export async function queryLake(lake: string, sql: string) {
+async function queryAll(lake: string, queries: string[]) {
   const engine = await openDuckDb(new FolderStore(lake));
   try {
-    const rows = await allRows(await engine.query(sql));
-    return rows.map((row) => row.map((cell) => (cell instanceof Digits ? String(cell) : cell)));
+    const results = [];
+    for (const sql of queries) results.push(await allRows(await engine.query(sql)));
+    return results.map((rows) => rows.map((row) => row.map((cell) => (cell instanceof Digits ? String(cell) : cell))));
   } finally {
     engine.close();
   }
 }
+
+/** The rows of a query over a local lake, as arrays. Whole numbers beyond 2^53 come as text. */
+export const queryLake = async (lake: string, sql: string) => (await queryAll(lake, [sql]))[0]!;
 
 export const oneByOne =
   (context: LeaderContext): Scheduler =>
@@ -100,5 +103,9 @@ export class LocalRun {
 
   query(sql: string) {
     return queryLake(this.lake, sql);
+  }
+
+  queryAll(queries: string[]) {
+    return queryAll(this.lake, queries);
   }
 }
