@@ -44,7 +44,7 @@ const ALARMS: readonly AlarmKind[] = [
     metric: ({ queue }) =>
       new cloudwatch.MathExpression({
         period: Duration.minutes(5),
-        expression: 'IF(waiting + taken > 0 AND FILL(answered, 0) == 0, 1, 0)',
+        expression: 'IF((waiting + taken > 0) AND (FILL(answered, 0) == 0), 1, 0)',
         usingMetrics: {
           waiting: queue.metricApproximateNumberOfMessagesVisible(),
           taken: queue.metricApproximateNumberOfMessagesNotVisible(),

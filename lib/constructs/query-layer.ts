@@ -2,7 +2,7 @@ import { Stack } from 'aws-cdk-lib';
 import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
-import { Construct } from 'constructs';
+import { Construct, type IConstruct } from 'constructs';
 import { QUERY_RESULTS } from '../../lambdas/protocol';
 import { glueStorage } from '../catalog/glue-storage';
 import type { Job } from '../engine/job';
@@ -69,6 +69,11 @@ export class QueryLayer extends Construct {
       this.addTables(folder, job);
       this.addSavedQueries(folder, job);
     }
+  }
+
+  /** For what must not be made before the job's tables are. */
+  scopeOf(job: Job): IConstruct {
+    return this.node.findChild(pascalCase(job.name));
   }
 
   /** Lets `grantee` query the tables of `jobs` in the workgroup, and read their stored reports. */

@@ -23,8 +23,13 @@ export const failedExecutions = ({ executionArnPrefix }: Workflow): EventPattern
 export class Trigger extends Construct {
   readonly queue: Queue;
 
-  constructor(scope: Construct, id: string, { job, configuration, storage }: JobSite) {
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly site: JobSite,
+  ) {
     super(scope, id);
+    const { job, configuration, storage } = site;
     this.queue = new Queue(this, 'Bells', {
       encryption: QueueEncryption.SQS_MANAGED,
       enforceSSL: true,
@@ -45,7 +50,10 @@ export class Trigger extends Construct {
       eventPattern: {
         source: ['aws.cloudformation'],
         detailType: ['CloudFormation Stack Status Change'],
-        detail: { 'stack-id': [Stack.of(this).stackId], 'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] } },
+        detail: {
+          'stack-id': [Stack.of(this).stackId],
+          'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] },
+        },
       },
     });
     this.ringOn('Schedule', { schedule: configuration.schedule ?? Schedule.rate(Duration.hours(1)) });
@@ -69,7 +77,8 @@ export class Trigger extends Construct {
       maxConcurrency: 2,
       maxBatchingWindow: BATCH_WINDOW,
     });
-    mapping.node.addDependency(workflow);
+    // A schedule rings as soon as it is made, and its run needs its rights and its tables.
+    mapping.node.addDependency(workflow, this.site.queryLayer.scopeOf(this.site.job));
   }
 
   private ringOn(id: string, when: RuleProps, message: object = {}): void {
