@@ -1,0 +1,12 @@
+export const ACCOUNT = '123456789012';
+export const REGION = 'us-east-1';
+
+export const arnOf = (service: string, resource: string): string =>
+  `arn:aws:${service}:${REGION}:${ACCOUNT}:${resource}`;
+
+/** `s3://bucket/key` as its two parts. */
+export function splitUrl(url: string): { bucket: string; key: string } {
+  const [, bucket, key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(url) ?? [];
+  if (bucket === undefined) throw new Error(`${url} is no S3 URL.`);
+  return { bucket, key: key! };
+}

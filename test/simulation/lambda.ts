@@ -1,0 +1,141 @@
+import type { Clock } from './clock';
+import type { Endpoint } from './endpoint';
+import { AwsError, type Caller, onlyFields } from './requests';
+import { crashOf, type DeployedFunction, type FunctionProperties, Sandbox } from './sandbox';
+import type { Template } from './template';
+
+export interface Call {
+  /** The function's logical id. */
+  readonly name: string;
+  readonly event: Readonly<Record<string, unknown>>;
+  /** The name of the error that it ended with. */
+  error?: string;
+}
+
+export interface Hold {
+  /** The calls that are held, or were. */
+  readonly calls: readonly Call[];
+  /** Lets them go on, and holds no more. */
+  release(): void;
+}
+
+export const MAX_EVENT_BYTES = 6 * 1024 * 1024;
+const MAX_ENVIRONMENT_BYTES = 4096;
+/** Threads for each function. Further calls count as running, and take turns on these. */
+const SANDBOXES = 2;
+const FIELDS =
+  'Code Handler Role Runtime Architectures Timeout MemorySize EphemeralStorage Environment Description LoggingConfig';
+
+/** The template's functions, running their real bundles. */
+export class Lambda {
+  /** The account's limit. A call beyond it is throttled. */
+  concurrency = 1000;
+  /** How long a call takes in simulated time. */
+  secondsPerCall = 1;
+  readonly calls: Call[] = [];
+  /** All that the functions have written to stdout and stderr. */
+  readonly logs: string[] = [];
+  private running = 0;
+  private functions = new Map<string, DeployedFunction>();
+  private readonly sandboxes: Sandbox[] = [];
+  /** For each function, its threads in the order of their next turn. */
+  private readonly turns = new Map<DeployedFunction, Promise<Sandbox | undefined>[]>();
+  private readonly busy = new Map<DeployedFunction, number>();
+  private readonly holds = new Set<{ matches(call: Call): boolean; calls: Call[]; released: Promise<void> }>();
+
+  constructor(
+    private readonly endpoint: Endpoint,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Calls that have started keep the old code. */
+  deploy(template: Template): void {
+    const functions = template.all<FunctionProperties>('Lambda::Function').map((resource) => {
+      const { id, arn, properties } = resource;
+      onlyFields(id, properties, FIELDS);
+      if (Buffer.byteLength(JSON.stringify(properties.Environment?.Variables ?? {})) > MAX_ENVIRONMENT_BYTES) {
+        throw new Error(`The environment of ${id} exceeds 4 KB.`);
+      }
+      return [arn, { ...resource, bundle: template.assembly.bundles[properties.Code.S3Key]! }] as const;
+    });
+    this.functions = new Map(functions);
+  }
+
+  functionAt(arn: string): DeployedFunction {
+    const deployed = this.functions.get(arn);
+    if (!deployed) throw new AwsError('Lambda.ResourceNotFoundException', `Function not found: ${arn}`, 404);
+    return deployed;
+  }
+
+  /** Makes matching calls wait, once started, until they are released or their function's timeout has passed. */
+  hold(matches: (call: Call) => boolean): Hold {
+    const { promise: released, resolve } = Promise.withResolvers<void>();
+    const hold = { matches, calls: [], released };
+    this.holds.add(hold);
+    const release = (): void => {
+      this.holds.delete(hold);
+      resolve();
+    };
+    return { calls: hold.calls, release };
+  }
+
+  /** Without a caller, it is Lambda's own poller that calls. */
+  async invoke(arn: string, event: unknown, caller?: Caller): Promise<unknown> {
+    if (caller) this.endpoint.record(caller, 'lambda:Invoke', { FunctionName: arn });
+    const deployed = this.functionAt(arn);
+    const call: Call = { name: deployed.id, event: event as Call['event'] };
+    this.calls.push(call);
+    const isThrottled = this.running >= this.concurrency;
+    if (!isThrottled) this.running++;
+    try {
+      if (isThrottled) throw new AwsError('Lambda.TooManyRequestsException', 'Rate Exceeded.', 429);
+      await this.waitWhileHeld(call, deployed.properties.Timeout ?? 3);
+      await this.clock.sleep(this.secondsPerCall);
+      return JSON.parse(await this.clock.pausedFor(this.run(deployed, JSON.stringify(event))));
+    } catch (error) {
+      call.error = (error as Error).name;
+      throw error;
+    } finally {
+      if (!isThrottled) this.running--;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.functions.clear();
+    await Promise.all(this.sandboxes.map((sandbox) => sandbox.close()));
+  }
+
+  private async waitWhileHeld(call: Call, timeoutSeconds: number): Promise<void> {
+    const hold = [...this.holds].find(({ matches }) => matches(call));
+    if (!hold) return;
+    hold.calls.push(call);
+    await new Promise((resolve, reject) => {
+      const cancel = this.clock.inBackground(timeoutSeconds, () => reject(crashOf('Sandbox.Timedout')));
+      void hold.released.then(cancel).then(resolve);
+    });
+  }
+
+  private async run(deployed: DeployedFunction, event: string): Promise<string> {
+    const turns = this.turns.get(deployed) ?? [];
+    this.turns.set(deployed, turns);
+    const busy = this.busy.get(deployed) ?? 0;
+    this.busy.set(deployed, busy + 1);
+    const { promise: done, resolve: handOn } = Promise.withResolvers<Sandbox>();
+    const previous = busy < turns.length || turns.length === SANDBOXES ? turns.shift() : undefined;
+    turns.push(done);
+    const warm = await previous;
+    const sandbox = warm?.isAlive ? warm : this.coldStart(deployed);
+    try {
+      return await sandbox.invoke(event);
+    } finally {
+      this.busy.set(deployed, this.busy.get(deployed)! - 1);
+      handOn(sandbox);
+    }
+  }
+
+  private coldStart(deployed: DeployedFunction): Sandbox {
+    if (this.functions.size === 0) throw new Error('The simulation is closed.');
+    this.sandboxes.push(new Sandbox(deployed, this.endpoint, this.clock, this.logs));
+    return this.sandboxes.at(-1)!;
+  }
+}
