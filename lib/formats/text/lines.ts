@@ -1,10 +1,11 @@
 import type { FileShard, RecordLog } from '../format';
 import { lineTooLong, MAX_LINE_BYTES, MAX_RECORD_BYTES, recordTooLong } from '../limits';
+import { afterLineEnd, CR, isLineEnd, LF } from './bytes';
 import { decodeLossy } from './encoding';
 import { savedLength, type TextDialect, textChunks, textRange, unitBytes } from './text-file';
 
-export const LF = 0x0a;
-export const CR = 0x0d;
+export { CR, LF };
+
 /** What is kept of a line that is too long, to show in its reject. */
 const SHOWN_BYTES = 1000;
 
@@ -68,13 +69,13 @@ class LineSplitter {
     let at = this.afterCr && chunk[0] === LF ? 1 : 0;
     this.afterCr = chunk[chunk.length - 1] === CR;
     let wholeEnd = chunk.length;
-    while (wholeEnd > at && chunk[wholeEnd - 1] !== LF && chunk[wholeEnd - 1] !== CR) wholeEnd--;
+    while (wholeEnd > at && !isLineEnd(chunk[wholeEnd - 1]!)) wholeEnd--;
 
     if (at < wholeEnd && this.open.length > 0) {
       const end = this.lineEnd(at);
       this.open.add(chunk, at, end);
       this.close();
-      at = this.afterLineEnd(end);
+      at = afterLineEnd(chunk, end);
     }
     if (!this.takeLines(at, wholeEnd, chunkEnd <= this.endByte)) return false;
     at = Math.max(at, wholeEnd);
@@ -101,7 +102,7 @@ class LineSplitter {
       if (byteOffset >= this.endByte) return false;
       const end = this.lineEnd(at);
       this.take(chunk, at, end, byteOffset);
-      at = this.afterLineEnd(end);
+      at = afterLineEnd(chunk, end);
     }
     return true;
   }
@@ -120,7 +121,7 @@ class LineSplitter {
 
   private lineEnd(from: number): number {
     const { chunk } = this;
-    if (chunk[from] === LF || chunk[from] === CR) return from;
+    if (isLineEnd(chunk[from]!)) return from;
     if (this.nextLf < from) this.nextLf = this.find(LF, from);
     if (this.nextCr < from) this.nextCr = this.find(CR, from);
     return Math.min(this.nextLf, this.nextCr);
@@ -129,10 +130,6 @@ class LineSplitter {
   private find(byte: number, from: number): number {
     const index = this.chunk.indexOf(byte, from);
     return index < 0 ? this.chunk.length : index;
-  }
-
-  private afterLineEnd(end: number): number {
-    return this.chunk[end] === CR && this.chunk[end + 1] === LF ? end + 2 : end + 1;
   }
 
   private offsetOf(index: number): number {

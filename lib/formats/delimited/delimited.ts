@@ -1,0 +1,125 @@
+import {
+  deliver,
+  type FileShard,
+  type Format,
+  type InputFile,
+  type RecordHandler,
+  type RecordLog,
+  Reject,
+  Uncuttable,
+} from '../format';
+import type { Settings } from '../setting';
+import { decodeLossy, decodeText } from '../text/encoding';
+import { type LineHandler, readLines } from '../text/lines';
+import { detectText } from '../text/text-file';
+import { type DelimitedDialect, detectDialect } from './dialect';
+import { type DelimitedColumns, type DelimitedRow, filledWidthOf, RowParser } from './fields';
+import { HeaderNames, isSameHeader } from './header';
+import { hasNeedlessQuotes } from './list-layout';
+import { type Row, RowJoiner } from './rows';
+import { DELIMITERS } from './sample';
+import type { Table } from './table-layout';
+
+/** DOS tools end a file with it. */
+const CTRL_Z = '\x1a';
+
+/** A fast path: see `LineHandler.scan`. It counts what it takes, and must do for each line just what `record` would. */
+export type Scan = NonNullable<LineHandler['scan']>;
+
+export interface DelimitedHandler<C extends DelimitedColumns> extends RecordHandler<DelimitedRow<C>> {
+  scanner?(dialect: DelimitedDialect, log: RecordLog): Scan | undefined;
+}
+
+/** The general path: decodes, joins, splits and parses each line that the handler's scanner leaves. */
+class RowReader<C extends DelimitedColumns> implements LineHandler {
+  readonly joiner: RowJoiner;
+  private readonly parser: RowParser;
+  private readonly fastScan: Scan | undefined;
+  private readonly dialect: DelimitedDialect;
+  private readonly lastSkippedOffset: number;
+  private isPastHeader: boolean;
+  /** Lines that could not be decoded, by offset, until the row that they are part of is complete. */
+  private readonly undecoded = new Map<number, Reject>();
+
+  constructor(
+    table: Table,
+    { dialect, range, settings }: FileShard<DelimitedDialect>,
+    private readonly handler: DelimitedHandler<C>,
+    private readonly log: RecordLog,
+  ) {
+    this.dialect = dialect;
+    this.joiner = new RowJoiner(dialect.delimiter, dialect.width, (row) => this.take(row));
+    this.parser = new RowParser(table.columns, dialect, settings);
+    this.fastScan = handler.scanner?.(dialect, log);
+    this.lastSkippedOffset = dialect.skippedOffsets.at(-1) ?? -1;
+    this.isPastHeader = range.startByte > this.lastSkippedOffset;
+  }
+
+  scan(bytes: Buffer, start: number, end: number): number {
+    return this.fastScan && this.isPastHeader && !this.joiner.isOpen ? this.fastScan(bytes, start, end) : start;
+  }
+
+  line(bytes: Buffer, start: number, end: number, byteOffset: number): void {
+    this.isPastHeader = byteOffset >= this.lastSkippedOffset;
+    if (start === end && !this.joiner.isOpen) {
+      this.log.skipped++;
+      return;
+    }
+    const text = decodeText(this.dialect.encoding, bytes, start, end);
+    if (text instanceof Reject) this.undecoded.set(byteOffset, text);
+    this.joiner.add(text instanceof Reject ? decodeLossy(this.dialect.encoding, bytes, start, end) : text, byteOffset);
+  }
+
+  private take(row: Row): void {
+    const { text, byteOffset } = row;
+    const undecoded = this.undecoded.size > 0 ? this.undecodedIn(row) : undefined;
+    if (this.isSkipped(row)) {
+      this.log.skipped++;
+      return;
+    }
+    const fields = this.dialect.keepsNeedlessQuotes && hasNeedlessQuotes(text) ? [text.trim()] : row.fields;
+    const record = undecoded ?? (this.parser.parse(fields) as DelimitedRow<C> | Reject);
+    deliver(this.handler, record, this.log, byteOffset, () => text);
+  }
+
+  private isSkipped({ text, fields, byteOffset }: Row): boolean {
+    const { header, skippedOffsets } = this.dialect;
+    if (filledWidthOf(fields) === 0 || text === CTRL_Z) return true;
+    if (byteOffset <= this.lastSkippedOffset) return skippedOffsets.includes(byteOffset);
+    return header !== null && isSameHeader(header, fields);
+  }
+
+  /** A row of several lines takes all that were held back. */
+  private undecodedIn({ text, byteOffset }: Row): Reject | undefined {
+    const offsets = text.includes('\n') ? [...this.undecoded.keys()] : [byteOffset];
+    const reject = this.undecoded.get(offsets[0]!);
+    for (const offset of offsets) this.undecoded.delete(offset);
+    return reject;
+  }
+}
+
+/** Text with these columns, in any dialect. `usual` is the delimiter to expect where a file leaves it open. */
+export function delimited<const C extends DelimitedColumns>(
+  declared: C,
+  { usual = 'tab' }: { readonly usual?: 'tab' | 'comma' } = {},
+): Format<DelimitedHandler<C>, DelimitedDialect> {
+  const columns = Object.entries(declared).map(([name, column]) => ({ ...column, name }));
+  const table: Table = { columns, names: new HeaderNames(columns), usualDelimiter: DELIMITERS[usual]! };
+  const names = Object.keys(declared).join(', ');
+  return {
+    summary: columns.length === 1 ? `one ${names} a line` : `delimited text: ${names}`,
+
+    detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): DelimitedDialect =>
+      detectDialect(table, detectText(head, file, settings), settings),
+
+    async read(shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
+      const reader = new RowReader(table, shard, handler, log);
+      await readLines(shard, reader, log);
+      // Each shard takes it that it starts outside quotes, which holds as long as none ends inside them.
+      if (reader.joiner.isOpen && shard.range.endByte < shard.file.size) {
+        throw new Uncuttable('A quoted line break may span two shards.');
+      }
+      reader.joiner.release();
+    },
+  };
+}

@@ -1,0 +1,57 @@
+import type { Settings } from '../setting';
+import { refuseWebPage } from '../text/file-kinds';
+import type { TextDialect, TextHead } from '../text/text-file';
+import { filledWidthOf, type Layout } from './fields';
+import { quotesEverything, readList } from './list-layout';
+import { sampleLines } from './sample';
+import { delimiterName, type Reading, readTable, type Table } from './table-layout';
+
+/** Enough to tell the layout, unless most of them are bad: then the whole head is heard. */
+const SAMPLE_LINES = 100;
+
+export interface DelimitedDialect extends TextDialect, Layout {
+  /** Where the `sep=` line, the titles and the header start, in ascending order. */
+  readonly skippedOffsets: readonly number[];
+  /** Files that were joined repeat it. */
+  readonly header: readonly string[] | null;
+  /** Of a plain list: see `hasNeedlessQuotes`. */
+  readonly keepsNeedlessQuotes: boolean;
+}
+
+function describe({ layout, header, titles }: Reading, { columns }: Table): string[] {
+  if (layout.delimiter === '') return ['one value a line'];
+  const absent = columns.filter((_, column) => layout.positions[column]! < 0).map(({ name }) => name);
+  const extra = layout.filledWidth - (columns.length - absent.length);
+  return [
+    `${delimiterName(layout.delimiter) ?? JSON.stringify(layout.delimiter)}-separated`,
+    header ? 'header' : 'no header',
+    ...(titles.length > 0 ? ['title rows'] : []),
+    ...(extra > 0 ? [`${extra} unused ${extra === 1 ? 'column' : 'columns'}`] : []),
+    ...(absent.length > 0 ? [`no column for ${absent.join(' or ')}`] : []),
+  ];
+}
+
+export function detectDialect(table: Table, head: TextHead, settings: Settings): DelimitedDialect {
+  refuseWebPage(head.sample);
+  const [first] = sampleLines(head, 1);
+  const declared = /^"?sep=([^\w"])"?[\s,;|]*$/i.exec(first?.text ?? '')?.[1];
+  const read = (maxLines: number): Reading => {
+    const lines = sampleLines(head, maxLines).slice(declared ? 1 : 0);
+    return table.columns.length === 1 ? readList(table, lines, declared) : readTable(table, lines, declared, settings);
+  };
+  const quick = read(SAMPLE_LINES);
+  const reading = quick.goodRows * 2 > quick.rows.length ? quick : read(Number.POSITIVE_INFINITY);
+  const { layout, header, titles, rows, refusal } = reading;
+  if (refusal) throw refusal;
+  const skipped = [...(declared ? [first!] : []), ...titles, ...(header ? [header] : [])];
+  const hasLineBreaks = [...skipped, ...rows].some(({ text }) => text.includes('\n'));
+  return {
+    ...head.dialect,
+    ...layout,
+    cuttable: head.dialect.cuttable && !hasLineBreaks,
+    summary: [head.dialect.summary, ...describe(reading, table)].join(', '),
+    skippedOffsets: skipped.map(({ byteOffset }) => byteOffset),
+    header: header && table.columns.length > 1 ? header.fields.slice(0, filledWidthOf(header.fields)) : null,
+    keepsNeedlessQuotes: layout.delimiter === '' && !quotesEverything(rows),
+  };
+}
