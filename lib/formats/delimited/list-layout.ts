@@ -80,4 +80,4 @@ export const hasNeedlessQuotes = (text: string): boolean => /^\s*"[^\s",;|]([^",
 
 /** Unless the file's writer quotes without a reason as a rule. */
 export const quotesEverything = (rows: readonly Row[]): boolean =>
-  rows.length > 1 && isMostly(rows, ({ text }) => text.startsWith('"'));
+  rows.length > 1 && isMostly(rows, ({ text }) => /^".*"$/.test(text));

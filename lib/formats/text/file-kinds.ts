@@ -2,30 +2,43 @@ import { Refusal } from '../format';
 
 const AS_TEXT = 'Export it as text';
 const UNPACK = 'Unpack it, and upload its files as they are or each as a gzip';
+const MOVE = 'Move it out of the input';
+const AS_CSV = 'Save the sheet as CSV';
+const ZIP = 'PK\x03\x04';
 
-/** Each pattern is tried on the file's first bytes, read as Latin-1 and with every control byte as `·`. */
-const KINDS: readonly (readonly [signature: RegExp, kind: string, remedy: string])[] = [
-  [/^PK··.*xl\/(workbook|worksheets|_rels)/s, 'an Excel workbook (.xlsx)', 'Save the sheet as CSV'],
-  [/^PK··.*opendocument\.spreadsheet/s, 'an OpenDocument spreadsheet (.ods)', 'Save the sheet as CSV'],
-  [/^PK··.*word\/document/s, 'a Word document (.docx)', AS_TEXT],
-  [/^PK··/, 'a zip archive', UNPACK],
-  [/^\xd0\xcf··\xa1\xb1/, 'an old Excel or Word file (.xls, .doc)', AS_TEXT],
-  [/^PAR1·/, 'a Parquet file', AS_TEXT],
-  [/^Obj·/, 'an Avro file', AS_TEXT],
-  [/^SQLite format 3·/, 'an SQLite database', AS_TEXT],
-  [/^%PDF-\d/, 'a PDF document', AS_TEXT],
-  [/^(\x89PNG|\xff\xd8\xff|GIF8[79]a)/, 'an image', 'Move it out of the input'],
-  [/^·\x8b·/, 'a gzip inside a gzip', 'Pack it only once'],
-  [/^BZh\d1AY&SY/, 'a bzip2 file', UNPACK],
-  [/^\xfd7zXZ/, 'an xz file', UNPACK],
-  [/^\(\xb5\/\xfd/, 'a Zstandard file', UNPACK],
-  [/^7z\xbc\xaf/, 'a 7z archive', UNPACK],
-  [/^Rar!·/, 'a RAR archive', UNPACK],
-  [/^.{256}·ustar/s, 'a tar archive', UNPACK],
-  [/^(\xff\xfe\xb7\xb7|\xb7\xb7\xfe\xff)/, 'UTF-32 text', 'Save it as UTF-8'],
+interface Kind {
+  readonly name: string;
+  readonly remedy: string;
+  /** Bytes, as Latin-1: the file has `magic` at `at`, and `part` anywhere in its head or at the end of its path. */
+  readonly magic: string;
+  readonly at?: number;
+  readonly part?: RegExp;
+}
+
+const KINDS: readonly Kind[] = [
+  { name: 'an Excel workbook (.xlsx)', remedy: AS_CSV, magic: ZIP, part: /xl\/(work|_rels)|\.xls[xm]$/i },
+  { name: 'an OpenDocument spreadsheet (.ods)', remedy: AS_CSV, magic: ZIP, part: /opendocument\.spreadsheet/ },
+  { name: 'a Word document (.docx)', remedy: AS_TEXT, magic: ZIP, part: /word\/document/ },
+  { name: 'a zip archive', remedy: UNPACK, magic: ZIP },
+  { name: 'an old Excel or Word file (.xls, .doc)', remedy: AS_TEXT, magic: '\xd0\xcf\x11\xe0' },
+  { name: 'a Parquet file', remedy: AS_TEXT, magic: 'PAR1\x15' },
+  { name: 'an Avro file', remedy: AS_TEXT, magic: 'Obj\x01' },
+  { name: 'an SQLite database', remedy: AS_TEXT, magic: 'SQLite format 3\0' },
+  { name: 'a PDF document', remedy: AS_TEXT, magic: '%PDF-' },
+  { name: 'a PNG image', remedy: MOVE, magic: '\x89PNG' },
+  { name: 'a JPEG image', remedy: MOVE, magic: '\xff\xd8\xff' },
+  { name: 'a gzip inside a gzip', remedy: 'Pack it only once', magic: '\x1f\x8b' },
+  { name: 'a bzip2 file', remedy: UNPACK, magic: '1AY&SY', at: 4 },
+  { name: 'an xz file', remedy: UNPACK, magic: '\xfd7zXZ' },
+  { name: 'a Zstandard file', remedy: UNPACK, magic: '\x28\xb5\x2f\xfd' },
+  { name: 'a 7z archive', remedy: UNPACK, magic: '7z\xbc\xaf' },
+  { name: 'a RAR archive', remedy: UNPACK, magic: 'Rar!\x1a' },
+  { name: 'a tar archive', remedy: UNPACK, magic: '\0ustar', at: 256 },
+  { name: 'UTF-32 text', remedy: 'Save it as UTF-8', magic: '\xff\xfe\0\0' },
+  { name: 'UTF-32 text', remedy: 'Save it as UTF-8', magic: '\0\0\xfe\xff' },
 ];
 
-const SIGNATURE_BYTES = 512;
+const MAGIC_BYTES = 512;
 /** Random bytes have twice this share of control bytes. Text has next to none. */
 const MAX_CONTROL_SHARE = 0.05;
 const MIN_CONTROL_BYTES = 16;
@@ -35,12 +48,11 @@ const isControl = (byte: number): boolean => byte < 9 || (byte > 13 && byte < 32
 
 /** Refuses a file that starts like a well-known kind that is not text. */
 export function refuseKnownKinds(head: Buffer, path: string): void {
-  const isZip = head[0] === 0x50 && head[1] === 0x4b;
-  const start = head.toString('latin1', 0, isZip ? head.length : SIGNATURE_BYTES).replace(/[^\t-\r -\xff]/g, '·');
-  // A workbook's own parts may lie beyond the head of a large one.
-  const hint = isZip && /\.xls[xm]$/i.test(path) ? 'xl/workbook' : '';
-  const known = KINDS.find(([signature]) => signature.test(start + hint));
-  if (known) throw new Refusal(`it is ${known[1]}, which is not read. ${known[2]}.`);
+  const start = head.toString('latin1', 0, MAGIC_BYTES);
+  const kind = KINDS.find(
+    ({ magic, at, part }) => start.startsWith(magic, at) && (part?.test(head.toString('latin1') + path) ?? true),
+  );
+  if (kind) throw new Refusal(`it is ${kind.name}, which is not read. ${kind.remedy}.`);
 }
 
 export function refuseBinary(text: Buffer): void {
