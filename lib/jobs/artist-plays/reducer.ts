@@ -45,7 +45,7 @@ class DayReducer {
       if (artist === NOBODY) spellings.sum(bytes, keyStart, keyEnd, count);
       else totals.add(artist, count);
     });
-    await spellings.drain((spelling) => this.credit(day, spelling));
+    spellings.drain((spelling) => this.credit(day, spelling));
     this.writeTotals(day);
   }
 

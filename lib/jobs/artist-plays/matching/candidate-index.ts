@@ -1,4 +1,5 @@
 import { finishHash, HASH_SEED, mixWord } from '../../../engine/entries/key-table';
+import { ArtistsByKey } from './artists-by-key';
 import type { Artist } from './match';
 import { SPACE, type Words } from './words';
 
@@ -8,10 +9,8 @@ import { SPACE, type Words } from './words';
  * key for both would have to ignore the order of letters, and could not tell "Band 1234" from "Band 4321".
  */
 
-/** The key of the words, and that of the letters in two readings, each with and without its article. */
-const MAX_KEYS = 5;
-/** A link is a key, an artist, and the place of the next link in its bucket. Place 0 ends a chain. */
-const LINK_WORDS = 3;
+/** Two readings, each with and without its article. */
+const MAX_LETTERS_KEYS = 4;
 
 /** A sum, so that the order of the words does not matter. Leaves out every "the". */
 function wordsKey(words: Words): number {
@@ -26,66 +25,46 @@ function wordsKey(words: Words): number {
   return key;
 }
 
-/** Equals `wordsKey` for a single word, which then needs only one link. */
 function lettersKey(bytes: Uint8Array, start: number, end: number): number {
   let hash = HASH_SEED;
   for (let at = start; at < end; at++) if (bytes[at] !== SPACE) hash = mixWord(hash, bytes[at]!);
   return finishHash(hash, 0);
 }
 
+/** Searches give every artist that their rules could match, and now and then one that none does. */
 export class CandidateIndex {
-  private readonly buckets: Int32Array;
-  /** Sized for the worst case: the pages that are never written take no memory. */
-  private readonly links: Int32Array;
-  private nextLink = LINK_WORDS;
-  private readonly keys = new Int32Array(MAX_KEYS);
-  private keyCount = 0;
+  private readonly words: ArtistsByKey;
+  private readonly letters: ArtistsByKey;
+  private readonly lettersKeys = new Int32Array(MAX_LETTERS_KEYS);
 
   constructor(artists: number) {
-    this.buckets = new Int32Array(2 ** (33 - Math.clz32(artists)));
-    this.links = new Int32Array((artists * MAX_KEYS + 1) * LINK_WORDS);
+    this.words = new ArtistsByKey(artists);
+    this.letters = new ArtistsByKey(artists);
   }
 
   add(words: Words, artist: Artist): void {
-    const { buckets, links, keys } = this;
-    this.makeKeys(words);
-    for (let index = 0; index < this.keyCount; index++, this.nextLink += LINK_WORDS) {
-      const bucket = keys[index]! & (buckets.length - 1);
-      links[this.nextLink] = keys[index]!;
-      links[this.nextLink + 1] = artist;
-      links[this.nextLink + 2] = buckets[bucket]!;
-      buckets[bucket] = this.nextLink;
+    this.words.add(wordsKey(words), artist);
+    for (let left = this.makeLettersKeys(words); left-- > 0; ) this.letters.add(this.lettersKeys[left]!, artist);
+  }
+
+  /** For every rule but `spacing`. */
+  byWords(words: Words, visit: (artist: Artist) => void): void {
+    this.words.search(wordsKey(words), visit);
+  }
+
+  /** For `spacing`. An artist may come twice. */
+  byLetters(words: Words, visit: (artist: Artist) => void): void {
+    for (let left = this.makeLettersKeys(words); left-- > 0; ) this.letters.search(this.lettersKeys[left]!, visit);
+  }
+
+  /** Returns how many it made. */
+  private makeLettersKeys(words: Words): number {
+    let count = 0;
+    for (let start = words.swap; ; start = 0) {
+      const rest = words.afterArticle(start);
+      this.lettersKeys[count++] = lettersKey(words.bytes, start, start + words.length);
+      if (rest > start) this.lettersKeys[count++] = lettersKey(words.bytes, rest, start + words.length);
+      if (start === 0) return count;
     }
-  }
-
-  /** Every artist that a rule could match, and now and then one that none does. An artist may come twice. */
-  candidates(words: Words): Artist[] {
-    const { buckets, links, keys } = this;
-    const found: Artist[] = [];
-    this.makeKeys(words);
-    for (let index = 0; index < this.keyCount; index++) {
-      const key = keys[index]!;
-      for (let link = buckets[key & (buckets.length - 1)]!; link !== 0; link = links[link + 2]!) {
-        if (links[link] === key && found[0] !== links[link + 1]) found.push(links[link + 1]!);
-      }
-    }
-    return found;
-  }
-
-  private makeKeys(words: Words): void {
-    this.keys[0] = wordsKey(words);
-    this.keyCount = 1;
-    this.addReading(words, 0);
-    if (words.swap > 0) this.addReading(words, words.swap);
-  }
-
-  private addReading(words: Words, start: number): void {
-    const rest = words.afterArticle(start);
-    this.addKey(lettersKey(words.bytes, start, start + words.length));
-    if (rest > start) this.addKey(lettersKey(words.bytes, rest, start + words.length));
-  }
-
-  private addKey(key: number): void {
-    if (key !== this.keys[0]) this.keys[this.keyCount++] = key;
   }
 }

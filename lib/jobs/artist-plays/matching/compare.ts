@@ -1,4 +1,4 @@
-import type { SpellingRule } from './match';
+import { RULE, type Rule } from './match';
 import type { Name } from './name';
 import { SPACE, type Words } from './words';
 
@@ -64,14 +64,14 @@ function sameButForOrder(a: Words, b: Words): boolean {
   return words !== '' && words === sortedWords(b);
 }
 
-/** The first rule by which two names are the same. Both must have at least one word. */
-export function firstRule(a: Name, b: Name): SpellingRule | undefined {
-  if (a.foldedLength === b.foldedLength && sameBytes(a.folded, 0, b.folded, 0, a.foldedLength)) return 'case';
-  if (sameWords(a.strict, 0, b.strict, 0)) return 'punctuation';
-  if (inAnyReading(sameWords, a.strict, b.strict)) return 'comma';
-  if (inAnyReading(sameButForArticle, a.strict, b.strict)) return 'article';
-  if (a.isMisread !== b.isMisread) return undefined;
-  if (inAnyReading(sameButForArticle, a.loose, b.loose)) return 'accents';
-  if (inAnyReading(sameButForSpaces, a.loose, b.loose)) return 'spacing';
-  return sameButForOrder(a.loose, b.loose) ? 'word_order' : undefined;
+/** The first rule from `case` to `word_order` by which two names are the same. Both must have at least one word. */
+export function firstRule(a: Name, b: Name): Rule {
+  if (a.foldedLength === b.foldedLength && sameBytes(a.folded, 0, b.folded, 0, a.foldedLength)) return RULE.case;
+  if (sameWords(a.strict, 0, b.strict, 0)) return RULE.punctuation;
+  if (inAnyReading(sameWords, a.strict, b.strict)) return RULE.comma;
+  if (inAnyReading(sameButForArticle, a.strict, b.strict)) return RULE.article;
+  if (a.isMisread !== b.isMisread) return RULE.none;
+  if (inAnyReading(sameButForArticle, a.loose, b.loose)) return RULE.accents;
+  if (inAnyReading(sameButForSpaces, a.loose, b.loose)) return RULE.spacing;
+  return sameButForOrder(a.loose, b.loose) ? RULE.word_order : RULE.none;
 }

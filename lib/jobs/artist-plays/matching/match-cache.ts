@@ -1,16 +1,16 @@
 import { KeyTable } from '../../../engine/entries/key-table';
 import { MIB } from '../../../engine/limits';
-import { type Artist, NOBODY, RULES } from './match';
+import { type Artist, NOBODY, RULE, RULES, type Rule } from './match';
 import type { Matcher } from './matcher';
 
 /** About a million spellings of ordinary length. */
 const BUDGET_BYTES = 48 * MIB;
 
-/** Remembers matches, because most spellings come back day after day. Starts afresh when it is full. */
+/** Remembers inexact matches, because most spellings come back day after day. Starts afresh when it is full. */
 export class MatchCache {
-  /** What `look` found. The rule is a place in `RULES`. */
+  /** What `look` found. */
   artist: Artist = NOBODY;
-  rule = 0;
+  rule: Rule = RULE.none;
   /** A spelling's number is its artist and rule in one. It is never 0, which a new key has. */
   private readonly known = new KeyTable();
 
@@ -24,8 +24,8 @@ export class MatchCache {
     if (known.usedBytes > this.budgetBytes) known.clear();
     const id = known.intern(0, bytes, start, end);
     if (known.number(id) === 0) {
-      const { artist, rule } = this.matcher.match(bytes, start, end);
-      known.setNumber(id, (artist + 2) * RULES.length + RULES.indexOf(rule));
+      const { artist, rule } = this.matcher.matchInexact(bytes, start, end);
+      known.setNumber(id, (artist + 2) * RULES.length + rule);
     }
     const both = known.number(id) | 0;
     this.rule = both % RULES.length;

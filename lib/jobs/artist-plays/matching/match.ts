@@ -1,12 +1,26 @@
-/** The rules that apply to both names. Each ignores all that the ones before it ignore. */
-export const SPELLING_RULES = ['case', 'punctuation', 'comma', 'article', 'accents', 'spacing', 'word_order'] as const;
-
-export type SpellingRule = (typeof SPELLING_RULES)[number];
-
 /** All that can decide a name: the rules in the order in which they run, then the two ways to stay unmatched. */
-export const RULES = ['exact', 'alias', ...SPELLING_RULES, 'encoding', 'featuring', 'ambiguous', 'none'] as const;
+export const RULES = [
+  'exact',
+  'alias',
+  'case',
+  'punctuation',
+  'comma',
+  'article',
+  'accents',
+  'spacing',
+  'word_order',
+  'encoding',
+  'featuring',
+  'ambiguous',
+  'none',
+] as const;
 
-export type Rule = (typeof RULES)[number];
+export type RuleName = (typeof RULES)[number];
+
+/** A place in `RULES`, so that an earlier rule is a smaller number. */
+export type Rule = number;
+
+export const RULE = Object.fromEntries(RULES.map((name, rule) => [name, rule])) as Readonly<Record<RuleName, Rule>>;
 
 /** An artist's place in the reference, in byte order. */
 export type Artist = number;

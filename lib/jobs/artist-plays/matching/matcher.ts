@@ -3,7 +3,7 @@ import { choice } from '../../../formats/setting';
 import { Aliases } from './aliases';
 import { mayBeDamaged, repairsOf } from './encoding';
 import { withoutGuests } from './featuring';
-import { type Artist, type Match, NOBODY, type Rule, type SpellingRule } from './match';
+import { type Artist, type Match, NOBODY, RULE, RULES, type Rule, type RuleName } from './match';
 import { Name } from './name';
 import { Reference } from './reference';
 
@@ -14,32 +14,32 @@ export const matchSetting = choice('reduce', 'which rules match names: all, or o
 
 /** A `Match` in words, for a person who asks about one name. */
 export interface Explanation {
-  readonly rule: Rule;
+  readonly rule: RuleName;
   /** As spelled in the reference, or null if the name counts for nobody. */
   readonly artist: string | null;
   readonly rivals: readonly string[];
   readonly unlisted: readonly string[];
 }
 
-const NO_MATCH: Match = { rule: 'none', artist: NOBODY };
+const NO_MATCH: Match = { rule: RULE.none, artist: NOBODY };
 
 /** Runs the rules in their order. The first that finds any candidate decides. */
 export class Matcher {
   readonly reference: Reference;
   private readonly aliases: Aliases;
   private readonly isFull: boolean;
-  private readonly lastRule: SpellingRule;
+  private readonly lastRule: Rule;
   private readonly name = new Name();
 
   constructor({ settings, lookup }: PrepareContext) {
     this.reference = new Reference(lookup);
     this.aliases = new Aliases(lookup);
     this.isFull = settings.match !== 'basic';
-    this.lastRule = this.isFull ? 'word_order' : 'article';
+    this.lastRule = this.isFull ? RULE.word_order : RULE.article;
   }
 
-  /** The name is trimmed, valid UTF-8. */
-  match(bytes: Buffer, start: number, end: number): Match {
+  /** For a name that is trimmed, valid UTF-8, and that `reference.find` has not found. */
+  matchInexact(bytes: Buffer, start: number, end: number): Match {
     const match = this.asSpelled(bytes, start, end);
     if (match !== undefined || !this.isFull) return match ?? NO_MATCH;
     return this.repaired(bytes.toString('utf8', start, end)) ?? NO_MATCH;
@@ -47,14 +47,17 @@ export class Matcher {
 
   explain(name: string): Explanation {
     const bytes = Buffer.from(name.trim());
-    const { rule, artist, rivals = [], unlisted = [] } = this.match(bytes, 0, bytes.length);
+    const { rule, artist, rivals = [], unlisted = [] } = this.exact(bytes) ?? this.matchInexact(bytes, 0, bytes.length);
     const text = (one: Artist): string => this.reference.text(one);
-    return { rule, artist: artist === NOBODY ? null : text(artist), rivals: rivals.map(text), unlisted };
+    return { rule: RULES[rule]!, artist: artist === NOBODY ? null : text(artist), rivals: rivals.map(text), unlisted };
+  }
+
+  private exact(bytes: Buffer): Match | undefined {
+    const artist = this.reference.find(bytes, 0, bytes.length);
+    return artist === NOBODY ? undefined : { rule: RULE.exact, artist };
   }
 
   private asSpelled(bytes: Buffer, start: number, end: number): Match | undefined {
-    const artist = this.reference.find(bytes, start, end);
-    if (artist !== NOBODY) return { rule: 'exact', artist };
     const aliased = this.aliases.asWritten(bytes, start, end);
     if (aliased) return this.byAlias(aliased);
     this.name.load(bytes, start, end);
@@ -62,7 +65,7 @@ export class Matcher {
     const aliasedInAnyCase = this.aliases.inAnyCase(this.name);
     if (aliasedInAnyCase === undefined) return match;
     // An alias for "bush" does not take "BUSH" away from an artist called Bush.
-    return this.reference.closest(this.name, 'case') ?? this.byAlias(aliasedInAnyCase);
+    return this.reference.closest(this.name, RULE.case) ?? this.byAlias(aliasedInAnyCase);
   }
 
   /** An alias always decides: the user has said who this is, so no later rule may say that it is someone else. */
@@ -74,15 +77,15 @@ export class Matcher {
       if (listed.length === 0) unlisted.push(bytes.toString());
       for (const artist of listed) candidates.push(artist);
     }
-    if (unlisted.length === 0) return this.reference.choose('alias', candidates);
+    if (unlisted.length === 0) return this.reference.choose(RULE.alias, candidates);
     const rivals = [...new Set(candidates)].sort((a, b) => a - b);
-    return { rule: rivals.length > 0 ? 'ambiguous' : 'none', artist: NOBODY, rivals, unlisted };
+    return { rule: rivals.length > 0 ? RULE.ambiguous : RULE.none, artist: NOBODY, rivals, unlisted };
   }
 
   /** The artists that an alias's standard name may mean. */
   private listedAs(bytes: Buffer): readonly Artist[] {
-    const artist = this.reference.find(bytes, 0, bytes.length);
-    if (artist !== NOBODY) return [artist];
+    const exact = this.exact(bytes);
+    if (exact) return [exact.artist];
     // Aliases do not chain, and the rules must not guess at a name that the user has mapped.
     if (this.aliases.asWritten(bytes, 0, bytes.length)) return [];
     this.name.load(bytes, 0, bytes.length);
@@ -95,13 +98,13 @@ export class Matcher {
     const versions = [name];
     for (const version of mayBeDamaged(name) ? repairsOf(name) : []) {
       if (versions.includes(version)) continue;
-      const match = this.again('encoding', version);
+      const match = this.again(RULE.encoding, version);
       if (match) return match;
       versions.push(version);
     }
     for (const version of versions) {
       const host = withoutGuests(version);
-      const match = host === undefined ? undefined : this.again('featuring', host);
+      const match = host === undefined ? undefined : this.again(RULE.featuring, host);
       if (match) return match;
     }
     return undefined;
@@ -109,7 +112,7 @@ export class Matcher {
 
   private again(rule: Rule, name: string): Match | undefined {
     const bytes = Buffer.from(name.trim());
-    const match = this.asSpelled(bytes, 0, bytes.length);
+    const match = this.exact(bytes) ?? this.asSpelled(bytes, 0, bytes.length);
     return match === undefined || match.artist === NOBODY ? match : { rule, artist: match.artist };
   }
 }

@@ -4,7 +4,7 @@ import type { PrepareContext } from '../../../engine/job';
 import type { ColumnFeed } from '../../../formats/columns';
 import { CandidateIndex } from './candidate-index';
 import { firstRule } from './compare';
-import { type Artist, type Match, NOBODY, type Rule, SPELLING_RULES, type SpellingRule } from './match';
+import { type Artist, type Match, NOBODY, RULE, type Rule } from './match';
 import { Name } from './name';
 import { foldLetterCase } from './unicode';
 
@@ -13,16 +13,23 @@ export class Reference {
   readonly size: number;
   /** A name's number is its artist. */
   private readonly names = new KeyTable();
-  private readonly ids: Int32Array;
+  /** The names again, end to end in their order: every day's rows read them so, and would otherwise hop about. */
+  private readonly bytes: Buffer;
+  private readonly starts: Int32Array;
   private readonly index: CandidateIndex;
   private readonly candidate = new Name();
 
   constructor(lookup: PrepareContext['lookup']) {
-    lookup('artists', (bytes, start, end) => this.names.intern(0, bytes, start, end));
+    let maxBytes = 0;
+    lookup('artists', (bytes, start, end) => {
+      this.names.intern(0, bytes, start, end);
+      maxBytes += end - start;
+    });
     this.size = this.names.size;
-    this.ids = sortedIds(this.names);
+    this.bytes = Buffer.alloc(maxBytes);
+    this.starts = new Int32Array(this.size + 1);
     this.index = new CandidateIndex(this.size);
-    for (let artist = 0; artist < this.size; artist++) this.enter(artist);
+    sortedIds(this.names).forEach(this.enter, this);
   }
 
   /** The artist who is spelled exactly so, or `NOBODY`. */
@@ -32,17 +39,20 @@ export class Reference {
   }
 
   /** What the first rule that finds any candidate says, trying none after `lastRule`. */
-  closest(name: Name, lastRule: SpellingRule): Match | undefined {
+  closest(name: Name, lastRule: Rule): Match | undefined {
     if (name.loose.length === 0) return undefined;
     let best = lastRule;
     let found: Artist[] | undefined;
-    for (const artist of this.index.candidates(name.loose)) {
+    const consider = (artist: Artist): void => {
+      if (artist === found?.[0]) return;
       const rule = firstRule(name, this.load(artist));
-      if (rule === undefined || SPELLING_RULES.indexOf(rule) > SPELLING_RULES.indexOf(best)) continue;
+      if (rule > best) return;
       if (rule === best && found) found.push(artist);
       else found = [artist];
       best = rule;
-    }
+    };
+    this.index.byWords(name.loose, consider);
+    if (best >= RULE.spacing) this.index.byLetters(name.loose, consider);
     return found && this.choose(best, found);
   }
 
@@ -52,32 +62,30 @@ export class Reference {
     const rivals = [...new Set(candidates)].sort((a, b) => a - b);
     const first = foldLetterCase(this.text(rivals[0]!));
     const areOne = rivals.every((rival) => foldLetterCase(this.text(rival)) === first);
-    return areOne ? { rule, artist: rivals[0]! } : { rule: 'ambiguous', artist: NOBODY, rivals };
+    return areOne ? { rule, artist: rivals[0]! } : { rule: RULE.ambiguous, artist: NOBODY, rivals };
   }
 
   text(artist: Artist): string {
-    const id = this.ids[artist]!;
-    const start = this.names.keyStart(id);
-    return this.names.bytes.toString('utf8', start, start + this.names.keyLength(id));
+    return this.bytes.toString('utf8', this.starts[artist], this.starts[artist + 1]);
   }
 
   pushTo(column: Pick<ColumnFeed<'string'>, 'pushBytes'>, artist: Artist): void {
-    const id = this.ids[artist]!;
-    const start = this.names.keyStart(id);
-    column.pushBytes(this.names.bytes, start, start + this.names.keyLength(id));
+    column.pushBytes(this.bytes, this.starts[artist]!, this.starts[artist + 1]!);
   }
 
-  private enter(artist: Artist): void {
-    this.names.setNumber(this.ids[artist]!, artist);
+  private enter(id: number, artist: Artist): void {
+    const { names, bytes, starts } = this;
+    names.setNumber(id, artist);
+    const end = starts[artist]! + names.keyLength(id);
+    for (let to = starts[artist]!, from = names.keyStart(id); to < end; ) bytes[to++] = names.bytes[from++]!;
+    starts[artist + 1] = end;
     const { loose } = this.load(artist);
     // A name that the rules reduce to nothing, such as "!!!", matches only exactly.
     if (loose.length > 0) this.index.add(loose, artist);
   }
 
   private load(artist: Artist): Name {
-    const id = this.ids[artist]!;
-    const start = this.names.keyStart(id);
-    this.candidate.load(this.names.bytes, start, start + this.names.keyLength(id));
+    this.candidate.load(this.bytes, this.starts[artist]!, this.starts[artist + 1]!);
     return this.candidate;
   }
 }

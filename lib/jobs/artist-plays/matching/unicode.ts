@@ -2,6 +2,8 @@
 
 /** Compatibility form would turn ´, which people type for an apostrophe, into a space and an accent. */
 const ALL_BUT_ACUTE = /[^´]+/g;
+/** Single-spaced words of ASCII and Latin-1 letters but ß, which lower case alone folds. */
+const PLAIN_LATIN = /^(?! |.* {2}|.* $)[ -~À-Þà-ÿ]*$/;
 const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
 const SPACES = /\p{White_Space}+/gu;
 const QUOTES_AND_INVERTED_MARKS = /[‘’‚‛“”„‟′ʻʼ´¡¿]/g;
@@ -36,6 +38,7 @@ export const foldLetterCase = (text: string): string =>
 
 /** All that the rule `case` ignores. */
 export function foldCase(text: string): string {
+  if (PLAIN_LATIN.test(text)) return text.toLowerCase();
   const compatible = text.replace(INVISIBLE, '').replace(ALL_BUT_ACUTE, (run) => run.normalize('NFKC'));
   return foldLetterCase(compatible).replace(SPACES, ' ').trim();
 }
@@ -43,10 +46,27 @@ export function foldCase(text: string): string {
 /** Writes the typographic forms of ignored punctuation as a mark that ASCII has. */
 export const straighten = (text: string): string => text.replace(QUOTES_AND_INVERTED_MARKS, "'");
 
-/** Takes the accents off case-folded Latin letters, and writes every dash and slash as a hyphen. */
-export const unaccent = (text: string): string =>
+const unaccentAny = (text: string): string =>
   text
     .normalize('NFD')
     .replace(MARKED_LATIN, '$1')
     .replace(UNDECOMPOSED, (letter) => PLAIN_LETTERS[letter]!)
     .replace(DASHES_AND_SLASHES, '-');
+
+/** The characters below U+0180 have no marks that stand apart, so each can be done by itself, and only once. */
+const unaccented = new Array<string | undefined>(0x180);
+
+/** Takes the accents off case-folded Latin letters, and writes every dash and slash as a hyphen. */
+export function unaccent(text: string): string {
+  let plain = '';
+  let from = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 128) continue;
+    if (code >= unaccented.length) return unaccentAny(text);
+    unaccented[code] ??= unaccentAny(text[at]!);
+    plain += text.slice(from, at) + unaccented[code];
+    from = at + 1;
+  }
+  return plain + text.slice(from);
+}

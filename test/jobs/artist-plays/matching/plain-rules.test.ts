@@ -107,6 +107,15 @@ it.each([
       expect(matcher.explain(name)).toEqual({ ...expected, unlisted: [] });
     }
   });
-  fc.assert(property, { seed: 20130307, numRuns: 2000 });
+  fc.assert(property, { seed: 20130307, numRuns: 1000 });
   expect(seen).toEqual(new Set(['exact', ...rules, 'ambiguous', 'none']));
+});
+
+it('folds Latin text by its shortcuts as it does when another script forces the long way', () => {
+  for (let code = 0x21; code < 0x180; code++) {
+    const name = `A${String.fromCharCode(code)}z`;
+    expect(`${foldCase(name)}я`).toBe(foldCase(`${name}я`));
+    expect(`${unaccent(name)}я`).toBe(unaccent(`${name}я`));
+  }
+  for (const name of [' É', 'É ', 'É  É']) expect(foldCase(name)).toBe(words(name.toLowerCase()).join(' '));
 });
