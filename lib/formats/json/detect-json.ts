@@ -1,7 +1,7 @@
 import { type InputFile, Reject } from '../format';
 import type { Settings } from '../setting';
+import { CR, LF } from '../text/bytes';
 import { refuseWebPage } from '../text/file-kinds';
-import { CR, LF } from '../text/lines';
 import { detectText, type TextDialect, type TextHead } from '../text/text-file';
 import { parseObject } from './parse-object';
 import { valuesIn } from './syntax';

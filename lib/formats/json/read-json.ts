@@ -1,7 +1,8 @@
 import { deliver, type FileShard, type RecordHandler, type RecordLog, Refusal, Reject } from '../format';
 import { MAX_LINE_BYTES, MAX_RECORD_BYTES } from '../limits';
+import { afterLineEnd, isLineEnd } from '../text/bytes';
 import { decodeLossy } from '../text/encoding';
-import { CR, LF, type LineHandler, readLines } from '../text/lines';
+import { type LineHandler, readLines } from '../text/lines';
 import { savedLength } from '../text/text-file';
 import { TextWindow } from '../text/text-window';
 import type { JsonDialect } from './detect-json';
@@ -51,8 +52,8 @@ export class JsonReader implements LineHandler {
     let at = start;
     while (this.shortcut && at < end) {
       const stop = this.shortcut.scan(bytes, at, end);
-      if (stop < 0 || (bytes[stop] !== LF && bytes[stop] !== CR) || !this.takeScanned(stop - at)) break;
-      at = stop + (bytes[stop] === CR && bytes[stop + 1] === LF ? 2 : 1);
+      if (stop < 0 || !isLineEnd(bytes[stop]!) || !this.takeScanned(stop - at)) break;
+      at = afterLineEnd(bytes, stop);
     }
     return at;
   }

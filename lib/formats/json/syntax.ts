@@ -1,17 +1,16 @@
 import { MAX_NESTING } from '../nesting';
-import { CR, LF } from '../text/lines';
+import { CR, LF, QUOTE, SPACE } from '../text/bytes';
 
-export const QUOTE = 0x22;
 export const BACKSLASH = 0x5c;
-export const COMMA = 0x2c;
+const COMMA = 0x2c;
 export const OPEN_ARRAY = 0x5b;
 export const CLOSE_ARRAY = 0x5d;
-export const OPEN_OBJECT = 0x7b;
+const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 const COLON = 0x3a;
 
 export const isSpace = (byte: number | undefined): boolean =>
-  byte === 0x20 || byte === 0x09 || byte === LF || byte === CR;
+  byte === SPACE || byte === 0x09 || byte === LF || byte === CR;
 
 /** Skips what may stand between two records. */
 export function skipSeparators(bytes: Buffer, start: number, end: number): number {
@@ -55,7 +54,7 @@ export function valueEnd(bytes: Buffer, start: number, end: number, isInArray: b
     } else if (byte === COMMA && depth === 0 && isInArray) {
       return at;
     }
-    if (byte > 0x20) previous = byte;
+    if (byte > SPACE) previous = byte;
   }
   return -1;
 }

@@ -1,0 +1,91 @@
+import { crc32 } from 'node:zlib';
+import type { Emitter, Target } from '../../engine/job';
+import type { DelimitedRow } from '../../formats/delimited/fields';
+import { type RecordHandler, Reject, shown } from '../../formats/format';
+import { Packer } from '../../formats/packed';
+import { DAY_MS, dayText } from '../../formats/values/time-zone';
+
+/** The columns of a mobile line, and the elements of a web record. */
+export const playColumns = {
+  user_id: { kind: 'text', optional: true, headers: ['user'] },
+  song_id: { kind: 'text', optional: true, headers: ['song', 'songs_id'] },
+  artist_id: { kind: 'text', optional: true, headers: ['artist'] },
+  timestamp: { kind: 'time', optional: true, headers: ['event_time'] },
+  start_ts: { kind: 'time', optional: true, headers: ['start_time', 'start'] },
+  end_ts: { kind: 'time', optional: true, headers: ['end_time', 'end'] },
+  geo_cd: { kind: 'text', optional: true, headers: ['geo'] },
+  station_id: { kind: 'text', optional: true, headers: ['station'] },
+  song_end_type: { kind: 'count', optional: true, headers: ['end_type'] },
+  like: { kind: 'text', optional: true, headers: ['liked', 'likes'] },
+  dislike: { kind: 'text', optional: true, headers: ['disliked', 'dislikes'] },
+} as const;
+
+export type Play = DelimitedRow<typeof playColumns>;
+
+/** The bits of a play's flags. */
+export const WEB = 1;
+export const LIKED = 2;
+export const DISLIKED = 4;
+
+export const MAX_END_TYPE = 2 ** 31 - 1;
+const NO_DAY = -1;
+
+function isSet(name: string, text: string | null): boolean {
+  if (text === null || text === '0') return false;
+  if (text === '1' || /^(1[.,]0+|true|t|yes|y)$/i.test(text)) return true;
+  if (/^(0[.,]0+|false|f|no|n|null|\\N)$/i.test(text)) return false;
+  throw new Reject('bad_number', `the ${name} is ${shown(text)}, and should be 1, 0 or blank.`);
+}
+
+/**
+ * Emits each play as one entry, whose key is: user, song, artist, geo and station as texts; the event, start and end
+ * times; the end type; the flags.
+ */
+export class PlayMapper implements RecordHandler<Play> {
+  readonly key = new Packer();
+  private readonly targetsByDay = new Map<number, Target>();
+  /** Plays are never combined, so any split is safe. One lane for all of a shard keeps its blocks few and large. */
+  private laneHash: number | undefined;
+
+  constructor(
+    private readonly emit: Emitter,
+    private readonly channel: 0 | typeof WEB,
+  ) {}
+
+  record(play: Play): undefined {
+    const endType = play.song_end_type;
+    if (typeof endType === 'bigint' || (endType ?? 0) > MAX_END_TYPE) {
+      throw new Reject('bad_number', `the song_end_type is ${endType}, which is more than ${MAX_END_TYPE}.`);
+    }
+    const flags = (isSet('like', play.like) ? LIKED : 0) | (isSet('dislike', play.dislike) ? DISLIKED : 0);
+    this.key.clear().string(play.user_id).string(play.song_id).string(play.artist_id);
+    this.key.string(play.geo_cd).string(play.station_id);
+    this.finish(play.timestamp, play.start_ts, play.end_ts, endType, flags);
+  }
+
+  /** Ends the play whose texts are in `key`. */
+  finish(
+    eventMs: number | null,
+    startMs: number | null,
+    endMs: number | null,
+    endType: number | null,
+    flags: number,
+  ): void {
+    const { key } = this;
+    key
+      .time(eventMs)
+      .time(startMs)
+      .time(endMs)
+      .whole(endType)
+      .whole(flags | this.channel);
+    const day = startMs === null ? NO_DAY : Math.floor(startMs / DAY_MS);
+    this.emit.append(this.targetsByDay.get(day) ?? this.addTarget(day), key.bytes, 0, key.length, 1);
+  }
+
+  private addTarget(day: number): Target {
+    this.laneHash ??= crc32(this.key.packed);
+    const target = this.emit.target('plays', day === NO_DAY ? 'unknown' : dayText(day), this.laneHash);
+    this.targetsByDay.set(day, target);
+    return target;
+  }
+}

@@ -1,0 +1,109 @@
+import type { Entry } from '../../engine/entries/entry';
+import { defineReducer, type PrepareContext } from '../../engine/job';
+import type { RowFeed } from '../../formats/columns';
+import { Unpacker } from '../../formats/packed';
+import { Mapping, Users } from './lookups';
+import { DISLIKED, LIKED, WEB } from './play';
+
+const music_plays = {
+  channel: 'string',
+  user_id: 'string?',
+  song_id: 'string?',
+  artist_id: 'string?',
+  geo_cd: 'string?',
+  station_id: 'string?',
+  event_time: 'timestamp?',
+  start_time: 'timestamp?',
+  end_time: 'timestamp?',
+  duration_seconds: 'bigint?',
+  song_end_type: 'int?',
+  liked: 'boolean',
+  disliked: 'boolean',
+  follower: 'boolean',
+  subscribed: 'boolean',
+  is_valid: 'boolean',
+  invalid_reason: 'string?',
+} as const;
+
+const WEB_NAME = Buffer.from('web');
+const MOBILE_NAME = Buffer.from('mobile');
+
+function faultOfIds(hasUser: boolean, hasSong: boolean, hasGeo: boolean, hasArtist: boolean): string | null {
+  if (!hasUser) return 'no_user';
+  if (!hasSong) return 'no_song';
+  if (!hasGeo) return 'no_geo';
+  return hasArtist ? null : 'no_artist';
+}
+
+function faultOfTimes(eventMs: number | null, startMs: number | null, endMs: number | null): string | null {
+  if (eventMs === null) return 'no_timestamp';
+  if (startMs === null) return 'no_start';
+  if (endMs === null) return 'no_end';
+  return startMs > endMs ? 'start_after_end' : null;
+}
+
+/** Turns the key that `PlayMapper` packed into a row. */
+class Enricher {
+  private readonly play = new Unpacker();
+  private readonly geos: Mapping;
+  private readonly artists: Mapping;
+  private readonly users: Users;
+
+  constructor({ lookup }: PrepareContext) {
+    this.geos = new Mapping(lookup, 'station_geo');
+    this.artists = new Mapping(lookup, 'song_artist');
+    this.users = new Users(lookup);
+  }
+
+  write({ bytes, keyStart }: Entry, table: RowFeed<typeof music_plays>): void {
+    const { columns } = table;
+    const { users } = this;
+    const play = this.play.open(bytes, keyStart);
+    const hasUser = play.textTo(columns.user_id);
+    const user = users.find(bytes, play.start, play.at);
+    const hasSong = play.textTo(columns.song_id);
+    const artist = play.isNull ? this.artists.get(bytes, play.start, play.at) : play;
+    if (artist !== play) play.text();
+    const hasArtist = artist.textTo(columns.artist_id);
+    columns.follower.push(hasArtist && users.follows(user, artist));
+
+    const lacksGeo = play.isNull;
+    if (lacksGeo) play.text();
+    else play.textTo(columns.geo_cd);
+    play.textTo(columns.station_id);
+    const hasGeo = !lacksGeo || this.geos.get(bytes, play.start, play.at).textTo(columns.geo_cd);
+
+    const eventMs = play.time();
+    const startMs = play.time();
+    const endMs = play.time();
+    columns.event_time.push(eventMs);
+    columns.start_time.push(startMs);
+    columns.end_time.push(endMs);
+    const hasDuration = startMs !== null && endMs !== null && startMs <= endMs;
+    columns.duration_seconds.push(hasDuration ? Math.floor((endMs - startMs) / 1000) : null);
+    columns.subscribed.push(startMs !== null && users.isSubscribed(user, startMs));
+    columns.song_end_type.push(play.whole());
+
+    const flags = play.whole()!;
+    const channel = flags & WEB ? WEB_NAME : MOBILE_NAME;
+    columns.channel.pushBytes(channel, 0, channel.length);
+    columns.liked.push((flags & LIKED) !== 0);
+    columns.disliked.push((flags & DISLIKED) !== 0);
+    const fault = faultOfIds(hasUser, hasSong, hasGeo, hasArtist) ?? faultOfTimes(eventMs, startMs, endMs);
+    columns.is_valid.push(fault === null);
+    columns.invalid_reason.push(fault);
+    table.endRow();
+  }
+}
+
+/** One row for each entry, so identical records each keep theirs, and nothing is sorted or held. */
+export const plays = defineReducer({
+  partitionKey: 'dt',
+  tables: { music_plays },
+  lookups: ['station_geo', 'song_artist', 'user_artists', 'user_subscriptions'],
+  laned: true,
+  prepare(context) {
+    const enricher = new Enricher(context);
+    return (lane) => lane.scan((entry) => enricher.write(entry, lane.tables.music_plays));
+  },
+});

@@ -1,0 +1,80 @@
+import { defineReducer, type Merge, type Reducer } from '../../engine/job';
+import type { Columns, RowFeed } from '../../formats/columns';
+import { Unpacker } from '../../formats/packed';
+
+const left = new Unpacker();
+const right = new Unpacker();
+
+/** Each merge picks by a total order on values, so it is commutative and associative. */
+const first: Merge = (a, b) => (Buffer.compare(a, b) <= 0 ? a : b);
+const last: Merge = (a, b) => (Buffer.compare(a, b) >= 0 ? a : b);
+const ofLowestSong: Merge = (a, b) => {
+  const order = left.open(a, 0).compareText(right.open(b, 0));
+  return order === 0 ? first(a, b) : order < 0 ? a : b;
+};
+
+/** A table whose first column is the entry's key. `unpack` fills the others from the entry's value. */
+function dimensionTable<const C extends Columns>(
+  table: string,
+  columns: C,
+  merge: Merge,
+  unpack: (value: Unpacker, feeds: RowFeed<C>['columns']) => void,
+): Reducer {
+  return defineReducer<Record<string, C>>({
+    partitionKey: 'bucket',
+    tables: { [table]: columns },
+    merge,
+    prepare: () => (bucket) => {
+      const rows = bucket.tables[table]!;
+      const ids = rows.columns[Object.keys(columns)[0]!]!;
+      const value = new Unpacker();
+      return bucket.groups((entry) => {
+        ids.pushBytes(entry.bytes, entry.keyStart, entry.keyEnd);
+        unpack(value.open(entry.bytes, entry.valueStart), rows.columns);
+        rows.endRow();
+      });
+    },
+  });
+}
+
+/** A value starts with its play's time, session and item, so the last in byte order is of the latest play. */
+export const users = dimensionTable(
+  'users',
+  { user_id: 'string', first_name: 'string?', last_name: 'string?', gender: 'string?', level: 'string?' },
+  last,
+  (value, columns) => {
+    value.time();
+    value.double();
+    value.double();
+    value.textTo(columns.first_name);
+    value.textTo(columns.last_name);
+    value.textTo(columns.gender);
+    value.textTo(columns.level);
+  },
+);
+
+export const songs = dimensionTable(
+  'songs',
+  { song_id: 'string', title: 'string?', artist_id: 'string?', year: 'int?', duration: 'double?' },
+  first,
+  (value, columns) => {
+    value.textTo(columns.title);
+    value.textTo(columns.artist_id);
+    columns.year.push(value.whole());
+    columns.duration.push(value.double());
+  },
+);
+
+/** A value starts with the id of the song that it came with. */
+export const artists = dimensionTable(
+  'artists',
+  { artist_id: 'string', name: 'string?', location: 'string?', latitude: 'double?', longitude: 'double?' },
+  ofLowestSong,
+  (value, columns) => {
+    value.text();
+    value.textTo(columns.name);
+    value.textTo(columns.location);
+    columns.latitude.push(value.double());
+    columns.longitude.push(value.double());
+  },
+);

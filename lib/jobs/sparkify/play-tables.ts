@@ -1,0 +1,111 @@
+import type { Entry } from '../../engine/entries/entry';
+import { defineReducer, type Partition } from '../../engine/job';
+import { Packer, Unpacker } from '../../formats/packed';
+import { type CalendarDay, calendarDay, HOUR_MS } from './calendar';
+import { SongIndex } from './song-index';
+
+const tables = {
+  songplays: {
+    songplay_id: 'string',
+    start_time: 'timestamp',
+    user_id: 'string?',
+    level: 'string?',
+    song_id: 'string?',
+    artist_id: 'string?',
+    session_id: 'bigint?',
+    location: 'string?',
+    user_agent: 'string?',
+  },
+  time: {
+    start_time: 'timestamp',
+    hour: 'int',
+    day: 'int',
+    week: 'int',
+    month: 'int',
+    year: 'int',
+    weekday: 'int',
+  },
+} as const;
+
+const HYPHEN = 0x2d;
+
+/**
+ * Writes one lane of one day. A key is the play's identity (time, user, session, item), then its level, title,
+ * artist name, duration, location and user agent. Keys come in byte order, so the copies of a play are neighbours.
+ */
+class PlayWriter {
+  private readonly play = new Unpacker();
+  private readonly identity = new Packer();
+  private readonly id = new Packer();
+  private readonly day: CalendarDay;
+  private latestMs = 0;
+
+  constructor(
+    private readonly lane: Partition<typeof tables>,
+    private readonly songs: SongIndex,
+  ) {
+    this.day = calendarDay(lane.value);
+  }
+
+  write({ bytes, keyStart }: Entry): void {
+    const { play, identity, id } = this;
+    const ms = play.open(bytes, keyStart).time()!;
+    if (ms !== this.latestMs) this.writeTime(ms);
+    else if (identity.packed.every((byte, index) => byte === bytes[keyStart + index])) return;
+
+    const { songplays } = this.lane.tables;
+    const { columns } = songplays;
+    columns.start_time.push(ms);
+    play.textTo(columns.user_id);
+    id.clear().raw(bytes, play.start, play.at);
+    const session = play.whole();
+    columns.session_id.push(session);
+    id.byte(HYPHEN).digits(session).byte(HYPHEN).digits(play.whole()).byte(HYPHEN).digits(ms);
+    columns.songplay_id.pushBytes(id.bytes, 0, id.length);
+    identity.clear().raw(bytes, keyStart, play.at);
+
+    play.textTo(columns.level);
+    const namesStart = play.at;
+    play.text();
+    play.text();
+    const song = this.songs.find(bytes, namesStart, play.at, play.double());
+    if (song) {
+      song.textTo(columns.song_id);
+      song.textTo(columns.artist_id);
+    } else {
+      columns.song_id.push(null);
+      columns.artist_id.push(null);
+    }
+    play.textTo(columns.location);
+    play.textTo(columns.user_agent);
+    songplays.endRow();
+  }
+
+  private writeTime(ms: number): void {
+    const { day } = this;
+    const { time } = this.lane.tables;
+    this.latestMs = ms;
+    time.columns.start_time.push(ms);
+    time.columns.hour.push(Math.floor((ms - day.startMs) / HOUR_MS));
+    time.columns.day.push(day.day);
+    time.columns.week.push(day.week);
+    time.columns.month.push(day.month);
+    time.columns.year.push(day.year);
+    time.columns.weekday.push(day.weekday);
+    time.endRow();
+  }
+}
+
+export const plays = defineReducer({
+  partitionKey: 'dt',
+  tables,
+  lookups: ['song_data'],
+  laned: true,
+  prepare({ lookup }) {
+    const songs = new SongIndex(lookup);
+    return (lane) => {
+      const writer = new PlayWriter(lane, songs);
+      return lane.groups((entry) => writer.write(entry));
+    };
+  },
+});
