@@ -28,7 +28,7 @@ export class ColumnWriter implements ColumnFeed<ColumnType> {
   /** Counted from the page's first row. */
   private nullRows: number[] = [];
 
-  private parts: Buffer[] = [];
+  private pages: Buffer[] = [];
   private uncompressedBytes = 0;
   private nulls = 0;
   /** NaN, once a NaN was seen. Bigints have their own bounds, so that these stay unboxed. */
@@ -73,20 +73,20 @@ export class ColumnWriter implements ColumnFeed<ColumnType> {
     if (rows === 0) return 0;
     const values = this.scalar === 'boolean' ? packBits(this.values.take()) : this.values.take();
     const page = encodePage(rows, values, isNullable(this.type) ? this.nullRows : undefined);
-    this.parts.push(page.header, page.body);
+    this.pages.push(page.bytes);
     this.uncompressedBytes += page.uncompressedBytes;
     this.nulls += this.nullRows.length;
     this.nullRows.length = 0;
     this.pageFirstRow = this.rows;
-    return page.header.length + page.body.length;
+    return page.bytes.length;
   }
 
   endChunk(): Chunk {
     this.endPage();
-    const { parts, uncompressedBytes, nulls } = this;
-    const chunk = { parts, uncompressedBytes, nulls, bounds: this.bounds() };
+    const { pages, uncompressedBytes, nulls } = this;
+    const chunk = { pages, uncompressedBytes, nulls, bounds: this.bounds() };
     this.values.release();
-    this.parts = [];
+    this.pages = [];
     this.uncompressedBytes = 0;
     this.nulls = 0;
     this.min = Infinity;

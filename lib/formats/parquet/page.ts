@@ -1,14 +1,12 @@
-import { snappyCompressor } from 'hysnappy';
 import { pageHeader } from './parquetjs';
+import { compress } from './snappy';
 import { pushVarint } from './thrift';
 
 export interface EncodedPage {
-  readonly header: Buffer;
-  readonly body: Buffer;
+  /** The header and the compressed body. */
+  readonly bytes: Buffer;
   readonly uncompressedBytes: number;
 }
-
-let compress: ((input: Uint8Array) => Uint8Array) | undefined;
 
 /** One bit for each row, clear where it is null: a single run of Parquet's hybrid encoding, after its length. */
 function definitionLevels(rows: number, nullRows: readonly number[]): Buffer {
@@ -34,9 +32,9 @@ export function packBits(flags: Buffer): Buffer {
 
 /** `values` are PLAIN-encoded, without the nulls. A required column has no `nullRows`. */
 export function encodePage(rows: number, values: Buffer, nullRows: readonly number[] | undefined): EncodedPage {
-  const plain = nullRows ? Buffer.concat([definitionLevels(rows, nullRows), values]) : values;
-  compress ??= snappyCompressor();
-  const body = Buffer.from(compress(plain).buffer);
-  const header = pageHeader(rows, plain.length, body.length);
-  return { header, body, uncompressedBytes: header.length + plain.length };
+  const levels = nullRows ? definitionLevels(rows, nullRows) : Buffer.alloc(0);
+  const plainBytes = levels.length + values.length;
+  const body = compress([levels, values]);
+  const header = pageHeader(rows, plainBytes, body.length);
+  return { bytes: Buffer.concat([header, body]), uncompressedBytes: header.length + plainBytes };
 }

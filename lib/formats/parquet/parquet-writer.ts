@@ -7,10 +7,9 @@ const GROUP_ROWS = 1024 * 1024;
 /** Compressed. Besides a page for each column, this is all that a writer holds. */
 const GROUP_BYTES = 16 * 1024 * 1024;
 
-/** Writes one Parquet file. Each row group goes to the sink as soon as it is full, so the bytes depend on the rows alone. */
+/** Writes one Parquet file. A row group goes to the sink once it is full, and the bytes depend on the rows alone. */
 export class ParquetWriter<C extends Columns> implements RowFeed<C> {
   rows = 0;
-  readonly full: boolean = false;
   readonly columns: RowFeed<C>['columns'];
   private readonly writers: ColumnWriter[];
   private readonly file: ParquetFile;
@@ -43,8 +42,6 @@ export class ParquetWriter<C extends Columns> implements RowFeed<C> {
     this.rows = rows;
     if (++this.groupRows === GROUP_ROWS || this.groupBytes >= GROUP_BYTES) this.endGroup();
   }
-
-  async flush(): Promise<void> {}
 
   async close(): Promise<void> {
     if (this.closed) return;

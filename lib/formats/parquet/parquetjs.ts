@@ -10,8 +10,7 @@ export const MAGIC = Buffer.from('PAR1');
 
 /** One column of one row group. */
 export interface Chunk {
-  /** Page headers and compressed bodies, in order. */
-  readonly parts: readonly Buffer[];
+  readonly pages: readonly Buffer[];
   readonly uncompressedBytes: number;
   readonly nulls: number;
   /** PLAIN-encoded. */
@@ -52,13 +51,12 @@ type Format = Record<(typeof STRUCTS)[number], new (fields?: object) => ThriftSt
 /** The generated code assigns each struct to an undeclared global, which throws in a strict bundle unless it exists. */
 function loadFormat(): Format {
   const globals = globalThis as Record<string, unknown>;
-  const before = Object.getOwnPropertyDescriptors(globals);
-  for (const name of STRUCTS) globals[name] = undefined;
+  const missing = STRUCTS.filter((name) => !(name in globals));
+  const before = Object.fromEntries(STRUCTS.map((name) => [name, globals[name]]));
+  Object.assign(globals, before);
   const loaded = require('parquetjs-lite/gen-nodejs/parquet_types') as Format;
-  for (const name of STRUCTS) {
-    if (before[name]) Object.defineProperty(globals, name, before[name]);
-    else delete globals[name];
-  }
+  Object.assign(globals, before);
+  for (const name of missing) delete globals[name];
   return loaded;
 }
 
@@ -138,10 +136,10 @@ export class ParquetFile {
     this.envelope.writeFooter();
   }
 
-  private writeChunk(column: number, rows: number, { parts, uncompressedBytes, nulls, bounds }: Chunk): ThriftStruct {
+  private writeChunk(column: number, rows: number, { pages, uncompressedBytes, nulls, bounds }: Chunk): ThriftStruct {
     const { path, primitiveType } = this.schema.fieldList[column]!;
     const startByte = this.envelope.offset;
-    for (const part of parts) this.envelope.writeSection(part);
+    for (const page of pages) this.envelope.writeSection(page);
     return new format.ColumnChunk({
       file_offset: startByte,
       meta_data: new format.ColumnMetaData({

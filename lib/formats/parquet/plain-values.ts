@@ -5,7 +5,9 @@ const BUFFER_BYTES = 128 * 1024;
 const MOST_SPARE_BUFFERS = 64;
 /** Up to here a loop is quicker than a call into the runtime. */
 const SHORT_TEXT = 24;
-const SHORT_BYTES = 48;
+const SHORT_BYTES = 128;
+/** A copy by the word may run this far past its value. */
+const WORD_SLACK = 7;
 
 const NO_BYTES: Buffer = Buffer.alloc(0);
 const NO_VIEW: DataView = new DataView(NO_BYTES.buffer, 0, 0);
@@ -18,6 +20,9 @@ export class PlainValues {
   private bytes = NO_BYTES;
   private view = NO_VIEW;
   private capacity = 0;
+  /** Copying by the word takes a view, which pays only once a source has come twice in a row. */
+  private source: Uint8Array | undefined;
+  private sourceView: DataView | undefined;
 
   addByte(value: number): void {
     const at = this.advance(1);
@@ -47,12 +52,23 @@ export class PlainValues {
 
   addBytes(source: Uint8Array, start: number, end: number): void {
     const size = end - start;
-    let at = this.advance(4 + size);
-    const { bytes } = this;
-    this.view.setInt32(at, size, true);
-    at += 4;
+    const at = this.advance(4 + size + WORD_SLACK) + 4;
+    const { bytes, view } = this;
+    this.length = at + size;
+    view.setInt32(at - 4, size, true);
     if (size > SHORT_BYTES) bytes.set(source.subarray(start, end), at);
-    else for (let i = start; i < end; i++) bytes[at++] = source[i]!;
+    else if (source === this.source && end + WORD_SLACK <= source.length) {
+      this.sourceView ??= new DataView(source.buffer, source.byteOffset, source.length);
+      const { sourceView } = this;
+      for (let i = 0; i < size; i += 8) {
+        view.setInt32(at + i, sourceView.getInt32(start + i, true), true);
+        view.setInt32(at + i + 4, sourceView.getInt32(start + i + 4, true), true);
+      }
+    } else {
+      this.source = source;
+      this.sourceView = undefined;
+      for (let i = 0; i < size; i++) bytes[at + i] = source[start + i]!;
+    }
   }
 
   /** A lone surrogate becomes U+FFFD. */
@@ -85,6 +101,8 @@ export class PlainValues {
     this.bytes = NO_BYTES;
     this.view = NO_VIEW;
     this.capacity = 0;
+    this.source = undefined;
+    this.sourceView = undefined;
   }
 
   /** Makes room for `size` more bytes, perhaps in another buffer, and tells where they go. */
