@@ -6,7 +6,6 @@ import { detectText, savedLength, type TextDialect, textChunks, textRange, unitB
 
 /** Far below the limit for a record, so only a token that spans pieces can be too long. */
 const PIECE_BYTES = 16 * 1024;
-const SHOWN_BYTES = 1000;
 
 /** Space, tab, LF, VT, FF or CR. */
 export const isWhiteSpace = (byte: number): boolean => byte === 0x20 || (byte >= 0x09 && byte <= 0x0d);
@@ -78,7 +77,7 @@ class TokenSplitter {
     this.open.push(Buffer.from(bytes));
     this.openBytes += bytes.length;
     if (this.openBytes <= MAX_RECORD_BYTES) return;
-    const shown = decodeLossy(this.dialect.encoding, Buffer.concat(this.open, SHOWN_BYTES));
+    const shown = decodeLossy(this.dialect.encoding, Buffer.concat(this.open, PIECE_BYTES));
     this.log.reject(this.openOffset, recordTooLong(), shown);
     this.reset(true);
   }

@@ -57,14 +57,18 @@ class RankSet {
 export class Postings {
   /** A word's number is its index in the batch. */
   private readonly words = new KeyTable();
-  private readonly wordIndexes = new Int32Array(BATCH_POSTINGS);
-  private readonly ranks = new Int32Array(BATCH_POSTINGS);
+  private readonly wordIndexes: Int32Array;
+  private readonly ranks: Int32Array;
   private size = 0;
 
   constructor(
     private readonly sorter: Sorter,
     private readonly documents: number,
-  ) {}
+    batchPostings: number = BATCH_POSTINGS,
+  ) {
+    this.wordIndexes = new Int32Array(batchPostings);
+    this.ranks = new Int32Array(batchPostings);
+  }
 
   /** The entry's key is the word, which holds no zero byte. */
   add({ bytes, keyStart, keyEnd }: Entry, rank: number): void {
@@ -74,7 +78,7 @@ export class Postings {
     if (words.size > known) words.setNumber(id, known);
     this.wordIndexes[this.size] = words.number(id);
     this.ranks[this.size] = rank;
-    if (++this.size === BATCH_POSTINGS || words.usedBytes > BATCH_WORD_BYTES) this.endBatch();
+    if (++this.size === this.ranks.length || words.usedBytes > BATCH_WORD_BYTES) this.endBatch();
   }
 
   /** Visits the words in byte order. */

@@ -1,25 +1,22 @@
 import type { Count, Entry } from '../../engine/entries/entry';
 import { hashKey } from '../../engine/entries/key-table';
+import { Ceilings, MAX_CEILING } from './ceilings';
 import type { Exclusion } from './exclusion';
 import { HOURS, LanguageNumbers } from './page-key';
 
 /*
  * Almost no page comes near a ranking, and proving that is far cheaper than summing it. A first pass finds
- *   a ceiling for each page: the day's views of all the pages whose hashes share its cell;
+ *   a ceiling for each page: views that it does not exceed in the whole day;
  *   a floor for each language and hour: views that `top` different pages reach on a single line.
  * A line whose page has a ceiling below its hour's floor is dropped. The rankings stay exact: a page that
  * ranks in an hour reaches that hour's floor, and a page that ranks in the day reaches every hour's floor,
  * so each keeps all the lines that count for it. Other pages can only lose views.
  */
 
-/** 16 MiB. Fewer cells raise the ceilings, which lets more lines through but changes no result. */
-const CELLS = 1 << 22;
-/** Ceilings and floors both stop here, which keeps them small integers and keeps the comparison safe. */
-const MAX_VIEWS = 2 ** 30 - 1;
 /** Bounds memory when there are very many languages or `top` is large. Floors that find no room stay 0. */
 const MAX_WITNESSES = 500_000;
 
-const capped = (views: Count): number => (views < MAX_VIEWS ? Number(views) : MAX_VIEWS);
+const capped = (views: Count): number => (views < MAX_CEILING ? Number(views) : MAX_CEILING);
 
 /** Views that `top` pages of one language are known to reach in one hour. */
 class Floor {
@@ -38,7 +35,7 @@ class Floor {
 
 /** Tells the lines of one lane that may count for a ranking from those that cannot. */
 export class Contenders {
-  private readonly ceilings = new Int32Array(CELLS);
+  private readonly ceilings = new Ceilings();
   private readonly languages = new LanguageNumbers();
   /** By language number and hour. */
   private readonly floors: (Floor | undefined)[] = [];
@@ -55,21 +52,21 @@ export class Contenders {
   observe(entry: Entry, hour: number): void {
     const hash = this.hashOf(entry);
     const views = capped(entry.count);
-    const cell = hash & (CELLS - 1);
-    this.ceilings[cell] = Math.min(this.ceilings[cell]! + views, MAX_VIEWS);
+    this.ceilings.add(hash, views);
     const place = this.languages.numberOf(entry) * HOURS + hour;
     if (views > (this.floors[place]?.views ?? 0)) this.addWitness(entry, place, hash, views);
   }
 
   /** Ends the first pass. */
   settle(): void {
+    this.ceilings.flush();
     for (const floor of this.floors) floor?.raise(this.top);
   }
 
   /** The second pass. */
   includes(entry: Entry, hour: number): boolean {
     const floor = this.floors[this.languages.numberOf(entry) * HOURS + hour]?.views ?? 0;
-    if (this.ceilings[this.hashOf(entry) & (CELLS - 1)]! < floor) return false;
+    if (!this.ceilings.mayReach(this.hashOf(entry), floor)) return false;
     return !this.isExcluded(entry.bytes, this.languages.nameStart, entry.keyEnd);
   }
 

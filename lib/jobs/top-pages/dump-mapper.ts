@@ -3,7 +3,7 @@ import type { Emitter, MapContext, Target } from '../../engine/job';
 import { orThrow, type RecordLog, Refusal } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { SpacedHandler } from '../../formats/spaced/spaced';
-import { CR, LF, SPACE } from '../../formats/text/bytes';
+import { afterLineEnd, isLineEnd, SPACE } from '../../formats/text/bytes';
 import { type Encoding, trustsUtf8 } from '../../formats/text/encoding';
 import { parseCount } from '../../formats/values/count';
 import { DUMP_NAME_FORMS, hourOfDump } from './dump-name';
@@ -81,11 +81,11 @@ export class DumpMapper implements SpacedHandler {
 
       const sizeStart = ++at;
       while (bytes[at]! >= 0x30 && bytes[at]! <= 0x39) at++;
-      if (at === sizeStart || (bytes[at] !== LF && bytes[at] !== CR) || at - lineStart > MAX_RECORD_BYTES) break;
+      if (at === sizeStart || !isLineEnd(bytes[at]!) || at - lineStart > MAX_RECORD_BYTES) break;
 
       if ((allBits & HIGH_BITS) !== 0 && !(trustsUtf8(encoding) && isUtf8(bytes.subarray(lineStart, keyEnd)))) break;
       this.emit.append(this.targetOf(hash), bytes, lineStart, keyEnd, views);
-      lineStart = bytes[at] === CR && at + 1 < end && bytes[at + 1] === LF ? at + 2 : at + 1;
+      lineStart = afterLineEnd(bytes, at);
     }
     log.accepted += lines;
     return lineStart;
