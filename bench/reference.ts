@@ -59,7 +59,7 @@ interface Costs {
   readonly peakMb: number;
 }
 
-function measure(size: number): Costs {
+export function measure(size: number): Costs {
   const eachArtist = packed(size, nameOf);
   const lookup = (source: string, visit: Visit): void => (source === 'artists' ? eachArtist(visit) : undefined);
   const [matcher, loadMs] = timed(() => new Matcher({ settings: { match: 'full' }, lookup }));
@@ -81,9 +81,19 @@ function measure(size: number): Costs {
   return { loadMs, setMs, matchMs, peakMb };
 }
 
+/** Bundled, as the product is: a TypeScript loader makes every import a getter, and takes memory of its own. */
+function measureApart(size: number): Costs {
+  const { buildSync } = require('esbuild') as typeof import('esbuild');
+  const stdin = {
+    contents: `console.log(JSON.stringify(require('./reference').measure(${size})))`,
+    resolveDir: __dirname,
+  };
+  const { outputFiles } = buildSync({ stdin, bundle: true, platform: 'node', external: ['esbuild'], write: false });
+  return JSON.parse(execFileSync(process.execPath, { input: outputFiles[0]!.contents, encoding: 'utf8' }));
+}
+
 function figuresOf(size: number, targets: { readonly seconds?: number; readonly mb?: number }): Figure[] {
-  const args = [...process.execArgv, __filename, String(size)];
-  const costs: Costs = JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+  const costs = measureApart(size);
   const list = `${size.toLocaleString('en')} artists`;
   const atMost = (limit: number | undefined): Partial<Figure> => (limit ? { target: { atMost: limit } } : {});
   return [
@@ -99,8 +109,6 @@ export const referenceFigures = (): Figure[] => [
   ...figuresOf(2_000_000, { mb: 400 }),
 ];
 
-if (require.main === module) {
-  const size = process.argv[2];
-  if (size !== undefined) console.log(JSON.stringify(measure(Number(size))));
-  else for (const figure of referenceFigures()) console.log(figure.label, valueText(figure), targetText(figure));
+if (process.argv[1] === __filename) {
+  for (const figure of referenceFigures()) console.log(figure.label, valueText(figure), targetText(figure));
 }

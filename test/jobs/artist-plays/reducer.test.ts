@@ -62,8 +62,7 @@ describe('the tables', () => {
     expect(await local.query('SELECT artist, plays FROM artist_plays')).toEqual([['Björk', 1]]);
     local.write({ 'aliases/a.tsv': 'TAFKAP\tPrince\n' });
     const record = await local.run({ settings: { match: 'basic' } });
-    expect(record.files).toMatchObject({ added: 1, unchanged: 2 });
-    expect(record.records.read).toBe(0);
+    expect(record).toMatchObject({ inputBytesRead: 0, lookups: { files: { added: 1 } } });
     expect(await local.query('SELECT artist, plays FROM artist_plays')).toEqual([['Prince', 2]]);
   });
 });
