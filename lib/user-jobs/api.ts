@@ -1,2 +1,5 @@
 // All that a job's module can import from 'shardlake'.
+export type { Columns, ColumnType, Row } from '../formats/columns';
 export { defineJob, sum } from './define-job';
+export type { DefinedJob, Emit, Input, JobDefinition, Lookup, MapContext, ReduceContext } from './definition';
+export { csv, dayOf, type FieldKind, jsonLines, lines, type Schema } from './inputs';

@@ -1,0 +1,23 @@
+import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from './format';
+import type { Settings } from './setting';
+import { decodeLossy, decodeText } from './text/encoding';
+import { readLines } from './text/lines';
+import { detectText, type TextDialect } from './text/text-file';
+
+/** Each line is a record, and a blank one is skipped. */
+export const textLines = (): Format<RecordHandler<string>, TextDialect> => ({
+  summary: 'lines of text',
+
+  detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect =>
+    detectText(head, file, settings).dialect,
+
+  read(shard: FileShard<TextDialect>, handler: RecordHandler<string>, log: RecordLog): Promise<void> {
+    const { encoding } = shard.dialect;
+    const line = (bytes: Buffer, start: number, end: number, byteOffset: number): void => {
+      const text = decodeText(encoding, bytes, start, end);
+      if (typeof text === 'string' && text.trim() === '') log.skipped++;
+      else deliver(handler, text, log, byteOffset, () => decodeLossy(encoding, bytes, start, end));
+    };
+    return readLines(shard, { line }, log);
+  },
+});

@@ -1,0 +1,4 @@
+// All that the package exports, and so all that it promises to keep.
+export { Shardlake } from './constructs/shardlake';
+export type * from './constructs/shardlake-props';
+export * from './user-jobs/api';
