@@ -128,14 +128,16 @@ export class XmlReader {
       );
     }
     const visible = withoutHidden(this.text.slice(start));
-    const isEmpty = this.state === 'prolog' && (visible.match(/<[^/]/g) ?? []).length <= 1;
-    if (this.state === 'prolog' && !isEmpty) {
+    const hasRecords = this.state === 'records';
+    if (!hasRecords && (visible.match(/<[^/]/g) ?? []).length > 1) {
       throw new Refusal(`it has no <${this.syntax.records.name}> element. Give each record that name.`);
     }
     const endTags = Array.from(visible.matchAll(/<\/([^ \t\r\n<>]+)[ \t\r\n]*>/g), ([, name]) => name);
-    if (root === null || endTags.includes(root) || (isEmpty && visible.trimEnd().endsWith('/>'))) return;
+    if (root !== null && endTags.includes(root)) return;
+    if (hasRecords ? root === null : this.text.trim() === '' || visible.trimEnd().endsWith('/>')) return;
     const offset = this.window.offsetOf(this.text.length);
-    throw new Refusal(`it is cut off: it ends at byte ${offset}, without </${root}>. Upload the whole file.`);
+    const missing = root === null ? 'before its first element' : `without </${root}>`;
+    throw new Refusal(`it is cut off: it ends at byte ${offset}, ${missing}. Upload the whole file.`);
   }
 
   private hand(texts: FieldTexts | Reject, start: number, end: number): void {
