@@ -18,6 +18,10 @@ export const readingSettings: Readonly<Record<string, Setting>> = {
     'macintosh',
     'cp437',
     'cp850',
+    'shift_jis',
+    'gbk',
+    'big5',
+    'cp949',
   ]),
   delimiter: choice('map', 'What separates fields, where a file could be read in more than one way', [
     'auto',

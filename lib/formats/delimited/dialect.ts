@@ -1,4 +1,5 @@
 import type { Settings } from '../setting';
+import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import type { TextDialect, TextHead } from '../text/text-file';
 import { filledWidthOf, type Layout } from './fields';
@@ -33,6 +34,7 @@ function describe({ layout, header, titles }: Reading, { columns }: Table): stri
 
 export function detectDialect(table: Table, head: TextHead, settings: Settings): DelimitedDialect {
   refuseWebPage(head.sample);
+  refuseOtherScripts(head.dialect.encoding, head.bytes, settings.encoding);
   const [first] = sampleLines(head, 1);
   const declared = /^"?sep=([^\w"])"?[\s,;|]*$/i.exec(first?.text ?? '')?.[1];
   const read = (maxLines: number): Reading => {

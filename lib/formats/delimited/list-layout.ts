@@ -6,7 +6,9 @@ import type { Reading, Table } from './table-layout';
 
 /** Fewer rows than this have their delimiters in the same places by chance. */
 const MIN_ROWS = 3;
+/** This share of the rows must have the same columns; less of it where a header says that there are columns. */
 const MIN_REGULAR_SHARE = 0.9;
+const MIN_SHARE_UNDER_HEADER = 0.6;
 
 const isNumeric = (rows: readonly Row[], index: number): boolean =>
   isMostly(rows, ({ fields }) => /^(\d*|[\da-f-]{32,36})$/.test(fields[index] ?? ''));
@@ -35,7 +37,10 @@ function asColumns(
   const header = all[headerIndex];
   const rows = all.slice(headerIndex + 1);
   const regular = rows.filter(({ fields }) => (header ? fields.length > 1 : fields.length === width));
-  const isRegular = width > 1 && regular.length >= rows.length * MIN_REGULAR_SHARE && regular.length > headerIndex / 4;
+  const isRegular =
+    width > 1 &&
+    regular.length >= rows.length * (header ? MIN_SHARE_UNDER_HEADER : MIN_REGULAR_SHARE) &&
+    regular.length > 0;
   if (!isDeclared && !(isRegular && isPlainlyColumns(regular, width, delimiter, header !== undefined)))
     return undefined;
   const position = header

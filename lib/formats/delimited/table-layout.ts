@@ -45,6 +45,20 @@ function votedLayout({ columns }: Table, rows: readonly Row[], delimiter: string
   return { delimiter, positions, width, filledWidth: Math.min(filled ?? width, width) };
 }
 
+/**
+ * With no header below it, a title looks like a broken record. So it has to be a comment, or else a spreadsheet's:
+ * one cell of a row, with an empty row between it and the data.
+ */
+function bareTitles(rows: readonly Row[], lines: readonly Line[], isGood: (row: Row) => boolean): Row[] {
+  const first = rows.find(isGood);
+  if (!first) return [];
+  const gap = lines.findLast(({ text, byteOffset }) => byteOffset < first.byteOffset && /^[\t,;|]+$/.test(text));
+  return rows
+    .slice(0, rows.indexOf(first))
+    .filter(({ fields }) => filledWidthOf(fields) === 1)
+    .filter(({ text, byteOffset }) => text.startsWith('#') || byteOffset < (gap?.byteOffset ?? 0));
+}
+
 function readWith(table: Table, lines: readonly Line[], delimiter: string, settings: Settings): Reading {
   const all = sampleRows(lines, delimiter);
   const headerIndex = table.names.find(all);
@@ -53,12 +67,9 @@ function readWith(table: Table, lines: readonly Line[], delimiter: string, setti
   const layout = named && !(named instanceof Refusal) ? named : votedLayout(table, all, delimiter, settings);
   const parser = new RowParser(table.columns, layout, settings);
   const isGood = ({ fields }: Row): boolean => !(parser.parse(fields) instanceof Reject);
-  // With no header below it, a title cannot be told from a broken record, unless it is marked as a comment.
   const titles = header
     ? all.slice(0, headerIndex).filter((row) => filledWidthOf(row.fields) === 1 || !isGood(row))
-    : all
-        .slice(0, Math.min(Math.max(all.findIndex(isGood), 0), HEADER_ROWS))
-        .filter(({ text, fields }) => text.startsWith('#') && filledWidthOf(fields) === 1);
+    : bareTitles(all.slice(0, HEADER_ROWS), lines, isGood);
   const rows = all.filter((row) => row !== header && !titles.includes(row));
   const refusal = named instanceof Refusal ? named : undefined;
   return { layout, header, titles, rows, goodRows: rows.filter(isGood).length, refusal };

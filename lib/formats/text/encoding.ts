@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { Reject } from '../format';
+import { Refusal, Reject } from '../format';
 
 /**
  * `utf-8`, `utf-16le`, `utf-16be`, the name of a code page, or `auto`: each record is UTF-8 if it is valid
@@ -15,6 +15,7 @@ const BOMS = [
 ] as const;
 /** Lines of one encoding settle it for the whole file when they outnumber those of the other this many times. */
 const MAJORITY = 10;
+const MIN_WORD_BYTES = 4;
 
 export const isUtf16 = (encoding: Encoding): boolean => encoding === 'utf-16le' || encoding === 'utf-16be';
 
@@ -39,6 +40,16 @@ function unmarkedUtf16(head: Buffer): Encoding | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
+/** UTF-8 with a damaged byte is still UTF-8: to read it by a code page would garble its good characters too. */
+function isMostlyUtf8(bytes: Buffer): boolean {
+  if (isUtf8(bytes)) return true;
+  let lead = 0;
+  for (const character of bytes.toString()) {
+    if (character >= '\x80') lead += character === '\ufffd' ? -1 : 1;
+  }
+  return lead >= 0;
+}
+
 function byMajority(head: Buffer, isWhole: boolean, codePage: Encoding | undefined): Encoding {
   const undecided = codePage ?? 'auto';
   if (isAscii(head)) return isWhole ? 'utf-8' : undecided;
@@ -47,7 +58,9 @@ function byMajority(head: Buffer, isWhole: boolean, codePage: Encoding | undefin
   // The head may end in the middle of a character.
   if (!isWhole) lines.push(lines.pop()!.replace(/[\x80-\xff]{1,3}$/, ''));
   const telling = lines.filter((line) => /[\x80-\xff]/.test(line));
-  const valid = telling.filter((line) => isUtf8(Buffer.from(line, 'latin1'))).length;
+  // Double-byte code pages often spell some valid UTF-8 by chance.
+  const isValid = codePage ? isUtf8 : isMostlyUtf8;
+  const valid = telling.filter((line) => isValid(Buffer.from(line, 'latin1'))).length;
   const invalid = telling.length - valid;
   if (valid > 0 && valid >= MAJORITY * invalid) return 'utf-8';
   return invalid >= MAJORITY * Math.max(valid, isWhole ? 0 : 1) ? (codePage ?? USUAL_CODE_PAGE) : undecided;
@@ -63,29 +76,21 @@ export function detectEncoding(head: Buffer, isWhole: boolean, setting = 'auto')
   return [byMajority(head, isWhole, trustsUtf8(setting) ? undefined : setting), 0];
 }
 
-const codePages = new Map<Encoding, string>();
+let iconv: typeof import('iconv-lite') | undefined;
 
-/** The character of each byte, or U+FFFD. Node 20's own decoder takes Windows-1252 for Latin-1. */
-function charactersOf(codePage: Encoding): string {
-  if (!codePages.has(codePage)) {
-    const iconv = require('iconv-lite') as typeof import('iconv-lite');
-    const everyByte = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
-    codePages.set(codePage, iconv.decode(everyByte, codePage));
-  }
-  return codePages.get(codePage)!;
-}
-
+/** Through a library, loaded on first need, because Node 20's own decoder takes Windows-1252 for Latin-1. */
 function decodeCodePage(codePage: Encoding, bytes: Buffer, start: number, end: number): string {
-  return bytes.toString('latin1', start, end).replace(/[\x80-\xff]/g, (byte) => {
-    return charactersOf(codePage)[byte.charCodeAt(0)]!;
-  });
+  const text = bytes.toString('latin1', start, end);
+  if (!/[\x80-\xff]/.test(text)) return text;
+  iconv ??= require('iconv-lite') as typeof import('iconv-lite');
+  return iconv.decode(bytes.subarray(start, end), codePage);
 }
 
 /** Never fails: a byte that means nothing becomes U+FFFD. For samples, and for showing a bad record. */
 export function decodeLossy(encoding: Encoding, bytes: Buffer, start = 0, end = bytes.length): string {
   if (!trustsUtf8(encoding)) return decodeCodePage(encoding, bytes, start, end);
   const text = bytes.toString('utf8', start, end);
-  const isCodePage = encoding === 'auto' && text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end));
+  const isCodePage = encoding === 'auto' && text.includes('\ufffd') && !isMostlyUtf8(bytes.subarray(start, end));
   return isCodePage ? decodeCodePage(USUAL_CODE_PAGE, bytes, start, end) : text;
 }
 
@@ -94,4 +99,17 @@ export function decodeText(encoding: Encoding, bytes: Buffer, start = 0, end = b
   const text = decodeLossy(encoding, bytes, start, end);
   if (!text.includes('\ufffd') || (trustsUtf8(encoding) && isUtf8(bytes.subarray(start, end)))) return text;
   return new Reject('bad_text', `the text is not valid ${encodingName(encoding)}. Save the file as UTF-8.`);
+}
+
+/** Western words have an accent here and there. Whole words beyond ASCII are of a script that Windows-1252 lacks. */
+export function refuseOtherScripts(encoding: Encoding, head: Buffer, setting = 'auto'): void {
+  if (setting !== 'auto' || (encoding !== 'auto' && encoding !== USUAL_CODE_PAGE)) return;
+  const runs = head.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
+  const legacy = runs.filter((run) => !isMostlyUtf8(Buffer.from(run, 'latin1')));
+  const words = legacy.filter((run) => new Set(run).size >= MIN_WORD_BYTES);
+  if (words.join('').length * 2 <= legacy.join('').length) return;
+  throw new Refusal(
+    'it is not UTF-8, and does not look like Windows-1252 either. Save it as UTF-8, or name its code page: ' +
+      'set encoding=windows-1251 for Cyrillic, for example.',
+  );
 }

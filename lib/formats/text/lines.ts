@@ -4,8 +4,6 @@ import { afterLineEnd, CR, isLineEnd, LF } from './bytes';
 import { decodeLossy } from './encoding';
 import { savedLength, type TextDialect, textChunks, textRange, unitBytes } from './text-file';
 
-export { CR, LF };
-
 /** What is kept of a line that is too long, to show in its reject. */
 const SHOWN_BYTES = 1000;
 

@@ -1,4 +1,5 @@
 import { Reject, shown } from '../format';
+import { hasExponent, withoutExponent } from './exponent';
 
 /** The most that a Parquet or Athena `bigint` holds. */
 const MAX_COUNT = 2n ** 63n - 1n;
@@ -19,6 +20,9 @@ function wholeDigits(text: string, mark: '.' | ','): string | undefined {
 }
 
 function digitsOf(text: string, decimalMark: string): string | Reject {
+  if (hasExponent(text)) {
+    return wholeDigits(withoutExponent(text) ?? '', '.') ?? bad(text, 'is not a whole number with all of its digits.');
+  }
   const byPoint = decimalMark === 'comma' ? undefined : wholeDigits(text, '.');
   const byComma = decimalMark === 'point' ? undefined : wholeDigits(text, ',');
   const isOpen = decimalMark === 'auto' ? text.includes('.') : decimalMark === 'either' && /\.|,000/.test(text);

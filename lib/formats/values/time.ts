@@ -1,5 +1,6 @@
 import { Reject, shown } from '../format';
 import type { Settings } from '../setting';
+import { hasExponent, withoutExponent } from './exponent';
 import { TimeZone } from './time-zone';
 
 const FIRST_YEAR = 1973;
@@ -79,8 +80,33 @@ function fromParts(text: string, parts: Parts, settings: Settings): number | Rej
   return wallMs - (sign === '-' ? -1 : 1) * (Number(zoneHour) * 60 + Number(zoneMinute)) * 60_000;
 }
 
+const USUAL_ISO = /^\d{4}-(?:0[1-9]|1[0-2])-\d\d(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z?)?$/;
+
+/** The numeral of two digits at `at`. */
+const pairAt = (text: string, at: number): number =>
+  at < text.length ? (text.charCodeAt(at) & 15) * 10 + (text.charCodeAt(at + 1) & 15) : 0;
+
+/** A short cut for text that matches `USUAL_ISO`, with no captures and no objects. Undefined if it is not valid. */
+function usualIsoTime(text: string, settings: Settings): number | undefined {
+  const year = pairAt(text, 0) * 100 + pairAt(text, 2);
+  const month = pairAt(text, 5);
+  const day = pairAt(text, 8);
+  const midnight = Date.UTC(year, month - 1, day);
+  if (year < FIRST_YEAR || year > LAST_YEAR || day < 1 || (day > 28 && midnight >= Date.UTC(year, month)))
+    return undefined;
+  const seconds = (pairAt(text, 11) * 60 + pairAt(text, 14)) * 60 + pairAt(text, 17);
+  const wallMs = midnight + seconds * 1000 + (text.length > 20 ? Number(text.slice(20, 23)) : 0);
+  return text.endsWith('Z') ? wallMs : TimeZone.named(settings.timezone).instant(wallMs);
+}
+
 /** Trimmed text as milliseconds since 1970. A time that names no zone is in `settings.timezone`, or else in UTC. */
 export function parseTime(text: string, settings: Settings): number | Reject {
+  const usual = /^\d+$/.test(text)
+    ? unixTime(Number(text))
+    : USUAL_ISO.test(text)
+      ? usualIsoTime(text, settings)
+      : undefined;
+  if (usual !== undefined) return usual;
   const unix = UNIX.exec(text);
   if (unix) {
     const whole = Number(unix[1]) || Number(unix[1]!.replace(/\D/g, ''));
@@ -92,7 +118,9 @@ export function parseTime(text: string, settings: Settings): number | Reject {
     const parts = pattern.exec(text)?.groups;
     if (parts) return fromParts(text, parts, settings);
   }
-  if (/^\d(?:[.,]\d+)?e\+?\d+$/i.test(text)) {
+  if (hasExponent(text)) {
+    const exact = withoutExponent(text);
+    if (exact !== undefined) return parseTime(exact, settings);
     return bad(
       text,
       'is a time that a spreadsheet has rounded. Format the column as a whole number and export it again.',

@@ -1,5 +1,5 @@
 import type { Count } from '../../engine/entries/entry';
-import { finishHash } from '../../engine/entries/key-table';
+import { finishHash, type KeyTable } from '../../engine/entries/key-table';
 import type { Emitter, Target } from '../../engine/job';
 import { dayText, type TimeZone } from '../../formats/values/time-zone';
 
@@ -14,7 +14,8 @@ export class PlayCounter {
   private readonly dayTargets = new Int32Array(CACHED_DAYS);
   /** For each play of the batch: hash, target, start and end of the name, count. */
   private readonly batch = new Int32Array(BATCH * 5);
-  private batchLength = 0;
+  private readonly times = new Float64Array(BATCH);
+  private size = 0;
   private name: Buffer = Buffer.alloc(0);
   /** Kept only so that the compiler cannot drop the reads that warm the cache. */
   protected touched = 0;
@@ -30,34 +31,57 @@ export class PlayCounter {
     this.emit.sum(this.targetOf(timeMs), this.name, 0, this.name.write(name), count);
   }
 
-  /** `nameHash` has been through `mixWord` only, and `count` fits 31 bits. Call `flush` before `view` changes. */
-  addScanned(view: DataView, start: number, end: number, nameHash: number, timeMs: number, count: number): void {
-    const { batch, batchLength: at } = this;
-    const target = this.targetOf(timeMs);
-    batch[at] = finishHash(nameHash, target);
-    batch[at + 1] = target;
-    batch[at + 2] = start;
-    batch[at + 3] = end;
-    batch[at + 4] = count;
-    this.batchLength = at + 5;
-    if (at + 5 === batch.length) this.flush(view);
+  get isFull(): boolean {
+    return this.size === BATCH;
   }
 
-  flush(view: DataView): void {
-    const { batch, batchLength } = this;
-    if (batchLength === 0) return;
-    const { combiner } = this.emit;
-    let touched = 0;
-    for (let at = 0; at < batchLength; at += 5) touched ^= combiner.touch(batch[at]!);
-    this.touched = touched;
-    for (let at = 0; at < batchLength; at += 5) {
-      combiner.add(
-        combiner.internHashed(batch[at]!, batch[at + 1]!, view, batch[at + 2]!, batch[at + 3]!),
-        batch[at + 4]!,
-      );
-    }
-    this.batchLength = 0;
+  /** Adds to the batch, which must not be full. `nameHash` has been through `mixWord` only; `count` fits 31 bits. */
+  addScanned(nameStart: number, nameEnd: number, nameHash: number, timeMs: number, count: number): void {
+    const { batch } = this;
+    const play = this.size++;
+    const at = play * 5;
+    this.times[play] = timeMs;
+    batch[at] = nameHash;
+    batch[at + 2] = nameStart;
+    batch[at + 3] = nameEnd;
+    batch[at + 4] = count;
+  }
+
+  /** Empties the batch, whose names are in `view`, and returns how many plays it had. */
+  flush(view: DataView): number {
+    const { size } = this;
+    if (size === 0) return 0;
+    this.size = 0;
+    this.findTargets(size);
+    this.touch(this.emit.combiner, size * 5);
+    this.combine(this.emit.combiner, size * 5, view);
     this.emit.relieve();
+    return size;
+  }
+
+  private findTargets(size: number): void {
+    const { batch, times } = this;
+    let target = 0;
+    for (let play = 0; play < size; play++) {
+      if (play === 0 || times[play] !== times[play - 1]) target = this.targetOf(times[play]!);
+      batch[play * 5] = finishHash(batch[play * 5]!, target);
+      batch[play * 5 + 1] = target;
+    }
+  }
+
+  private touch(combiner: KeyTable, end: number): void {
+    const { batch } = this;
+    let touched = 0;
+    for (let at = 0; at < end; at += 5) touched ^= combiner.touch(batch[at]!);
+    this.touched = touched;
+  }
+
+  private combine(combiner: KeyTable, end: number, view: DataView): void {
+    const { batch } = this;
+    for (let at = 0; at < end; at += 5) {
+      const id = combiner.internHashed(batch[at]!, batch[at + 1]!, view, batch[at + 2]!, batch[at + 3]!);
+      combiner.add(id, batch[at + 4]!);
+    }
   }
 
   private targetOf(timeMs: number): Target {

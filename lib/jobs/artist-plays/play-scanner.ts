@@ -3,145 +3,112 @@ import type { Scan } from '../../formats/delimited/delimited';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
-import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
+import { CR, LF, QUOTE, SPACE } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
-import { unixTime } from '../../formats/values/time';
+import { END_TIME_MS, MIN_TIME_MS } from '../../formats/values/time';
+import { FieldScanner } from './field-scanner';
+import { bytesBefore, EACH_BYTE, firstBytes, fourDigits, HIGH_BITS, notDigits, stopsIn } from './four-bytes';
 import type { PlayCounter } from './play-counter';
 
-/*
+/** The hot loop reads no further than this past the place where it last checks that it may. */
+const TAIL_BYTES = 28;
+
+/**
  * The fast path: plays read four bytes at a time, with no string or object for any. It takes a line only if the
- * general path would accept it, and leaves anything unusual to that. Each method that reads a field returns where
- * the field ends, or LEAVE.
+ * general path would accept it, and leaves anything unusual to that.
  */
-const LEAVE = -1;
-const EACH_BYTE = 0x01010101;
-const HIGH_BITS = 0x80808080 | 0;
-const ZERO = 0x30;
-const MAX_COUNT = 2 ** 30;
-
-/** The first three are the indexes of the columns. */
-const NAME = 0;
-const TIME = 1;
-const COUNT = 2;
-const UNUSED = 3;
-const EMPTY = 4;
-
-/** Sets the high bit of the word's first byte that is below `bound`, and perhaps of some later ones. */
-const bytesBelow = (word: number, bound: number): number => (word - bound * EACH_BYTE) & ~word & HIGH_BITS;
-
 class PlayScanner {
-  private readonly roles: Uint8Array;
+  private readonly fields: FieldScanner;
+  private readonly hasUsualColumns: boolean;
   private readonly delimiter: number;
   private readonly isUtf8: boolean;
   private bytes: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(this.bytes.buffer);
-  /** The last place where a whole word can be read. */
-  private lastWordAt = 0;
-  /** Results, in typed arrays so that storing one never allocates. */
-  private readonly hash = new Int32Array(1);
-  private readonly numbers = new Float64Array(3);
 
   constructor(
-    { positions, width, filledWidth, delimiter, encoding }: DelimitedDialect,
+    dialect: DelimitedDialect,
     private readonly counter: PlayCounter,
     private readonly log: RecordLog,
   ) {
-    this.roles = new Uint8Array(width).fill(UNUSED).fill(EMPTY, filledWidth);
-    for (const role of [NAME, TIME, COUNT]) this.roles[positions[role]!] = role;
-    this.delimiter = delimiter.charCodeAt(0);
-    this.isUtf8 = trustsUtf8(encoding);
+    this.fields = new FieldScanner(dialect, counter);
+    this.hasUsualColumns = dialect.positions.every((position, column) => position === column);
+    this.delimiter = dialect.delimiter.charCodeAt(0);
+    this.isUtf8 = trustsUtf8(dialect.encoding);
   }
 
   scan(bytes: Buffer, start: number, end: number): number {
     if (bytes !== this.bytes) {
       this.bytes = bytes;
       this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-      this.lastWordAt = bytes.length - 4;
     }
+    const { counter, view } = this;
     let at = start;
-    let taken = 0;
-    for (; at < end; taken++) {
-      const lineEnd = this.line(at);
-      if (lineEnd === LEAVE) break;
-      at = afterLineEnd(bytes, lineEnd);
+    while (at < end) {
+      const usualEnd = this.hasUsualColumns ? this.usualLines(bytes, view, at, end) : at;
+      const next = usualEnd > at ? usualEnd : this.fields.take(bytes, view, at);
+      if (next === at) break;
+      at = next;
+      if (counter.isFull) this.log.accepted += counter.flush(view);
     }
-    this.counter.flush(this.view);
-    this.log.accepted += taken;
+    this.log.accepted += counter.flush(view);
     return at;
   }
 
-  private line(lineStart: number): number {
-    const { bytes, roles, delimiter, numbers } = this;
-    let nameStart = 0;
-    let nameEnd = 0;
-    let nameHash = 0;
-    let at = lineStart;
-    for (let field = 0; ; at++) {
-      const role = roles[field]!;
-      while (bytes[at] === SPACE) at++;
-      const isQuoted = bytes[at] === QUOTE;
-      if (isQuoted) at++;
-      const start = at;
-      if (role === TIME || role === COUNT) at = this.number(at, role);
-      else if (role !== EMPTY) at = this.text(at, isQuoted ? QUOTE : delimiter);
-      if (at === LEAVE) return LEAVE;
-      if (role === NAME) {
-        nameStart = start;
-        nameEnd = at;
-        nameHash = this.hash[0]!;
-      }
-      if (isQuoted && bytes[at++] !== QUOTE) return LEAVE;
-      while (bytes[at] === SPACE) at++;
-      if (++field === roles.length) break;
-      if (bytes[at] !== delimiter) return LEAVE;
-    }
-    if (!isLineEnd(bytes[at]!) || at - lineStart > MAX_RECORD_BYTES) return LEAVE;
-    if (nameStart === nameEnd || bytes[nameStart] === SPACE || bytes[nameEnd - 1] === SPACE) return LEAVE;
-    const timeMs = unixTime(numbers[TIME]!);
-    if (timeMs === undefined || numbers[COUNT]! > MAX_COUNT) return LEAVE;
-    this.counter.addScanned(this.view, nameStart, nameEnd, nameHash, timeMs, numbers[COUNT]! | 0);
-    return at;
-  }
-
-  /** Hashes up to the first `stop` or control byte. */
-  private text(start: number, stop: number): number {
-    const { view, lastWordAt } = this;
-    const stops = Math.imul(stop, EACH_BYTE);
-    let hash = HASH_SEED;
-    let bits = 0;
-    for (let at = start; at <= lastWordAt; at += 4) {
-      const word = view.getInt32(at, true);
-      const found = bytesBelow(word, SPACE) | bytesBelow(word ^ stops, 1);
-      if (found === 0) {
+  /**
+   * The hot loop, for lines that are exactly a name (perhaps in quotes), ten digits of seconds and a count of up to
+   * three digits. Stops at any other line, or when the batch is full.
+   */
+  private usualLines(bytes: Buffer, view: DataView, start: number, end: number): number {
+    const { counter } = this;
+    const delimiter = this.delimiter | 0;
+    const lastWordAt = Math.min(end, start + MAX_RECORD_BYTES) - TAIL_BYTES;
+    let lineStart = start;
+    while (lineStart <= lastWordAt && !counter.isFull) {
+      const quotes = bytes[lineStart] === QUOTE ? 1 : 0;
+      const stops = Math.imul(quotes === 1 ? QUOTE : delimiter, EACH_BYTE);
+      const nameStart = lineStart + quotes;
+      let at = nameStart;
+      let hash = HASH_SEED | 0;
+      let bits = 0;
+      let word = view.getInt32(at, true);
+      let found = stopsIn(word, stops);
+      while (found === 0 && at < lastWordAt) {
         hash = mixWord(hash, word);
         bits |= word;
-        continue;
+        at += 4;
+        word = view.getInt32(at, true);
+        found = stopsIn(word, stops);
       }
-      const keptBits = 24 - Math.clz32(found & -found);
-      const rest = word & ~(-1 << keptBits);
-      const end = at + (keptBits >> 3);
-      this.hash[0] = mixWord(hash, rest);
-      const isAscii = ((bits | rest) & HIGH_BITS) === 0;
-      return isAscii || (this.isUtf8 && isTrimmedUtf8(this.bytes, start, end)) ? end : LEAVE;
-    }
-    return LEAVE;
-  }
+      if (found === 0) break;
+      const restBytes = bytesBefore(found);
+      const rest = firstBytes(word, restBytes);
+      const nameEnd = at + restBytes;
+      if (nameEnd === nameStart || bytes[nameStart] === SPACE || bytes[nameEnd - 1] === SPACE) break;
+      if (((bits | rest) & HIGH_BITS) !== 0 && !(this.isUtf8 && isTrimmedUtf8(bytes, nameStart, nameEnd))) break;
+      if (quotes === 1 && bytes[nameEnd] !== QUOTE) break;
 
-  /** Too many digits make the value inexact, but also too large to be taken. */
-  private number(start: number, role: number): number {
-    const { bytes, view, lastWordAt } = this;
-    let value = 0;
-    let at = start;
-    for (; at <= lastWordAt; at += 4) {
-      const digits = view.getInt32(at, true) ^ (ZERO * EACH_BYTE);
-      if (((digits + 0x76 * EACH_BYTE) | digits) & HIGH_BITS) break;
-      const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
-      value = value * 10_000 + ((pairs & 0xff) * 100 + (pairs >>> 16));
+      // Three words hold a delimiter, ten digits and a delimiter.
+      at = nameEnd + quotes;
+      const first = view.getInt32(at, true);
+      const middle = view.getInt32(at + 4, true);
+      const last = view.getInt32(at + 8, true);
+      if ((first & 0xff) !== delimiter || last >> 24 !== delimiter) break;
+      if ((notDigits((first & ~0xff) | 0x30) | notDigits(middle) | notDigits((last << 8) | 0x30)) !== 0) break;
+      const timeMs = ((fourDigits(first & ~0xff) * 10_000 + fourDigits(middle)) * 1000 + fourDigits(last << 8)) * 1000;
+      if (timeMs < MIN_TIME_MS || timeMs >= END_TIME_MS) break;
+
+      word = view.getInt32(at + 12, true);
+      found = notDigits(word);
+      const digits = bytesBefore(found);
+      if (found === 0 || digits === 0) break;
+      at += 12 + digits;
+      const lineEnd = bytes[at];
+      if (lineEnd !== LF && lineEnd !== CR) break;
+      counter.addScanned(nameStart, nameEnd, mixWord(hash, rest), timeMs, fourDigits(word << (32 - (digits << 3))));
+      lineStart = lineEnd === CR && bytes[at + 1] === LF ? at + 2 : at + 1;
     }
-    for (let digit = bytes[at]! ^ ZERO; digit < 10; digit = bytes[++at]! ^ ZERO) value = value * 10 + digit;
-    this.numbers[role] = value;
-    return at === start ? LEAVE : at;
+    return lineStart;
   }
 }
 

@@ -1,3 +1,4 @@
+import iconv from 'iconv-lite';
 import { sources } from '../../../lib/jobs/artist-plays/sources';
 import { readCutAnywhere } from './read-rows';
 
@@ -27,6 +28,22 @@ it.each([
   ['sep=', 'sep=;\nMuse\nEarth, Wind & Fire\n311\n'],
 ])('finds the names in a file with %s', async (_, content) => {
   expect(await namesIn(content)).toEqual(['Muse', 'Earth, Wind & Fire', '311']);
+});
+
+it.each([
+  ['windows-1251', 'Кино'],
+  ['shift_jis', '東京事変ポ'],
+  ['gbk', '崔健乐队'],
+  ['cp949', '방탄소년단'],
+])('refuses %s until the setting names it', async (encoding, name) => {
+  const saved = iconv.encode(`Muse\n${name}\n`, encoding);
+  await expect(readCutAnywhere(sources.artists.format, saved)).rejects.toThrow('set encoding=');
+  const { output } = await readCutAnywhere(sources.artists.format, saved, { settings: { encoding } });
+  expect(output.flat()).toEqual(['Muse', name]);
+});
+
+it('keeps to the columns of a short file with a stray line', async () => {
+  expect(await namesIn('id,name\n1,Muse\n2,Blur\nend of list\n')).toEqual(['Muse', 'Blur']);
 });
 
 it('makes one name of a cell with a line break', async () => {

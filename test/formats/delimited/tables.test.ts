@@ -18,6 +18,7 @@ describe('one table, as people save it', () => {
     ['in another order', `PLAY COUNT;Timestamp (UTC);Artist_Name\n50;${T};Doors, The\n1;${T};Björk\n`, 1],
     ['with titles', `Plays, March\nExported\t2013-03-07\n\nname\tts\tn\nDoors, The\t${T}\t50\nBjörk\t${T}\t1\n`, 4],
     ['with sep=', `sep=;\rDoors, The;${T};50\rBjörk;${T};1\r\x1a`, 2],
+    ['with a title and no header', `March;;\n;;\nDoors, The;${T};50\nBjörk;${T};1\n`, 2],
     ['with a comment', `# March\nDoors, The\t${T}\t50\nBjörk\t${T}\t1\n`, 1],
     ['with empty rows and columns', `;;;;\nDoors, The;${T};50;;\n  \n;;;;\nBjörk;${T};1\n`, 3],
     ['with an extra column', `Doors, The\t${T}\t50\t\nBjörk\t${T}\t1\tnote\n`, 0],
@@ -49,6 +50,7 @@ describe('bad rows', () => {
     [`A\t${T}\t-1`, 'bad_number'],
     [`Artist\t${T}\tx`, 'bad_number'],
     [`A\0B\t${T}\t1`, 'bad_text'],
+    [`Bj\xc3\xb6rk\xff\t${T}\t1`, 'bad_text'],
     [`A\x81\t${T}\t1`, 'bad_text'],
   ])('rejects %j as %s, on the first line as on any', async (line, reason) => {
     const result = await readCutAnywhere(plays, Buffer.from(`${line}\n${good}${good}${line}\n`, 'latin1'));

@@ -12,6 +12,7 @@ describe('times', () => {
     '1362620749000000',
     '1362620749.0',
     '1362620749,00',
+    '1.362620749E+09',
     '1,362,620,749',
     '1.362.620.749',
     '2013-03-07T01:45:49Z',
@@ -61,6 +62,24 @@ describe('times', () => {
   ])('rejects %s', (text, cause) => expect(parseTime(text, {})).toMatchObject(rejected('bad_time', cause)));
 });
 
+it('reads the usual ISO forms as it reads the unusual ones', () => {
+  const pair = (max: number) => fc.nat(max).map((value) => String(value).padStart(2, '0'));
+  const parts = fc.tuple(fc.integer({ min: 1970, max: 2103 }), pair(13), pair(32), pair(25), pair(61), pair(61));
+  const outcome = (text: string) => {
+    const time = parseTime(text, { timezone: 'Europe/Oslo' });
+    return typeof time === 'number' ? time : time.reason;
+  };
+  const property = fc.property(
+    parts,
+    fc.constantFrom('', 'Z', '.250', '.007Z'),
+    ([year, month, day, ...clock], end) => {
+      const text = `${year}-${month}-${day}T${clock.join(':')}${end}`;
+      expect(outcome(text)).toBe(outcome(text.replaceAll('-', '/')));
+    },
+  );
+  fc.assert(property, { seed: 7, numRuns: 1000 });
+});
+
 describe('time zones', () => {
   it.each([
     ['America/New_York', '2013-03-10', 23],
@@ -99,6 +118,7 @@ describe('counts', () => {
     ['1,250.00', 'auto', 1250],
     ['1.250.000', 'auto', 1_250_000],
     ['1\u202f250', 'auto', 1250],
+    ['5.0E+01', 'auto', 50],
     ['1.000', 'point', 1],
     ['1.000', 'comma', 1000],
     ['9007199254740993', 'auto', 9007199254740993n],
@@ -111,6 +131,7 @@ describe('counts', () => {
     ['1,25', 'auto', 'not a whole number'],
     ['1,250', 'comma', 'not a whole number'],
     ['1e3', 'auto', 'not a whole number'],
+    ['1.23457E+11', 'auto', 'all of its digits'],
     ['0x10', 'auto', 'not a whole number'],
     ['1.250', 'auto', 'decimal-mark'],
     ['1.000', 'auto', 'decimal-mark'],

@@ -1,0 +1,124 @@
+import { HASH_SEED, mixWord } from '../../engine/entries/key-table';
+import type { DelimitedDialect } from '../../formats/delimited/dialect';
+import { MAX_RECORD_BYTES } from '../../formats/limits';
+import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
+import { trustsUtf8 } from '../../formats/text/encoding';
+import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
+import { unixTime } from '../../formats/values/time';
+import { bytesBefore, EACH_BYTE, firstBytes, fourDigits, HIGH_BITS, notDigits, stopsIn, ZERO } from './four-bytes';
+import type { PlayCounter } from './play-counter';
+
+/** Each method that reads a field returns where the field ends, or this. */
+const LEAVE = -1;
+const MAX_COUNT = 2 ** 30;
+
+/** The first three are the indexes of the columns. */
+const NAME = 0;
+const TIME = 1;
+const COUNT = 2;
+const UNUSED = 3;
+const EMPTY = 4;
+
+/** Reads plays field by field: in any order of columns, padded or quoted, with any kind of Unix time. */
+export class FieldScanner {
+  private readonly roles: Uint8Array;
+  private readonly delimiter: number;
+  private readonly isUtf8: boolean;
+  private bytes: Buffer = Buffer.alloc(0);
+  private view: DataView = new DataView(this.bytes.buffer);
+  /** The last place where a whole word can be read. */
+  private lastWordAt = 0;
+  /** Results, in typed arrays so that storing one never allocates. */
+  private readonly hash = new Int32Array(1);
+  private readonly numbers = new Float64Array(3);
+
+  constructor(
+    { positions, width, filledWidth, delimiter, encoding }: DelimitedDialect,
+    private readonly counter: PlayCounter,
+  ) {
+    this.roles = new Uint8Array(width).fill(UNUSED).fill(EMPTY, filledWidth);
+    for (const role of [NAME, TIME, COUNT]) this.roles[positions[role]!] = role;
+    this.delimiter = delimiter.charCodeAt(0);
+    this.isUtf8 = trustsUtf8(encoding);
+  }
+
+  /** Adds the line to the counter's batch and returns where the next one starts, or leaves it and returns `start`. */
+  take(bytes: Buffer, view: DataView, start: number): number {
+    this.bytes = bytes;
+    this.view = view;
+    this.lastWordAt = bytes.length - 4;
+    const end = this.line(start);
+    return end === LEAVE ? start : afterLineEnd(bytes, end);
+  }
+
+  private line(lineStart: number): number {
+    const { bytes, roles, delimiter, numbers } = this;
+    let nameStart = 0;
+    let nameEnd = 0;
+    let nameHash = 0;
+    let at = lineStart;
+    for (let field = 0; ; at++) {
+      const role = roles[field]!;
+      while (bytes[at] === SPACE) at++;
+      const isQuoted = bytes[at] === QUOTE;
+      if (isQuoted) at++;
+      const start = at;
+      if (role === TIME || role === COUNT) at = this.number(at, role);
+      else if (role !== EMPTY) at = this.text(at, isQuoted ? QUOTE : delimiter);
+      if (at === LEAVE) return LEAVE;
+      if (role === NAME) {
+        nameStart = start;
+        nameEnd = at;
+        nameHash = this.hash[0]!;
+      }
+      if (isQuoted && bytes[at++] !== QUOTE) return LEAVE;
+      while (bytes[at] === SPACE) at++;
+      if (++field === roles.length) break;
+      if (bytes[at] !== delimiter) return LEAVE;
+    }
+    if (!isLineEnd(bytes[at]!) || at - lineStart > MAX_RECORD_BYTES) return LEAVE;
+    if (nameStart === nameEnd || bytes[nameStart] === SPACE || bytes[nameEnd - 1] === SPACE) return LEAVE;
+    const timeMs = unixTime(numbers[TIME]!);
+    if (timeMs === undefined || numbers[COUNT]! > MAX_COUNT) return LEAVE;
+    this.counter.addScanned(nameStart, nameEnd, nameHash, timeMs, numbers[COUNT]! | 0);
+    return at;
+  }
+
+  /** Hashes up to the first `stop` or control byte. */
+  private text(start: number, stop: number): number {
+    const { view, lastWordAt } = this;
+    const stops = Math.imul(stop, EACH_BYTE);
+    let hash = HASH_SEED;
+    let bits = 0;
+    for (let at = start; at <= lastWordAt; at += 4) {
+      const word = view.getInt32(at, true);
+      const found = stopsIn(word, stops);
+      if (found === 0) {
+        hash = mixWord(hash, word);
+        bits |= word;
+        continue;
+      }
+      const rest = firstBytes(word, bytesBefore(found));
+      const end = at + bytesBefore(found);
+      this.hash[0] = mixWord(hash, rest);
+      const isAscii = ((bits | rest) & HIGH_BITS) === 0;
+      return isAscii || (this.isUtf8 && isTrimmedUtf8(this.bytes, start, end)) ? end : LEAVE;
+    }
+    return LEAVE;
+  }
+
+  /** Too many digits make the value inexact, but also too large to be taken. */
+  private number(start: number, role: number): number {
+    const { bytes, view, lastWordAt } = this;
+    let value = 0;
+    let at = start;
+    for (; at <= lastWordAt; at += 4) {
+      const word = view.getInt32(at, true);
+      if (notDigits(word) !== 0) break;
+      value = value * 10_000 + fourDigits(word);
+    }
+    for (let digit = bytes[at]! ^ ZERO; digit < 10; digit = bytes[++at]! ^ ZERO) value = value * 10 + digit;
+    this.numbers[role] = value;
+    return at === start ? LEAVE : at;
+  }
+}
