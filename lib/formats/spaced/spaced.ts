@@ -8,9 +8,10 @@ import {
   Reject,
 } from '../format';
 import type { Settings } from '../setting';
-import { decodeLossy, decodeText, type Encoding, encodingName, isUtf16 } from '../text/encoding';
+import { decodeLossy, decodeText, type Encoding } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { readLines } from '../text/lines';
+import { withMixedEncoding } from '../text/mixed-encoding';
 import { detectText, type TextDialect } from '../text/text-file';
 
 export interface SpacedHandler extends RecordHandler<readonly string[]> {
@@ -35,10 +36,8 @@ export const spaced = (names: readonly string[]): Format<SpacedHandler, TextDial
     const { dialect, sample } = detectText(head, file, settings);
     refuseWebPage(sample);
     // A log holds whatever bytes each client sent, so the first lines say nothing about the encoding of the others.
-    const isMixed = (settings.encoding ?? 'auto') === 'auto' && !isUtf16(dialect.encoding);
-    const encoding = isMixed ? 'auto' : dialect.encoding;
-    const summary = dialect.summary.replace(encodingName(dialect.encoding), encodingName(encoding));
-    return { ...dialect, encoding, summary: `${summary}, space-separated` };
+    const mixed = withMixedEncoding(dialect, settings);
+    return { ...mixed, summary: `${mixed.summary}, space-separated` };
   },
 
   read(shard: FileShard<TextDialect>, handler: SpacedHandler, log: RecordLog): Promise<void> {

@@ -1,7 +1,9 @@
+import { isUtf8 } from 'node:buffer';
 import type { FileShard, Format, InputFile, RecordLog } from '../format';
 import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import type { Settings } from '../setting';
-import { decodeLossy, type Encoding } from '../text/encoding';
+import { decodeLossy, type Encoding, trustsUtf8 } from '../text/encoding';
+import { withMixedEncoding } from '../text/mixed-encoding';
 import { detectText, savedLength, type TextDialect, textChunks, textRange, unitBytes } from '../text/text-file';
 
 /** Far below the limit for a record, so only a token that spans pieces can be too long. */
@@ -89,12 +91,20 @@ class TokenSplitter {
   }
 }
 
+/** Judged by runs of bytes beyond ASCII, because a document may be one line with one stray byte. */
+function isMostlyUtf8(head: Buffer): boolean {
+  const runs = head.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
+  return 2 * runs.filter((run) => isUtf8(Buffer.from(run, 'latin1'))).length >= runs.length;
+}
+
 /** Text cut at white space, so that a file needs no line breaks to be sharded or read in flat memory. */
 export const words: Format<TokenHandler, TextDialect> = {
   summary: 'text, cut at white space',
 
-  detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect =>
-    detectText(head, file, settings).dialect,
+  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect {
+    const { dialect, bytes } = detectText(head, file, settings);
+    return !trustsUtf8(dialect.encoding) && isMostlyUtf8(bytes) ? withMixedEncoding(dialect, settings) : dialect;
+  },
 
   async read(shard: FileShard<TextDialect>, handler: TokenHandler, log: RecordLog): Promise<void> {
     const { dialect } = shard;

@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeLossy, type Encoding } from '../../formats/text/encoding';
 
-const TOKEN_WITH_HIGH_BYTES = /(?<![^\t-\r ])[^\t-\r \x80-\xff]*[\x80-\xff][^\t-\r ]*/g;
 /** White space of other scripts, which `words` does not cut at. */
 const OTHER_SPACE = /[^\P{White_Space}\t-\r ]/gu;
 /** A mark is part of a word only after a letter: a Devanagari vowel sign is, and an emoji's selector is not. */
@@ -10,9 +9,9 @@ const STOP_IN_TOKEN = /(?<=[^\t-\r ])\./g;
 
 function decode(text: Buffer, encoding: Encoding): string {
   if (encoding !== 'auto' || isUtf8(text)) return decodeLossy(encoding, text);
-  // Each token by itself, so that the result does not depend on where the file was cut.
-  const decodeToken = (token: string): string => decodeLossy(encoding, Buffer.from(token, 'latin1'));
-  return text.toString('latin1').replace(TOKEN_WITH_HIGH_BYTES, decodeToken);
+  // Each run of bytes beyond ASCII by itself, so that neither a cut nor a stray byte changes its neighbours.
+  const decodeRun = (run: string): string => decodeLossy(encoding, Buffer.from(run, 'latin1'));
+  return text.toString('latin1').replace(/[\x80-\xff]+/g, decodeRun);
 }
 
 /**

@@ -1,10 +1,10 @@
-import { isUtf8 } from 'node:buffer';
 import type { Emitter, MapContext, Target } from '../../engine/job';
 import { orThrow, type RecordLog, Refusal } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { SpacedHandler } from '../../formats/spaced/spaced';
 import { afterLineEnd, isLineEnd, SPACE } from '../../formats/text/bytes';
 import { type Encoding, trustsUtf8 } from '../../formats/text/encoding';
+import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 import { parseCount } from '../../formats/values/count';
 import { DUMP_NAME_FORMS, hourOfDump } from './dump-name';
 
@@ -83,7 +83,7 @@ export class DumpMapper implements SpacedHandler {
       while (bytes[at]! >= 0x30 && bytes[at]! <= 0x39) at++;
       if (at === sizeStart || !isLineEnd(bytes[at]!) || at - lineStart > MAX_RECORD_BYTES) break;
 
-      if ((allBits & HIGH_BITS) !== 0 && !(trustsUtf8(encoding) && isUtf8(bytes.subarray(lineStart, keyEnd)))) break;
+      if ((allBits & HIGH_BITS) !== 0 && !(trustsUtf8(encoding) && isTrimmedUtf8(bytes, lineStart, keyEnd))) break;
       this.emit.append(this.targetOf(hash), bytes, lineStart, keyEnd, views);
       lineStart = afterLineEnd(bytes, at);
     }

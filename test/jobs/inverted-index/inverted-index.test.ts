@@ -80,6 +80,14 @@ it('keeps the letters of all scripts with words=unicode, at any shard size', asy
   }
 });
 
+it('tells UTF-8 with a stray byte from Windows-1252 that is valid UTF-8 by chance', async () => {
+  const documents = {
+    1: Buffer.from('caf\xc3\xa9 no\xebl-\xc3\xa9t\xc3\xa9', 'latin1'),
+    2: Buffer.from('\x84Spa\xdf\x93 f\xfcr', 'latin1'),
+  };
+  expect(await indexOf(documents, UNICODE)).toEqual(['café,1', 'für,2', 'noëlété,1', 'spaß,2']);
+});
+
 it('equals a plain index of any bytes, at any shard size', async () => {
   const texts = fc.string({
     unit: fc.constantFrom(...'abAZz@[`{  \n\t\r.\x85\xa0\xc1\xe9'),
