@@ -129,15 +129,16 @@ export class XmlReader {
     }
     const visible = withoutHidden(this.text.slice(start));
     const hasRecords = this.state === 'records';
+    const endTags = Array.from(visible.matchAll(/<\/([^ \t\r\n<>]+)[ \t\r\n]*>/g), ([, name]) => name);
+    const isEmpty = !hasRecords && (this.text.trim() === '' || /^[^<]*<[^<]*\/>\s*$/.test(visible));
+    if (!isEmpty && !(root === null ? hasRecords : endTags.includes(root))) {
+      const offset = this.window.offsetOf(this.text.length);
+      const missing = root === null ? 'before its first element' : `without </${root}>`;
+      throw new Refusal(`it is cut off: it ends at byte ${offset}, ${missing}. Upload the whole file.`);
+    }
     if (!hasRecords && (visible.match(/<[^/]/g) ?? []).length > 1) {
       throw new Refusal(`it has no <${this.syntax.records.name}> element. Give each record that name.`);
     }
-    const endTags = Array.from(visible.matchAll(/<\/([^ \t\r\n<>]+)[ \t\r\n]*>/g), ([, name]) => name);
-    if (root !== null && endTags.includes(root)) return;
-    if (hasRecords ? root === null : this.text.trim() === '' || visible.trimEnd().endsWith('/>')) return;
-    const offset = this.window.offsetOf(this.text.length);
-    const missing = root === null ? 'before its first element' : `without </${root}>`;
-    throw new Refusal(`it is cut off: it ends at byte ${offset}, ${missing}. Upload the whole file.`);
   }
 
   private hand(texts: FieldTexts | Reject, start: number, end: number): void {

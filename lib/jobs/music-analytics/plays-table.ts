@@ -79,8 +79,7 @@ class Enricher {
     columns.event_time.push(eventMs);
     columns.start_time.push(startMs);
     columns.end_time.push(endMs);
-    const hasDuration = startMs !== null && endMs !== null && startMs <= endMs;
-    columns.duration_seconds.push(hasDuration ? Math.floor((endMs - startMs) / 1000) : null);
+    columns.duration_seconds.push(startMs === null || endMs === null ? null : Math.floor((endMs - startMs) / 1000));
     columns.subscribed.push(startMs !== null && users.isSubscribed(user, startMs));
     columns.song_end_type.push(play.whole());
 

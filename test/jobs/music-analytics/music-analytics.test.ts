@@ -56,7 +56,7 @@ it('keeps an invalid play with its first fault, and rejects only what cannot be 
     [{ timestamp: 0 }, 'no_timestamp', 60, '2016-05-10'],
     [{ start_ts: '' }, 'no_start', null, 'unknown'],
     [{ end_ts: 0 }, 'no_end', null, '2016-05-10'],
-    [{ end_ts: T - 1 }, 'start_after_end', null, '2016-05-10'],
+    [{ end_ts: T - 1 }, 'start_after_end', -1, '2016-05-10'],
   ];
   const plays = [
     ...cases.map(([changes], index) => ({ ...changes, song_end_type: index })),
