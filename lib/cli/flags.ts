@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 
 const UNITS: Record<string, number> = { k: 1, m: 2, g: 3, t: 4 };
 
@@ -29,3 +29,12 @@ export function parsePair(text: string, earlier: Record<string, string> = {}): R
   if (cut < 1) throw new InvalidArgumentError('Give a name, "=" and a value.');
   return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
 }
+
+export const withInputFlags = (command: Command): Command =>
+  command
+    .option('--input <folder|s3://…>', 'holds one folder for each source of the job', parsePlace)
+    .option('--source <name=file|folder>', 'take one source from somewhere else (repeatable)', parsePair);
+
+/** The end of a command's help. */
+export const examples = (...lines: string[]): string =>
+  `\nExamples:\n${lines.map((line) => `  shardlake ${line}`).join('\n')}`;

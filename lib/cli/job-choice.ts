@@ -7,9 +7,11 @@ import { builtInJobs } from '../jobs';
 /** A built-in job's name, or a user's job. Plain data, so that it can be sent to a worker. */
 export type JobChoice = string | JobBundle;
 
+const isPath = (text: string): boolean => /[\\/]|\.[cm]?[jt]s$/.test(text);
+
 export function chooseJob(nameOrPath: string): JobChoice {
   if (Object.hasOwn(builtInJobs, nameOrPath)) return nameOrPath;
-  if (/[\\/]|\.[cm]?[jt]s$/.test(nameOrPath)) return bundleUserJob(nameOrPath);
+  if (isPath(nameOrPath)) return bundleUserJob(nameOrPath);
   const names = Object.keys(builtInJobs);
   throw new BadUsage(
     `There is no job "${nameOrPath}".${didYouMean(nameOrPath, names)} Give one of ${names.join(', ')}, or the path of your own module.`,
@@ -18,3 +20,7 @@ export function chooseJob(nameOrPath: string): JobChoice {
 
 export const jobOf = (choice: JobChoice): Job =>
   typeof choice === 'string' ? builtInJobs[choice]! : evaluateUserJob(choice);
+
+/** A stack knows its jobs by name, so for a user's job the name does as well as the path. */
+export const jobNameOf = (nameOrPath: string): string =>
+  isPath(nameOrPath) ? jobOf(chooseJob(nameOrPath)).name : nameOrPath;

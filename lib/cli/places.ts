@@ -54,10 +54,11 @@ export interface InputFlags {
   readonly source?: Readonly<Record<string, string>> | undefined;
 }
 
-/** Finds each source of a job. One that the job can do without may be missing. */
+/** Finds each source of a job. `needs` says which must be there: what a run needs, the required lookups, or any one. */
 export async function locateSources(
   job: Job,
   { input, source: elsewhere = {} }: InputFlags,
+  needs: 'run' | 'lookups' | 'any' = 'run',
 ): Promise<Record<string, SourcePlace>> {
   const names = Object.keys(job.sources);
   for (const name of Object.keys(elsewhere).filter((name) => !names.includes(name))) {
@@ -82,10 +83,10 @@ export async function locateSources(
     const place = placeOf(name);
     const found = place === undefined ? undefined : await locate(place);
     if (found) places[name] = found;
-    else if (name in elsewhere || job.sources[name]!.lookup?.required) throw missing(name);
+    else if (name in elsewhere || (needs !== 'any' && job.sources[name]!.lookup?.required)) throw missing(name);
   }
   const feeding = names.filter((name) => job.sources[name]!.lookup?.feedsTables ?? !job.sources[name]!.lookup);
-  if (!feeding.some((name) => name in places))
+  if (!(needs === 'run' ? feeding : names).some((name) => name in places))
     throw missing(feeding.find((name) => !job.sources[name]!.lookup) ?? feeding[0]!);
   return places;
 }
@@ -108,3 +109,5 @@ export function checkLakePlace(lake: string, places: Readonly<Record<string, Sou
     }
   }
 }
+
+export const hasInput = ({ input, source }: InputFlags): boolean => input !== undefined || source !== undefined;

@@ -1,19 +1,53 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
+import { packageRoot } from '../bundling/package-root';
 import { addFetchCommand } from './commands/fetch';
+import { addJobsCommand } from './commands/jobs';
+import { addMatchCommand } from './commands/match';
 import { addQueryCommand } from './commands/query';
+import { addReportCommand } from './commands/report';
 import { addRunCommands, printFailedRecord } from './commands/run';
+import { addStatusCommand } from './commands/status';
+import { addUploadCommand } from './commands/upload';
 import { EXIT, reportError } from './exit';
+import { examples } from './flags';
+import { say } from './output/terminal';
+
+const COMMANDS = [
+  addRunCommands,
+  addQueryCommand,
+  addStatusCommand,
+  addReportCommand,
+  addMatchCommand,
+  addJobsCommand,
+  addUploadCommand,
+  addFetchCommand,
+];
+
+function buildProgram(): Command {
+  const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
+  const program = new Command('shardlake')
+    .description('Turns files into date-partitioned Parquet tables, on this machine or on AWS.')
+    .version(version)
+    .configureOutput({ outputError: (message: string): void => say(message.trimEnd()) })
+    .exitOverride()
+    .addHelpText(
+      'after',
+      examples(
+        'run artist-plays --input data --lake lake',
+        'query --lake lake "SELECT * FROM artist_plays"',
+        'run --help',
+      ),
+    );
+  for (const add of COMMANDS) add(program);
+  return program;
+}
 
 /** Runs one command line, and leaves its result in `process.exitCode`. */
 export async function main(args: readonly string[]): Promise<void> {
-  const program = new Command('shardlake')
-    .description('Turns files into date-partitioned Parquet tables.')
-    .exitOverride();
-  addRunCommands(program);
-  addQueryCommand(program);
-  addFetchCommand(program);
   try {
-    await program.parseAsync(args, { from: 'user' });
+    await buildProgram().parseAsync(args, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) {
       process.exitCode = reportError(error);

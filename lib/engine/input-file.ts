@@ -16,7 +16,7 @@ export class PinnedFile implements InputFile {
   private start: Buffer = Buffer.alloc(0);
 
   constructor(
-    private readonly context: RunContext,
+    private readonly context: Pick<RunContext, 'sources'>,
     private readonly listed: ListedFile,
   ) {
     this.path = listed.path;

@@ -106,6 +106,8 @@ export interface Partition<T extends Tables = Tables> {
   readonly files: readonly SourceFile[];
   /** What `groups` is built on, for a reducer that filters or re-keys its entries first. */
   sorter(): Sorter;
+  /** Adds to a figure of the run record and of the closing summary, such as "plays matched". */
+  tally(name: string, count: number): void;
 }
 
 export interface SourceFile {

@@ -7,6 +7,7 @@ import type { Merge, Partition, Sorter, SourceFile } from './job';
 import { type Block, HEADER_BYTES } from './partials/block';
 import { readBlocks, type Segment } from './partials/read-blocks';
 import type { RunContext } from './run-context';
+import { addTallies } from './run-record';
 
 /** Emptied combiners, which keep their capacity for the next lane. */
 const idleCombiners: Combiner[] = [];
@@ -18,6 +19,7 @@ export interface LaneInputOptions {
   /** The live files, by id. */
   readonly files: ReadonlyMap<number, SourceFile>;
   readonly merge: Merge | undefined;
+  readonly tallies: Record<string, number>;
 }
 
 function scanBlock(
@@ -67,6 +69,10 @@ export class LaneInput implements Partition {
 
   sorter(): Sorter {
     return this.newSorter(undefined);
+  }
+
+  tally(name: string, count: number): void {
+    addTallies(this.options.tallies, { [name]: count });
   }
 
   close(): void {

@@ -1,14 +1,14 @@
 import { DEFAULT_SHARD_BYTES, MIB } from './limits';
-import { checkLookupsMapped } from './lookups';
+import { checkLookupsMapped } from './lookup-checks';
 import type { Manifest } from './manifest';
 import { planMerges } from './partials/merge';
 import { type Segment, segmentBytes } from './partials/read-blocks';
 import type { Lane, ReduceTask, Snapshot } from './reduce';
-import type { RunContext } from './run-context';
+import type { RunContext, RunOptions } from './run-context';
 import { type ActiveState, isActive, type RunState } from './run-state';
 import { lookupId, type PartitionId, partitionId, reducersOf, splitPartitionId } from './tables';
 
-/** A task first loads the lookups, which less work than this does not repay. */
+/** A task has a fixed price and first loads the lookups, so it gets at least this much, and an eighth of a shard. */
 const MIN_TASK_BYTES = 4 * MIB;
 const MIN_LANE_BYTES = 64 * 1024;
 /** What a request and a lane's Parquet files cost, in bytes of entries that take as long. */
@@ -92,6 +92,14 @@ function partitionsToReduce({ job }: RunContext, state: ActiveState, holdings: M
   return [...partitions].sort();
 }
 
+/** How many bytes of entries one reducer takes, of `totalBytes` in all. */
+export function reduceTaskBytes(
+  totalBytes: number,
+  { workers = 1, shardBytes = DEFAULT_SHARD_BYTES }: RunOptions,
+): number {
+  return Math.max(Math.min(totalBytes / (workers * TASKS_PER_WORKER), shardBytes), shardBytes / 8, MIN_TASK_BYTES);
+}
+
 function packLanes(lanes: readonly Lane[], taskBytes: number): Lane[][] {
   const packs: Lane[][] = [];
   let weight = Number.POSITIVE_INFINITY;
@@ -120,8 +128,8 @@ export function planReduce(context: RunContext, state: RunState): ReducePlan {
   checkLookupsMapped(context, state.draft, lookups);
 
   const totalBytes = filled.reduce((total, id) => total + bytesOf(segmentsOf(holdings.get(id))), 0);
-  const evenBytes = Math.max(totalBytes / ((options.workers ?? 1) * TASKS_PER_WORKER), MIN_TASK_BYTES);
-  const laneBytes = Math.max(Math.min(evenBytes, options.shardBytes ?? DEFAULT_SHARD_BYTES), MIN_LANE_BYTES);
+  const taskBytes = reduceTaskBytes(totalBytes, options);
+  const laneBytes = Math.max(Math.min(taskBytes, options.shardBytes ?? DEFAULT_SHARD_BYTES), MIN_LANE_BYTES);
   const lanes = filled.flatMap((id) => lanesOf(id, holdings.get(id)!, laneBytes));
 
   const inUse = [...filled, ...sources.map(lookupId)].flatMap((id) => holdings.get(id) ?? []);
@@ -131,7 +139,7 @@ export function planReduce(context: RunContext, state: RunState): ReducePlan {
     inUse.map((holding) => holding.partials.map(([key]) => key)),
   );
   const work = [
-    ...packLanes(lanes, Math.max(laneBytes, MIN_TASK_BYTES)).map((pack) => ({
+    ...packLanes(lanes, taskBytes).map((pack) => ({
       lanes: pack,
       workBytes: bytesOf(pack.flatMap((lane) => lane.segments)),
     })),

@@ -16,6 +16,7 @@ export interface Layout {
   readonly reports: string;
 }
 
+export const RUNS_FOLDER = 'runs/';
 export const SCRATCH_FOLDER = 'scratch/';
 
 export const layoutOf = (job: string): Layout => ({
@@ -23,7 +24,7 @@ export const layoutOf = (job: string): Layout => ({
   manifest: `jobs/${job}/manifest.json`,
   lease: `jobs/${job}/lease.json`,
   garbage: `jobs/${job}/garbage.json`,
-  runs: `runs/${job}/`,
+  runs: `${RUNS_FOLDER}${job}/`,
   scratch: `${SCRATCH_FOLDER}${job}/`,
   partials: `partials/${job}/`,
   data: `data/${job}/`,

@@ -11,26 +11,26 @@ const FIRST_LISTING = 'listing.json';
 const IGNORED = /(^|\/)[._]|(^|\/|_\$folder\$)$/;
 
 /** Every input file, in the order of its key. */
-export async function listInput({ job, sources }: Pick<RunContext, 'job' | 'sources'>): Promise<ListedFile[]> {
-  const listings = Object.keys(job.sources)
+export async function listInput(sources: RunContext['sources']): Promise<ListedFile[]> {
+  const listings = Object.keys(sources)
     .sort()
     .map(async (source): Promise<ListedFile[]> => {
-      const folder = sources[source];
-      const objects = (await folder?.store.list(folder.only ?? '')) ?? [];
+      const { store, only } = sources[source]!;
+      const objects = await store.list(only ?? '');
       return objects
-        .filter(({ key }) => (folder?.only === undefined ? !IGNORED.test(key) : key === folder.only))
+        .filter(({ key }) => (only === undefined ? !IGNORED.test(key) : key === only))
         .sort((a, b) => (a.key < b.key ? -1 : 1))
         .map(({ key, size, etag, archived }) => ({ source, path: key, size, etag, archived }));
     });
   return (await Promise.all(listings)).flat();
 }
 
-const fingerprint = (files: readonly ListedFile[]): string =>
+export const fingerprint = (files: readonly ListedFile[]): string =>
   signature(files.map((file) => [keyOf(file), file.etag, file.archived === true]));
 
 /** Lists the input, and notes what it looked like for `moreToDo`. */
 export async function firstListing(context: RunContext): Promise<ListedFile[]> {
-  const files = await listInput(context);
+  const files = await listInput(context.sources);
   await saveOnce(context, FIRST_LISTING, fingerprint(files));
   return files;
 }
@@ -42,5 +42,5 @@ export async function moreToDo(context: RunContext): Promise<boolean> {
   const record = await findJson<RunRecord>(context.lake, recordKey(context));
   if (record && record.status !== 'failed' && record.files.pending + record.lookups.files.pending > 0) return true;
   const first = await findJson<string>(context.lake, scratchFolder(context) + FIRST_LISTING);
-  return first !== undefined && first !== fingerprint(await listInput(context));
+  return first !== undefined && first !== fingerprint(await listInput(context.sources));
 }

@@ -1,56 +1,28 @@
+import { Refusal } from '../formats/format';
+import type { Settings } from '../formats/setting';
+import type { ObjectStore } from '../storage/object-store';
 import { EntryReader } from './entries/codec';
 import { RunStopped } from './errors';
-import type { PrepareContext } from './job';
-import { MAX_LOOKUP_BYTES, MIB } from './limits';
+import { PinnedFile } from './input-file';
+import type { Emitter, PrepareContext } from './job';
+import { listInput } from './listing';
 import type { Manifest } from './manifest';
 import { type Block, HEADER_BYTES } from './partials/block';
-import { readBlocks, type Segment, segmentBytes } from './partials/read-blocks';
+import { readBlocks, type Segment } from './partials/read-blocks';
 import type { RunContext } from './run-context';
-import { byteOrder, type ListedFile, nameOf, sourceOf } from './run-state';
-
-const requiredLookups = ({ job }: RunContext): string[] =>
-  Object.keys(job.sources).filter((source) => job.sources[source]!.lookup?.required);
-
-function emptyLookup({ job, sources }: RunContext, source: string, cause = ''): RunStopped {
-  const folder = sources[source];
-  const place = folder ? `${folder.store.url}/${folder.only ?? ''}` : `${source}/`;
-  return new RunStopped(
-    `The ${source} list is empty, so ${job.name} has published nothing. ${cause}Fill ${place} (${job.sources[source]!.summary}).`,
-  );
-}
-
-/** Stops before anything is mapped, if a required lookup has no file with anything in it. */
-export function checkLookupsListed(context: RunContext, listing: readonly ListedFile[]): void {
-  const filled = new Set(listing.filter((file) => file.size > 0).map((file) => file.source));
-  const empty = requiredLookups(context).find((source) => !filled.has(source));
-  if (empty !== undefined) throw emptyLookup(context, empty);
-}
-
-/** `segments` has each lookup as it would be after this run. */
-export function checkLookupsMapped(context: RunContext, draft: Manifest, segments: Record<string, Segment[]>): void {
-  for (const [source, ofSource] of Object.entries(segments)) {
-    const bytes = ofSource.reduce((total, segment) => total + segmentBytes(segment), 0);
-    if (bytes > MAX_LOOKUP_BYTES) {
-      throw new RunStopped(
-        `The lookup ${source} takes ${Math.ceil(bytes / MIB)} MiB, and the limit is ${MAX_LOOKUP_BYTES / MIB} MiB. Remove files from it.`,
-      );
-    }
-    if (bytes > 0 || !requiredLookups(context).includes(source)) continue;
-    const refused = Object.values(draft.files).find((entry) => entry.refused && sourceOf(entry.key) === source);
-    throw emptyLookup(context, source, refused && `${refused.key} was refused: ${refused.refused!.cause} `);
-  }
-}
+import { byteOrder, keyOf, nameOf } from './run-state';
+import { isPureLookup, lookupId } from './tables';
 
 /** Fetches the named lookups whole. `keys` has the key of each live file, by id. */
 export async function loadLookups(
-  context: RunContext,
+  lake: ObjectStore,
   segments: Readonly<Record<string, readonly Segment[]>>,
   keys: ReadonlyMap<number, string>,
 ): Promise<PrepareContext['lookup']> {
   const loaded = new Map<string, Block[]>();
   for (const [source, ofSource] of Object.entries(segments)) {
     const blocks: Block[] = [];
-    for await (const block of readBlocks(context.lake, ofSource)) if (keys.has(block.fileId)) blocks.push(block);
+    for await (const block of readBlocks(lake, ofSource)) if (keys.has(block.fileId)) blocks.push(block);
     const name = (block: Block): string => nameOf(keys.get(block.fileId)!);
     loaded.set(
       source,
@@ -65,5 +37,48 @@ export async function loadLookups(
       reader.open(bytes, HEADER_BYTES, bytes.length);
       while (reader.next()) visit(bytes, reader.keyStart, reader.keyEnd);
     }
+  };
+}
+
+/** The lookups as the last run left them. */
+export function committedLookups(
+  lake: ObjectStore,
+  manifest: Manifest,
+  sources: readonly string[],
+): Promise<PrepareContext['lookup']> {
+  const segmentsOf = (source: string): Segment[] =>
+    Object.entries(manifest.partials).flatMap(([key, { partitions }]): Segment[] => {
+      const bounds = partitions[lookupId(source)];
+      return bounds ? [[key, bounds[0]!, bounds.at(-1)!]] : [];
+    });
+  const keys = Object.values(manifest.files).flatMap(({ key, accepted }) =>
+    accepted ? [[accepted.id, key] as const] : [],
+  );
+  return loadLookups(lake, Object.fromEntries(sources.map((source) => [source, segmentsOf(source)])), new Map(keys));
+}
+
+/** The sources that are only lookups, straight from the input and without their bad records. No lake is touched. */
+export async function readLookups(
+  context: Pick<RunContext, 'job' | 'sources'>,
+  settings: Settings,
+): Promise<PrepareContext['lookup']> {
+  const sources = Object.entries(context.sources).filter(([source]) => isPureLookup(context.job, source));
+  const records = new Map(sources.map(([source]) => [source, [] as Buffer[]]));
+  for (const listed of (await listInput(Object.fromEntries(sources))).filter(({ size }) => size > 0)) {
+    const source = context.job.sources[listed.source]!;
+    const file = new PinnedFile(context, listed);
+    const lookup: Emitter['lookup'] = (bytes, start, end) =>
+      records.get(listed.source)!.push(Buffer.from(bytes.subarray(start, end)));
+    try {
+      const handler = source.map({ path: nameOf(listed.path), settings, emit: { lookup } as Emitter });
+      const dialect = source.format.detect(await file.load(), file, settings);
+      const log = { accepted: 0, skipped: 0, reject: (): void => undefined };
+      await source.format.read({ file, range: { startByte: 0, endByte: file.size }, dialect, settings }, handler, log);
+    } catch (error) {
+      throw error instanceof Refusal ? new RunStopped(`${keyOf(listed)}: refused: ${error.message}`) : error;
+    }
+  }
+  return (source: string, visit: (bytes: Buffer, start: number, end: number) => void): void => {
+    for (const bytes of records.get(source) ?? []) visit(bytes, 0, bytes.length);
   };
 }

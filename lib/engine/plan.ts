@@ -4,7 +4,7 @@ import { layoutOf } from './layout';
 import { Ledger } from './ledger';
 import { MAX_FILES_PER_JOB } from './limits';
 import { firstListing } from './listing';
-import { checkLookupsListed } from './lookups';
+import { checkLookupsListed } from './lookup-checks';
 import { emptyManifest, loadManifest, type StoredManifest } from './manifest';
 import { startMapPhase } from './map';
 import { adoptMovedFolders } from './origins';

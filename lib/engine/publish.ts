@@ -7,7 +7,7 @@ import { receiptName } from './map';
 import type { ReduceReceipt } from './reduce';
 import { REJECTS_REDUCER } from './rejects';
 import type { LeaderContext, RunContext } from './run-context';
-import { blankRecord, type RunRecord, warn } from './run-record';
+import { addTallies, blankRecord, type RunRecord, warn } from './run-record';
 import { FINAL_STATE, type RunState, stateName } from './run-state';
 import { checkCode, create, findJson, loadScratch, SMALL_READS, scratchFolder } from './scratch';
 import type { FinalState } from './shuffle';
@@ -67,7 +67,8 @@ async function commit(context: LeaderContext, state: FinalState, draft: Manifest
     concurrency: SMALL_READS,
   });
   replacePartitions(context, state, draft, locationsOf(receipts));
-  for (const [index, { merged }] of receipts.entries()) {
+  for (const [index, { merged, tallies }] of receipts.entries()) {
+    addTallies(state.record.tallies, tallies);
     if (merged === undefined) continue;
     const { key, ...partial } = merged;
     for (const replaced of Object.keys(tasks[index]!.merge!)) delete draft.partials[replaced];

@@ -41,6 +41,7 @@ export interface ReduceTask {
 
 export interface ReduceReceipt {
   readonly files: WrittenFile[];
+  readonly tallies: Record<string, number>;
   readonly merged?: WrittenPartial | undefined;
 }
 
@@ -68,14 +69,20 @@ async function reduceOf(context: RunContext, prepared: Prepared, name: string, r
   if (!prepared.reduces.has(name)) {
     const { settings, lookups } = prepared.snapshot;
     const segments = Object.fromEntries((reducer.lookups ?? []).map((source) => [source, lookups[source]!]));
-    const lookup = await loadLookups(context, segments, prepared.keys);
+    const lookup = await loadLookups(context.lake, segments, prepared.keys);
     prepared.reduces.set(name, reducer.prepare({ settings, lookup }));
   }
   return prepared.reduces.get(name)!;
 }
 
 /** Adds the lane's outputs to `opened` before it writes to them, so that the caller can close them whatever happens. */
-async function reduceLane(context: RunContext, prepared: Prepared, lane: Lane, opened: TableOutput[]): Promise<void> {
+async function reduceLane(
+  context: RunContext,
+  prepared: Prepared,
+  lane: Lane,
+  opened: TableOutput[],
+  tallies: ReduceReceipt['tallies'],
+): Promise<void> {
   const [name, value] = splitPartitionId(lane.partition);
   const reducer = reducersOf(context.job).get(name)!;
   const reduce = await reduceOf(context, prepared, name, reducer);
@@ -91,6 +98,7 @@ async function reduceLane(context: RunContext, prepared: Prepared, lane: Lane, o
     segments: lane.segments,
     files: new Map(lane.fileIds.map((id) => [id, fileOf(prepared.keys.get(id)!)])),
     merge: reducer.merge,
+    tallies,
   });
   try {
     await reduce(input);
@@ -99,14 +107,15 @@ async function reduceLane(context: RunContext, prepared: Prepared, lane: Lane, o
   }
 }
 
-async function reduceLanes(context: RunContext, lanes: readonly Lane[]): Promise<WrittenFile[]> {
+async function reduceLanes(context: RunContext, lanes: readonly Lane[]): Promise<ReduceReceipt> {
   const prepared = await takePrepared(context);
   const files: WrittenFile[] = [];
+  const tallies = {};
   const opened: TableOutput[] = [];
   const uploads: Promise<void>[] = [];
   try {
     for (const lane of lanes) {
-      await reduceLane(context, prepared, lane, opened);
+      await reduceLane(context, prepared, lane, opened, tallies);
       while (opened.length > 0) {
         const file = await opened[0]!.seal();
         const output = opened.shift()!;
@@ -124,14 +133,14 @@ async function reduceLanes(context: RunContext, lanes: readonly Lane[]): Promise
     for (const output of opened) output.close();
   }
   idle = prepared;
-  return files;
+  return { files, tallies };
 }
 
 /** Writes the Parquet files of some lanes, or merges some small partials, and then a receipt. */
 export async function reduceTask(context: RunContext, ref: TaskRef): Promise<void> {
   const { name, lanes, merge } = await loadTask<ReduceTask>(context, ref);
   const receipt: ReduceReceipt = merge
-    ? { files: [], merged: await mergePartials(context, name, merge) }
-    : { files: await reduceLanes(context, lanes) };
+    ? { files: [], tallies: {}, merged: await mergePartials(context, name, merge) }
+    : await reduceLanes(context, lanes);
   await saveOnce(context, receiptName(name), receipt);
 }

@@ -1,6 +1,6 @@
 import type { Reject } from '../formats/format';
 import { keyText } from './entries/entry';
-import { defineReducer, type Emitter, type Job, type Partition, type Reducer } from './job';
+import { defineReducer, type Emitter, type Job, type Partition, type Reducer, type Report } from './job';
 
 export const REJECTS_REDUCER = 'rejects';
 /** The first this many of a file are stored. All are counted. */
@@ -62,3 +62,11 @@ export const rejectsReducer = (job: Job): Reducer =>
     tables: { [rejectsTable(job)]: columns },
     prepare: () => (partition: Partition<RejectsTables>) => writeRejects(partition, rejectsTable(job)),
   });
+
+/** Rejects have no day, so a range of days does not narrow this. */
+export const rejectsReport = (job: Job): Report => ({
+  summary: 'rejected records of all days, by reason',
+  chart: { kind: 'bar', label: 'reason', value: 'records' },
+  sql: (): string =>
+    `SELECT reason, count(*) AS records FROM ${rejectsTable(job)} GROUP BY reason ORDER BY 2 DESC, reason`,
+});

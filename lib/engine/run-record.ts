@@ -35,6 +35,8 @@ export interface RunRecord {
   shards: number;
   /** For each table that changed: partitions rewritten and dropped, and rows written. */
   tables: Record<string, { written: number; dropped: number; rows: number }>;
+  /** The job's own figures, over the partitions that this run wrote. */
+  tallies: Record<string, number>;
   /** The files that this run refused. Long lists are cut; the manifest has them all. */
   refusals: { file: string; cause: string }[];
   /** How this run's files were saved, with one of each kind as an example. */
@@ -51,6 +53,10 @@ export function addRecords(total: RecordCounts, more: RecordCounts): void {
   total.accepted += more.accepted;
   total.rejected += more.rejected;
   total.skipped += more.skipped;
+}
+
+export function addTallies(total: Record<string, number>, more: Readonly<Record<string, number>>): void {
+  for (const [name, count] of Object.entries(more)) total[name] = (total[name] ?? 0) + count;
 }
 
 const noFiles = (): FileCounts => ({
@@ -78,6 +84,7 @@ export function blankRecord(job: string, runId: string, now: Date): RunRecord {
     lookups: { files: noFiles(), records: noRecords(), bytesRead: 0 },
     shards: 0,
     tables: {},
+    tallies: {},
     refusals: [],
     dialects: [],
     warnings: [],

@@ -1,31 +1,26 @@
 import { type Command, Option } from 'commander';
-import { BadUsage } from '../../engine/errors';
-import { openDuckDb } from '../duckdb';
-import { parsePlace } from '../flags';
+import { examples } from '../flags';
+import { chooseLake, type LakeFlags, withLakeFlags, withSql } from '../lake-choice';
 import { printRows, ROW_FORMATS, type RowFormat } from '../output/rows';
-import { isS3, openStore } from '../places';
 
-interface QueryFlags {
-  readonly lake: string;
+interface QueryFlags extends LakeFlags {
   readonly format: RowFormat;
 }
 
-async function query(sql: string, { lake, format }: QueryFlags): Promise<void> {
-  if (isS3(lake)) throw new BadUsage(`--lake must be a folder here. Copy ${lake} to one with aws s3 sync.`);
-  const engine = await openDuckDb(openStore(lake));
-  try {
-    await printRows(await engine.query(sql), format);
-  } finally {
-    engine.close();
-  }
+async function query(sql: string, flags: QueryFlags): Promise<void> {
+  await withSql(await chooseLake(flags), undefined, async (engine) => printRows(await engine.query(sql), flags.format));
 }
 
 export function addQueryCommand(program: Command): void {
-  program
-    .command('query')
-    .description("run SQL over a lake's tables")
-    .argument('<sql>')
-    .requiredOption('--lake <folder>', 'the lake to read', parsePlace)
+  withLakeFlags(program.command('query').description('run SQL over the tables: in DuckDB, or for a stack in Athena'))
+    .argument('<sql>', 'the query')
     .addOption(new Option('--format <format>', 'how to print the rows').choices(ROW_FORMATS).default('table'))
+    .addHelpText(
+      'after',
+      examples(
+        `query --lake lake "SELECT * FROM artist_plays WHERE dt = '2024-03-01'"`,
+        'query --stack Shardlake "SELECT * FROM artist_plays_rejects" --format csv',
+      ),
+    )
     .action(query);
 }

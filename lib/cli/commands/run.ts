@@ -1,80 +1,116 @@
 import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
-import { messageOf } from '../../engine/errors';
+import { messageOf, RunStopped } from '../../engine/errors';
 import { blankRecord, type RunRecord } from '../../engine/run-record';
 import { EXIT, reportError } from '../exit';
-import { parseBytes, parsePair, parsePlace, parsePositive } from '../flags';
-import { chooseJob, jobOf } from '../job-choice';
+import { examples, parseBytes, parsePair, parsePositive, withInputFlags } from '../flags';
+import { chooseJob, jobNameOf, jobOf } from '../job-choice';
+import { findStack, type LakeFlags, noLake, withLakeFlags } from '../lake-choice';
+import { progressFor } from '../output/progress';
 import { jsonText } from '../output/rows';
 import { sayProblems, saySummary } from '../output/summary';
-import { byteSize, plural, print, say } from '../output/terminal';
+import { print, say } from '../output/terminal';
 import type { InputFlags } from '../places';
-import { type Progress, RunFailed, runLocally } from '../run/local-run';
+import { RunFailed, runLocally } from '../run/local-run';
+import { watchInput } from '../run/watch';
 
-interface RunFlags extends InputFlags {
-  readonly lake: string;
+interface RunFlags extends InputFlags, LakeFlags {
   readonly set?: Record<string, string>;
   readonly shardSize?: number;
   readonly workers?: number;
   readonly mirrorDeletes?: boolean;
   readonly rebuild?: boolean;
   readonly onMissing?: 'keep' | 'drop';
+  readonly forget?: readonly string[];
+  readonly watch?: boolean;
   readonly json?: boolean;
   readonly quiet?: boolean;
 }
+
+/** A stack takes these from its props. */
+const LOCAL_FLAGS = ['input', 'source', 'set', 'shardSize', 'workers', 'mirrorDeletes', 'watch'];
 
 /** For a run that failed before it could store a record. */
 export const printFailedRecord = (job: string, error: string): Promise<void> =>
   print(`${jsonText({ ...blankRecord(job, '', new Date()), status: 'failed', error } satisfies RunRecord)}\n`);
 
-const plainProgress = (tell: (line: string) => void): Progress => ({
-  waiting: () => tell('Waiting for another run of this job to finish.'),
-  phase: (step, tasks) =>
-    tell(`${step}: ${plural(tasks.length, 'task')}, ${byteSize(tasks.reduce((sum, task) => sum + task.workBytes, 0))}`),
-  done: () => undefined,
-});
+async function runHere(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<RunRecord> {
+  const {
+    lake,
+    set: settings,
+    shardSize: shardBytes,
+    workers = availableParallelism(),
+    mirrorDeletes,
+    rebuild,
+    onMissing,
+    forget,
+  } = flags;
+  const choice = chooseJob(jobName);
+  if (lake === undefined) throw noLake();
+  const options = { settings, shardBytes, workers, mirrorDeletes, rebuild, onMissing, forget };
+  const progress = progressFor(flags.quiet);
+  const record = await runLocally({ ...flags, lake, choice, job: jobOf(choice), options, signal }, progress).finally(
+    () => progress.end(),
+  );
+  sayProblems(record);
+  if (!flags.quiet) saySummary(record, ['--lake', lake], `${lake.replace(/\/+$/, '')}/tables/`);
+  return record;
+}
 
-async function run(jobName: string, flags: RunFlags, forget?: readonly string[]): Promise<number> {
-  const interrupt = new AbortController();
-  // A second Ctrl-C finds no listener and kills the process, which is safe too.
-  process.once('SIGINT', () => interrupt.abort());
+async function runOnStack(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<RunRecord> {
+  const { rebuild, forget, onMissing, quiet } = flags;
+  const stack = await findStack(flags.stack!);
+  const record = await stack.run(
+    jobNameOf(jobName),
+    { rebuild, forget, onMissing },
+    (arn) => quiet || say(`Started ${arn}`),
+    signal,
+  );
+  if (record.status === 'failed') throw new RunFailed(new RunStopped(record.error), record);
+  sayProblems(record);
+  if (!quiet) saySummary(record, ['--stack', stack.name], `the Glue database ${stack.database}`);
+  return record;
+}
+
+async function runOnce(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<number> {
   try {
-    const choice = chooseJob(jobName);
-    const job = jobOf(choice);
-    const {
-      set: settings,
-      shardSize: shardBytes,
-      workers = availableParallelism(),
-      mirrorDeletes,
-      rebuild,
-      onMissing,
-    } = flags;
-    const options = { settings, shardBytes, workers, mirrorDeletes, rebuild, onMissing, forget };
-    const progress = plainProgress(flags.quiet ? () => undefined : say);
-    const record = await runLocally({ ...flags, choice, job, options, signal: interrupt.signal }, progress);
-    sayProblems(record);
-    if (!flags.quiet) saySummary(job, record, flags.lake);
+    const record = await (flags.stack === undefined ? runHere : runOnStack)(jobName, flags, signal);
     if (flags.json) await print(`${jsonText(record)}\n`);
     return record.files.refused > 0 ? EXIT.refused : EXIT.ok;
   } catch (error) {
-    const failure = error instanceof RunFailed ? error : new RunFailed(error, undefined);
-    const code = reportError(failure.cause);
-    if (flags.json)
-      await (failure.record ? print(`${jsonText(failure.record)}\n`) : printFailedRecord(jobName, messageOf(error)));
-    return interrupt.signal.aborted ? EXIT.interrupted : code;
+    const { cause, record } = error instanceof RunFailed ? error : new RunFailed(error, undefined);
+    const code = reportError(cause);
+    if (flags.json) await (record ? print(`${jsonText(record)}\n`) : printFailedRecord(jobName, messageOf(error)));
+    return signal.aborted ? EXIT.interrupted : code;
   }
 }
 
-const withRunFlags = (command: Command): Command =>
-  command
-    .argument('<job>', 'a built-in job, or the path of your own')
-    .option('--input <folder|s3://…>', 'holds one folder for each source of the job', parsePlace)
-    .requiredOption('--lake <folder|s3://…>', 'where the tables are kept', parsePlace)
-    .option('--source <name=file|folder>', 'read one source from somewhere else (repeatable)', parsePair)
+async function run(jobName: string, flags: RunFlags): Promise<void> {
+  const interrupt = new AbortController();
+  // A second Ctrl-C finds no listener and kills the process, which is safe too.
+  process.once('SIGINT', () => interrupt.abort());
+  if (!flags.watch) {
+    process.exitCode = await runOnce(jobName, flags, interrupt.signal);
+    return;
+  }
+  let code: number | undefined;
+  await watchInput(jobOf(chooseJob(jobName)), flags, interrupt.signal, async () => {
+    code = await runOnce(jobName, { ...flags, rebuild: flags.rebuild && code === undefined }, interrupt.signal);
+    if (code === EXIT.badUsage) interrupt.abort();
+    if (!flags.quiet && !interrupt.signal.aborted) say('Watching for changes. Ctrl-C stops.');
+  });
+  process.exitCode = code === EXIT.badUsage ? code : EXIT.interrupted;
+}
+
+function withRunFlags(command: Command): Command {
+  withLakeFlags(withInputFlags(command.argument('<job>', 'a built-in job, or the path of your own')))
     .option('--shard-size <bytes>', 'how much one mapper reads (default: 64MiB)', parseBytes)
     .option('--workers <n>', 'threads to use (default: one for each core)', parsePositive)
     .option('--json', 'print the run record on stdout')
     .option('--quiet', 'print only errors, refusals and warnings');
+  command.options.find((option) => option.long === '--stack')!.conflicts(LOCAL_FLAGS);
+  return command;
+}
 
 export function addRunCommands(program: Command): void {
   withRunFlags(program.command('run').description('bring the tables up to date with the input'))
@@ -87,13 +123,26 @@ export function addRunCommands(program: Command): void {
         'drop',
       ]),
     )
-    .action(async (job: string, flags: RunFlags) => {
-      process.exitCode = await run(job, flags);
-    });
+    .option('--watch', 'run again whenever the input changes')
+    .addHelpText(
+      'after',
+      examples(
+        'run artist-plays --input data --lake lake --set timezone=Europe/Berlin',
+        'run artist-plays --source plays=s3://logs/plays --source artists=artists.txt --lake lake',
+        'run ./my-job.ts --input data --lake lake --watch',
+        'run artist-plays --stack Shardlake --rebuild',
+      ),
+    )
+    .action(run);
 
   withRunFlags(program.command('forget').description('retract the rows of files that were deleted from the input'))
     .argument('<file...>', 'source and path, such as plays/march.tsv')
-    .action(async (job: string, files: string[], flags: RunFlags) => {
-      process.exitCode = await run(job, flags, files);
-    });
+    .addHelpText(
+      'after',
+      examples(
+        'forget artist-plays plays/march.tsv --input data --lake lake',
+        'forget artist-plays plays/march.tsv --stack Shardlake',
+      ),
+    )
+    .action((job: string, forget: string[], flags: RunFlags) => run(job, { ...flags, forget }));
 }

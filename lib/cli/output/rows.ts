@@ -1,4 +1,4 @@
-import { type Cell, Digits, type QueryResult } from '../duckdb';
+import { type Cell, Digits, type QueryResult } from '../sql/engine';
 import { count, plural, print, printable, say } from './terminal';
 
 export const ROW_FORMATS = ['table', 'csv', 'json'] as const;
@@ -7,7 +7,7 @@ export type RowFormat = (typeof ROW_FORMATS)[number];
 /** A table is for reading, and is laid out in memory. */
 const MAX_TABLE_ROWS = 1000;
 
-async function printTable({ columns, batches }: QueryResult): Promise<void> {
+export async function printTable({ columns, batches }: QueryResult): Promise<void> {
   const Table = require('cli-table3') as typeof import('cli-table3');
   const rows: Cell[][] = [];
   let total = 0;

@@ -1,8 +1,5 @@
-import type { Job } from '../../engine/job';
-import { rejectsTable } from '../../engine/rejects';
 import type { RunRecord } from '../../engine/run-record';
-import { tablesOf } from '../../engine/tables';
-import { isS3 } from '../places';
+import { colors } from './colors';
 import { byteSize, count, plural, printable, say, shellWord } from './terminal';
 
 /** What a user must hear even with --quiet. */
@@ -12,23 +9,37 @@ export function sayProblems({ refusals, warnings, files }: RunRecord): void {
   for (const warning of warnings) say(printable(`warning: ${warning}`));
 }
 
-export function saySummary(job: Job, record: RunRecord, lake: string): void {
-  const { records, files } = record;
+const line = (label: string, text: string): void =>
+  void process.stderr.write(`  ${colors.dim(label.padEnd(8))}${printable(text)}\n`);
+
+/** `place` is the flag and value by which other commands find the lake, and `where` the place of its tables. */
+export function saySummary(record: RunRecord, place: readonly [flag: string, value: string], where: string): void {
+  const { records, files, lookups } = record;
   const seconds = (Date.parse(record.finishedAt) - Date.parse(record.startedAt)) / 1000;
-  const changes = Object.entries(files).flatMap(([kind, value]) => (value > 0 ? [`${count(value)} ${kind}`] : []));
-  say(`${job.name}: ${record.status === 'idle' ? 'nothing to do' : `published in ${seconds.toFixed(1)} s`}`);
-  say(`  files    ${changes.join(', ') || 'none'}`);
+  const listed = (counts: object): string =>
+    Object.entries(counts)
+      .flatMap(([kind, value]) => (value > 0 ? [`${count(value)} ${kind}`] : []))
+      .join(', ');
+  const outcome = record.status === 'idle' ? 'nothing to do' : `published in ${seconds.toFixed(1)} s`;
+  process.stderr.write(`${colors.bold(record.job)}: ${(files.refused > 0 ? colors.yellow : colors.green)(outcome)}\n`);
+  line('files', listed(files) || 'none');
   if (record.status === 'idle') return;
-  const rejected = `${count(records.rejected)} rejected${records.rejected > 0 ? ` (see ${rejectsTable(job)})` : ''}`;
-  say(
-    `  read     ${plural(records.read, 'record')}, ${byteSize(record.inputBytesRead)}: ${count(records.accepted)} accepted, ${rejected}, ${count(records.skipped)} skipped`,
+  const lookupChanges = listed({ ...lookups.files, unchanged: 0, 'bad records': lookups.records.rejected });
+  if (lookupChanges) line('lookups', lookupChanges);
+  const { read, ...fates } = records;
+  const byFate = Object.entries(fates).map(([fate, value]) => `${count(value)} ${fate}`);
+  if (read > 0) line('read', `${plural(read, 'record')} (${byteSize(record.inputBytesRead)}): ${byFate.join(', ')}`);
+  if (listed(record.tallies)) line('found', listed(record.tallies));
+  const tables = Object.entries(record.tables).sort(
+    ([a], [b]) => Number(a.endsWith('_rejects')) - Number(b.endsWith('_rejects')),
   );
-  for (const [table, { rows, written, dropped }] of Object.entries(record.tables)) {
-    say(
-      `  wrote    ${table}: ${plural(rows, 'row')} in ${plural(written, 'partition')}${dropped > 0 ? `, ${count(dropped)} dropped` : ''}`,
+  for (const [table, { rows, written, dropped }] of tables) {
+    line(
+      'wrote',
+      `${table}: ${plural(rows, 'row')} in ${plural(written, 'partition')}${dropped > 0 ? `, ${count(dropped)} dropped` : ''}`,
     );
   }
-  say(`  where    ${lake.replace(/\/+$/, '')}/tables/`);
-  if (!isS3(lake))
-    say(`  try      shardlake query --lake ${shellWord(lake)} 'SELECT * FROM ${tablesOf(job)[0]!.name} LIMIT 10'`);
+  line('where', where);
+  if (tables[0])
+    line('try', `shardlake query ${place[0]} ${shellWord(place[1])} 'SELECT * FROM ${tables[0][0]} LIMIT 10'`);
 }

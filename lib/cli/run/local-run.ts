@@ -4,24 +4,19 @@ import { messageOf, RunStopped } from '../../engine/errors';
 import type { Job } from '../../engine/job';
 import { layoutOf } from '../../engine/layout';
 import { listInput } from '../../engine/listing';
-import { checkLookupsListed } from '../../engine/lookups';
+import { checkLookupsListed } from '../../engine/lookup-checks';
 import { recordFailure } from '../../engine/publish';
 import { runJob } from '../../engine/run';
-import {
-  type LeaderContext,
-  type Phase,
-  type RunContext,
-  type RunOptions,
-  runId,
-  type TaskRef,
-} from '../../engine/run-context';
+import { type LeaderContext, type RunContext, type RunOptions, runId } from '../../engine/run-context';
 import type { RunRecord } from '../../engine/run-record';
 import { scratchFolder } from '../../engine/scratch';
 import { checkSettings } from '../../engine/settings';
 import { tablesOf } from '../../engine/tables';
 import { FolderStore } from '../../storage/folder-store';
 import type { JobChoice } from '../job-choice';
+import type { Progress } from '../output/progress';
 import { checkLakePlace, type InputFlags, isS3, locateSources } from '../places';
+import { storeReports } from '../report/stored-reports';
 import { type Lock, lockFolder } from './folder-lock';
 import { WorkerPool } from './worker-pool';
 import { contextOf, type WorkerSetup } from './worker-setup';
@@ -36,12 +31,6 @@ export interface LocalRunRequest extends InputFlags {
   readonly options: RunOptions & { readonly workers: number };
   /** Aborting ends the run at once, unless it is already publishing. */
   readonly signal: AbortSignal;
-}
-
-export interface Progress {
-  waiting(): void;
-  phase(step: Phase['step'], tasks: readonly TaskRef[]): void;
-  done(task: TaskRef): void;
 }
 
 /** A run that began and failed. Its record is in the lake, if the lake could be written to. */
@@ -75,7 +64,7 @@ async function preflight(context: RunContext): Promise<void> {
   const isNew = (await lake.list(layoutOf(job.name).manifest)).length === 0;
   await new TreeCatalog(lake).checkNames(tablesOf(job));
   const required = Object.entries(context.sources).filter(([source]) => job.sources[source]!.lookup?.required);
-  if (isNew) checkLookupsListed(context, await listInput({ job, sources: Object.fromEntries(required) }));
+  if (isNew) checkLookupsListed(context, await listInput(Object.fromEntries(required)));
 }
 
 async function runLocked(
@@ -87,10 +76,12 @@ async function runLocked(
   const { lake } = context;
   const pool = new WorkerPool(context, setup, request.options.workers);
   try {
-    return await runJob(context, request.options, (step, tasks) => {
+    const record = await runJob(context, request.options, (step, tasks) => {
       progress.phase(step, tasks);
       return Promise.race([interruption(request.signal), pool.run(step, tasks, (task) => progress.done(task))]);
     });
+    if (record.status === 'published' && context.job.storesReports) await storeReports(context);
+    return record;
   } catch (error) {
     await pool.stop();
     throw new RunFailed(error, await recordFailure(context, messageOf(error)).catch(() => undefined));

@@ -1,0 +1,60 @@
+import type { Command } from 'commander';
+import type { Job, Source } from '../../engine/job';
+import { settingsOf } from '../../engine/settings';
+import { tablesOf } from '../../engine/tables';
+import { builtInJobs } from '../../jobs';
+import { examples } from '../flags';
+import { chooseJob, jobOf } from '../job-choice';
+import { print, section } from '../output/terminal';
+
+const roleOf = ({ lookup }: Source): string => (lookup ? (lookup.required ? ' (lookup)' : ' (optional lookup)') : '');
+
+function describe(job: Job): string {
+  const sources = Object.entries(job.sources).map(([name, source]) => [`${name}/`, source.summary + roleOf(source)]);
+  const tables = tablesOf(job).map(({ name, columns, partitionKey }) => {
+    const listed = Object.entries(columns).map(([column, type]) => `${column} ${type}`);
+    return [name, `${listed.join(', ')}; by ${partitionKey}`];
+  });
+  const settings = Object.entries(settingsOf(job)).map(([name, setting]) => [
+    `${name}=${setting.default}`,
+    setting.summary,
+  ]);
+  const reports = Object.entries(job.reports).map(([name, report]) => [name, report.summary]);
+  const sections = [
+    section('Sources', sources),
+    section('Tables', tables),
+    section('Settings', settings),
+    section('Reports', reports),
+  ];
+  return [`${job.name}: ${job.summary}\n`, ...sections.filter(Boolean)].join('\n');
+}
+
+function overview(): string {
+  const blocks = Object.values(builtInJobs).map((job) =>
+    section(`${job.name}: ${job.summary}`, [
+      [
+        'sources',
+        Object.keys(job.sources)
+          .map((name) => `${name}/`)
+          .join(', '),
+      ],
+      [
+        'tables',
+        tablesOf(job)
+          .map(({ name }) => name)
+          .join(', '),
+      ],
+      ['settings', Object.keys(job.settings).join(', ') || 'only those of every job'],
+    ]),
+  );
+  return `${blocks.join('\n')}\nFor columns, reports and every setting: shardlake jobs <job>\n`;
+}
+
+export function addJobsCommand(program: Command): void {
+  program
+    .command('jobs')
+    .description("list the built-in jobs, or show one job's sources, tables and settings")
+    .argument('[job]', 'a built-in job, or the path of your own')
+    .addHelpText('after', examples('jobs', 'jobs top-pages'))
+    .action((job: string | undefined) => print(job === undefined ? overview() : describe(jobOf(chooseJob(job)))));
+}

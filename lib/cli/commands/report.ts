@@ -1,0 +1,73 @@
+import { createWriteStream, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Command } from 'commander';
+import type { Report } from '../../engine/job';
+import { rejectsReport } from '../../engine/rejects';
+import { type DayRange, reportSql } from '../../engine/reports';
+import { examples, parsePlace } from '../flags';
+import { chooseJob, jobOf } from '../job-choice';
+import { chooseLake, type LakeFlags, withLakeFlags, withSql } from '../lake-choice';
+import { plural, say } from '../output/terminal';
+import { spreadsheetCsv } from '../report/csv';
+import { type Finding, reportPage } from '../report/page';
+import type { Cell, QueryResult } from '../sql/engine';
+
+/** What the page may use of a report: enough for a line through 27 years of days. The CSV has every row. */
+const MAX_PAGE_ROWS = 10_000;
+
+interface ReportFlags extends LakeFlags, DayRange {
+  readonly out: string;
+}
+
+async function writeCsv(
+  folder: string,
+  name: string,
+  report: Report,
+  { columns, batches }: QueryResult,
+): Promise<Finding> {
+  const rows: Cell[][] = [];
+  let total = 0;
+  async function* noted(): AsyncIterable<Cell[][]> {
+    for await (const batch of batches) {
+      rows.push(...batch.slice(0, MAX_PAGE_ROWS - rows.length));
+      total += batch.length;
+      yield batch;
+    }
+  }
+  await pipeline(spreadsheetCsv({ columns, batches: noted() }), createWriteStream(join(folder, `${name}.csv`)));
+  return { name, report, columns, rows, total };
+}
+
+async function report(jobName: string, flags: ReportFlags): Promise<void> {
+  const job = jobOf(chooseJob(jobName));
+  const reports = Object.entries({ ...job.reports, rejects_by_reason: rejectsReport(job) });
+  const queries = reports.map(([, one]) => reportSql(one, flags));
+  const findings: Finding[] = [];
+  await withSql(await chooseLake(flags), job.name, async (sql) => {
+    mkdirSync(flags.out, { recursive: true });
+    for (const [at, [name, one]] of reports.entries())
+      findings.push(await writeCsv(flags.out, name, one, await sql.query(queries[at]!)));
+  });
+  const page = join(flags.out, 'index.html');
+  writeFileSync(page, reportPage(job, flags, findings));
+  say(`Wrote ${page} and ${plural(findings.length, 'CSV file')} beside it.`);
+}
+
+export function addReportCommand(program: Command): void {
+  withLakeFlags(
+    program.command('report').description("write a job's reports as CSV files and one HTML page with charts"),
+  )
+    .argument('<job>', 'a built-in job, or the path of your own')
+    .requiredOption('--out <folder>', 'where to write them', parsePlace)
+    .option('--from <day>', 'the first day, as YYYY-MM-DD')
+    .option('--to <day>', 'the last day, included')
+    .addHelpText(
+      'after',
+      examples(
+        'report artist-plays --lake lake --out report',
+        'report artist-plays --stack Shardlake --out march --from 2024-03-01 --to 2024-03-31',
+      ),
+    )
+    .action(report);
+}

@@ -1,0 +1,103 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
+import { DescribeExecutionCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
+import { OUTPUTS } from '../../constructs/output-names';
+import { BadUsage, messageOf, RunStopped } from '../../engine/errors';
+import { layoutOf } from '../../engine/layout';
+import type { RunContext, RunOptions } from '../../engine/run-context';
+import type { RunRecord } from '../../engine/run-record';
+import { findJson } from '../../engine/scratch';
+import { didYouMean } from '../../engine/suggest';
+import { AWS_CLIENT_OPTIONS } from '../../storage/aws-client-options';
+import type { ObjectStore } from '../../storage/object-store';
+import { S3Store } from '../../storage/s3-store';
+import type { SqlEngine } from '../sql/engine';
+import { openAthena, pollPauses } from './athena';
+
+export type StackRequest = Pick<RunOptions, 'rebuild' | 'forget' | 'onMissing'>;
+
+/** A deployment, found through its stack's outputs, with the credentials and region of the environment. */
+export class DeployedStack {
+  readonly lake: ObjectStore;
+  readonly jobs: readonly string[];
+  readonly database: string;
+
+  private constructor(
+    readonly name: string,
+    private readonly outputs: ReadonlyMap<string, string>,
+  ) {
+    this.lake = new S3Store(this.output(OUTPUTS.lakeBucket));
+    this.jobs = this.output(OUTPUTS.jobs).split(',');
+    this.database = this.output(OUTPUTS.database);
+  }
+
+  static async find(name: string): Promise<DeployedStack> {
+    const { Stacks } = await new CloudFormationClient(AWS_CLIENT_OPTIONS)
+      .send(new DescribeStacksCommand({ StackName: name }))
+      .catch((error: unknown): never => {
+        throw new RunStopped(
+          `Cannot look up the stack ${name}: ${messageOf(error)}. Check the name, AWS_PROFILE and AWS_REGION.`,
+        );
+      });
+    return new DeployedStack(
+      name,
+      new Map(Stacks?.[0]?.Outputs?.map((output) => [output.OutputKey!, output.OutputValue!])),
+    );
+  }
+
+  /** The job's folders in the input bucket. */
+  sources(job: string, names: readonly string[]): RunContext['sources'] {
+    this.checkJob(job);
+    const bucket = this.output(OUTPUTS.inputBucket);
+    return Object.fromEntries(names.map((source) => [source, { store: new S3Store(bucket, `${job}/${source}`) }]));
+  }
+
+  sql(): SqlEngine {
+    return openAthena(this.database, this.output(OUTPUTS.workGroup));
+  }
+
+  /** Starts a run, which waits its turn, and returns its record when it has ended. */
+  async run(
+    job: string,
+    request: StackRequest,
+    onStarted: (executionArn: string) => void,
+    signal?: AbortSignal,
+  ): Promise<RunRecord> {
+    this.checkJob(job);
+    const client = new SFNClient(AWS_CLIENT_OPTIONS);
+    // A name of our own makes a retried request start one execution, and is the end of the run's id.
+    const name = crypto.randomUUID();
+    const stateMachineArn = this.output(OUTPUTS.stateMachine(job));
+    const { executionArn } = await client.send(
+      new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(request) }),
+    );
+    onStarted(executionArn!);
+    for (const pauseMs of pollPauses()) {
+      if (signal?.aborted) break;
+      const { status, cause, error } = await client.send(new DescribeExecutionCommand({ executionArn }));
+      if (status === 'RUNNING') {
+        await sleep(pauseMs);
+        continue;
+      }
+      const stored = (await this.lake.list(layoutOf(job).runs)).find(({ key }) => key.endsWith(`-${name}.json`));
+      const record = stored && (await findJson<RunRecord>(this.lake, stored.key));
+      if (record && (status === 'SUCCEEDED' || record.status === 'failed')) return record;
+      throw new RunStopped(`${executionArn} ended as ${status}. ${cause ?? error ?? ''}`);
+    }
+    throw new RunStopped(`Stopped waiting. The run goes on: see shardlake status --stack ${this.name}.`);
+  }
+
+  checkJob(job: string): void {
+    if (this.jobs.includes(job)) return;
+    throw new BadUsage(
+      `The stack ${this.name} has no job "${job}".${didYouMean(job, this.jobs)} It has ${this.jobs.join(', ')}.`,
+    );
+  }
+
+  private output(key: string): string {
+    const value = this.outputs.get(key);
+    if (value === undefined)
+      throw new RunStopped(`The stack ${this.name} has no output ${key}. Is it a shardlake stack, and fully deployed?`);
+    return value;
+  }
+}
