@@ -103,7 +103,7 @@ export const words: Format<TokenHandler, TextDialect> = {
 
   detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect {
     const { dialect, bytes } = detectText(head, file, settings);
-    return !trustsUtf8(dialect.encoding) && isMostlyUtf8(bytes) ? withMixedEncoding(dialect, settings) : dialect;
+    return trustsUtf8(dialect.encoding) || isMostlyUtf8(bytes) ? withMixedEncoding(dialect, settings) : dialect;
   },
 
   async read(shard: FileShard<TextDialect>, handler: TokenHandler, log: RecordLog): Promise<void> {
