@@ -1,0 +1,42 @@
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { packageRoot } from '../lib/bundling/package-root';
+import type { RunRecord } from '../lib/engine/run-record';
+import { CACHE } from './inputs';
+import type { Contender, Finish } from './race';
+
+/** Workers for shardlake, threads for DuckDB, cores for Spark. */
+export const WORKERS = 2;
+
+type Settings = Readonly<Record<string, string>>;
+
+export const shardlake = (job: string, input: string, settings: Settings = {}): Contender => ({
+  label: 'shardlake',
+  argv: [
+    ...[process.execPath, join(packageRoot, 'dist/shardlake.js'), 'run', job, '--input', input, '--lake', '.'],
+    ...['--workers', String(WORKERS), '--json', '--quiet'],
+    ...Object.entries(settings).flatMap(([key, value]) => ['--set', `${key}=${value}`]),
+  ],
+});
+
+/** The record of the last run of a `shardlake` contender. */
+export const recordOf = ({ stdouts }: Finish): RunRecord => JSON.parse(stdouts.at(-1)!) as RunRecord;
+
+/** The command for a script of this folder, compiled beforehand so that no process is charged for TypeScript. */
+export function compiled(script: string): string[] {
+  const outfile = join(CACHE, 'scripts', `${script}.js`);
+  const entryPoints = [join(__dirname, `${script}.ts`)];
+  buildSync({ entryPoints, outfile, bundle: true, platform: 'node', packages: 'external' });
+  return [process.execPath, outfile];
+}
+
+/** The SQL reads `variables`, and `input`, with `getvariable`. */
+export const duckdb = (script: string, input: string, variables: Settings = {}): Contender => ({
+  label: 'DuckDB',
+  argv: [
+    ...compiled('peers/duckdb/run'),
+    ...[join(__dirname, `peers/duckdb/${script}.sql`), String(WORKERS), JSON.stringify({ ...variables, input })],
+  ],
+});
+
+export const labelled = (label: string, contender: Contender): Contender => ({ ...contender, label });

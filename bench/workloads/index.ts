@@ -1,0 +1,24 @@
+import type { Figure } from '../figure';
+import { referenceFigures } from '../reference';
+import { plays, playsVariants } from './artist-plays';
+import { smallFiles, year } from './growth';
+import { memoryCases } from './memory';
+import { otherJobs } from './other-jobs';
+import type { Workload } from './workload';
+
+const reference: Workload = {
+  name: 'reference',
+  summary: 'artist-plays, loading lists of 50,000 and of 2 M artists, whatever the scale',
+  inputs: [],
+  run: async (): Promise<Figure[]> => referenceFigures(),
+};
+
+export const WORKLOADS: readonly Workload[] = [
+  plays,
+  ...playsVariants,
+  ...otherJobs,
+  year,
+  smallFiles,
+  ...memoryCases,
+  reference,
+];

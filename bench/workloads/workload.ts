@@ -1,0 +1,28 @@
+import { WORKERS } from '../contenders';
+import type { Figure } from '../figure';
+import type { InputName } from '../inputs';
+import type { Timing, Track } from '../race';
+
+/** Some processes to time, the checks of their output, and the figures that follow. */
+export interface Workload {
+  readonly name: string;
+  readonly summary: string;
+  readonly inputs: readonly InputName[];
+  /** Is given the folder of each of `inputs`. Throws if an output is wrong. */
+  run(track: Track, ...folders: string[]): Promise<Figure[]>;
+}
+
+export const timeRatio = (label: string, one: Timing, other: Timing, target?: Figure['target']): Figure => ({
+  label,
+  value: one.wallSeconds / other.wallSeconds,
+  unit: '×',
+  target,
+});
+
+/** Workers are threads, whose memory the system does not tell apart. */
+export const workerMemory = ({ peakMb }: Timing, atMost: number): Figure => ({
+  label: `peak memory ÷ ${WORKERS} workers`,
+  value: peakMb / WORKERS,
+  unit: 'MB',
+  target: { atMost },
+});
