@@ -73,6 +73,7 @@ export class JobFunctions extends Construct {
     this.map = newFunction('map', 'maps one shard', task);
     this.reduce = newFunction('reduce', 'reduces partitions to Parquet', task);
 
+    acknowledge(this, 'IAM5', 'L1');
     this.grantStorage(storage, job);
     queryLayer.grantPartitions(this.lead, job);
     queue.grant(this.lead, 'sqs:SendMessage');
@@ -89,7 +90,6 @@ export class JobFunctions extends Construct {
   private newRole(id: string): Role {
     const role = new Role(this, id, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
     this.logGroup.grantWrite(role);
-    acknowledge(role, 'IAM5');
     return role;
   }
 
