@@ -10,7 +10,8 @@ const { database, job } = deployment;
 const { service, ...defaultDimensions } = metricDimensions(database, job);
 const metrics = new Metrics({ namespace: METRIC_NAMESPACE, serviceName: service, defaultDimensions });
 const events = new EventBridgeClient(AWS_CLIENT_OPTIONS);
-const queue = new SQSClient(AWS_CLIENT_OPTIONS);
+// Left to itself, this client would send to the queue URL's host rather than to a configured endpoint.
+const queue = new SQSClient({ ...AWS_CLIENT_OPTIONS, useQueueUrlAsEndpoint: false });
 
 /** Asks for another run. */
 export async function ring(): Promise<void> {

@@ -81,7 +81,7 @@ export class JobFunctions extends Construct {
       new PolicyStatement({
         actions: ['events:PutEvents'],
         resources: [Stack.of(this).formatArn({ service: 'events', resource: 'event-bus', resourceName: 'default' })],
-        conditions: { StringEquals: { 'events:source': PUBLISHED_EVENT.source } },
+        conditions: { 'ForAllValues:StringEquals': { 'events:source': PUBLISHED_EVENT.source } },
       }),
     );
   }
