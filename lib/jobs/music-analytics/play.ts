@@ -30,6 +30,10 @@ export const DISLIKED = 4;
 export const MAX_END_TYPE = 2 ** 31 - 1;
 const NO_DAY = -1;
 
+/** A spreadsheet pads a title with empty cells, which makes it look like a play with nothing but a user. */
+const isTitle = (play: Play): boolean =>
+  play.user_id?.includes(' ') === true && Object.values(play).filter((value) => value !== null).length === 1;
+
 function isSet(name: string, text: string | null): boolean {
   if (text === null || text === '0') return false;
   if (text === '1' || /^(1[.,]0+|true|t|yes|y)$/i.test(text)) return true;
@@ -52,7 +56,8 @@ export class PlayMapper implements RecordHandler<Play> {
     private readonly channel: 0 | typeof WEB,
   ) {}
 
-  record(play: Play): undefined {
+  record(play: Play): 'skipped' | undefined {
+    if (isTitle(play)) return 'skipped';
     const endType = play.song_end_type;
     if (typeof endType === 'bigint' || (endType ?? 0) > MAX_END_TYPE) {
       throw new Reject('bad_number', `the song_end_type is ${endType}, which is more than ${MAX_END_TYPE}.`);
@@ -61,6 +66,7 @@ export class PlayMapper implements RecordHandler<Play> {
     this.key.clear().string(play.user_id).string(play.song_id).string(play.artist_id);
     this.key.string(play.geo_cd).string(play.station_id);
     this.finish(play.timestamp, play.start_ts, play.end_ts, endType, flags);
+    return undefined;
   }
 
   /** Ends the play whose texts are in `key`. */

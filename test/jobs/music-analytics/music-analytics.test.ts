@@ -73,6 +73,11 @@ it('keeps an invalid play with its first fault, and rejects only what cannot be 
   ]);
 });
 
+it('skips a padded title above a file with no header, and keeps a play that has only a user', async () => {
+  const local = await ran({ 'mobile/a.csv': `May report,,,,,,,,,,\n${mobile({ user_id: 'U 1' })}U2,,,,,,,,,,\n` });
+  expect(await local.query('SELECT user_id FROM music_plays ORDER BY 1')).toEqual([['U 1'], ['U2']]);
+});
+
 it('enriches earlier plays when the lookups arrive, by the last line of each key', async () => {
   const blank = { geo_cd: '', artist_id: '' };
   const plays = [
