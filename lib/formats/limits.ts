@@ -23,7 +23,7 @@ export const lineTooLong = (byteOffset: number): Refusal =>
       `limit for a record is ${MAX_RECORD_BYTES / MIB} MiB. Check that the file has one record a line.`,
   );
 
-/** Refuses a gzip of `packedBytes` once it is known to hold `unpackedBytes`, if that is too much. */
+/** Judges the part of a gzip that has been read so far, so that a large bomb is refused as soon as a small one. */
 export function checkExpansion(packedBytes: number, unpackedBytes: number): void {
   if (unpackedBytes > MAX_GZIP_BYTES) {
     throw new Refusal(

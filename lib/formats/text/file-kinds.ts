@@ -55,9 +55,14 @@ export function refuseKnownKinds(head: Buffer, path: string): void {
   if (kind) throw new Refusal(`it is ${kind.name}, which is not read. ${kind.remedy}.`);
 }
 
-export function refuseBinary(text: Buffer): void {
+function countControls(text: Buffer): number {
   let controls = 0;
   for (let at = 0; at < text.length; at++) if (isControl(text[at]!)) controls++;
+  return controls;
+}
+
+export function refuseBinary(text: Buffer): void {
+  const controls = countControls(text);
   if (controls >= MIN_CONTROL_BYTES && controls > text.length * MAX_CONTROL_SHARE) {
     throw new Refusal(`it is binary data, not text. ${AS_TEXT}, or move it out of the input.`);
   }

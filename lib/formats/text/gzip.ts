@@ -92,9 +92,10 @@ class Feed {
 }
 
 /** The content of every member. Refuses a gzip that is cut off, is damaged or expands past the limit. */
-export async function* gunzip(packed: Chunks, fileBytes: number): Chunks {
+export async function* gunzip(packed: Chunks): Chunks {
   const chunks = packed[Symbol.asyncIterator]();
   const feed = new Feed(chunks);
+  let packedBytes = 0;
   let unpackedBytes = 0;
   try {
     while (await feed.hasMember()) {
@@ -102,9 +103,10 @@ export async function* gunzip(packed: Chunks, fileBytes: number): Chunks {
       feed.pourInto(inflater).catch((error: Error) => inflater.destroy(error));
       for await (const chunk of inflater as Chunks) {
         unpackedBytes += chunk.length;
-        checkExpansion(fileBytes, unpackedBytes);
+        checkExpansion(packedBytes + inflater.bytesWritten, unpackedBytes);
         yield chunk;
       }
+      packedBytes += inflater.bytesWritten;
       feed.takeBackFrom(inflater);
     }
   } catch (error) {

@@ -83,7 +83,7 @@ async function* skipping(count: number, chunks: Chunks): Chunks {
 export function textChunks(shard: FileShard<TextDialect>, fromByte = textRange(shard).startByte): Chunks {
   const { file, dialect } = shard;
   const saved = dialect.gzip
-    ? skipping(fromByte, gunzip(file.read({ startByte: 0, endByte: file.size }), file.size))
+    ? skipping(fromByte, gunzip(file.read({ startByte: 0, endByte: file.size })))
     : withOverlap(file, fromByte, textRange(shard).endByte);
   return isUtf16(dialect.encoding) ? transcode(saved, dialect.encoding) : saved;
 }

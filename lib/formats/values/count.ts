@@ -2,7 +2,7 @@ import { Reject, shown } from '../format';
 import { hasExponent, withoutExponent } from './exponent';
 
 /** The most that a Parquet or Athena `bigint` holds. */
-const MAX_COUNT = 2n ** 63n - 1n;
+export const MAX_COUNT = 2n ** 63n - 1n;
 /** This many digits are always a safe integer. */
 export const SAFE_DIGITS = 15;
 

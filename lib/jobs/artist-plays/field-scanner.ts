@@ -1,15 +1,17 @@
 import { HASH_SEED, mixWord } from '../../engine/entries/key-table';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
+import type { Settings } from '../../formats/setting';
 import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
-import { unixTime } from '../../formats/values/time';
+import { parseTime, unixTime } from '../../formats/values/time';
 import { bytesBefore, EACH_BYTE, firstBytes, fourDigits, HIGH_BITS, notDigits, stopsIn, ZERO } from './four-bytes';
 import type { PlayCounter } from './play-counter';
 
 /** Each method that reads a field returns where the field ends, or this. */
 const LEAVE = -1;
+const HYPHEN = 0x2d;
 const MAX_COUNT = 2 ** 30;
 
 /** The first three are the indexes of the columns. */
@@ -19,7 +21,7 @@ const COUNT = 2;
 const UNUSED = 3;
 const EMPTY = 4;
 
-/** Reads plays field by field: in any order of columns, padded or quoted, with any kind of Unix time. */
+/** Reads plays field by field: in any order of columns, padded or quoted, with Unix or ISO times. */
 export class FieldScanner {
   private readonly roles: Uint8Array;
   private readonly delimiter: number;
@@ -34,6 +36,7 @@ export class FieldScanner {
 
   constructor(
     { positions, width, filledWidth, delimiter, encoding }: DelimitedDialect,
+    private readonly settings: Settings,
     private readonly counter: PlayCounter,
   ) {
     this.roles = new Uint8Array(width).fill(UNUSED).fill(EMPTY, filledWidth);
@@ -63,7 +66,8 @@ export class FieldScanner {
       const isQuoted = bytes[at] === QUOTE;
       if (isQuoted) at++;
       const start = at;
-      if (role === TIME || role === COUNT) at = this.number(at, role);
+      if (role === TIME && bytes[at + 4] === HYPHEN) at = this.isoTime(at, isQuoted ? QUOTE : delimiter);
+      else if (role === TIME || role === COUNT) at = this.number(at, role);
       else if (role !== EMPTY) at = this.text(at, isQuoted ? QUOTE : delimiter);
       if (at === LEAVE) return LEAVE;
       if (role === NAME) {
@@ -105,6 +109,15 @@ export class FieldScanner {
       return isAscii || (this.isUtf8 && isTrimmedUtf8(this.bytes, start, end)) ? end : LEAVE;
     }
     return LEAVE;
+  }
+
+  /** The one field that costs a string. Milliseconds are a Unix time too, so the result is kept like any number. */
+  private isoTime(start: number, stop: number): number {
+    const end = this.text(start, stop);
+    const timeMs = end === LEAVE ? undefined : parseTime(this.bytes.toString('utf8', start, end).trim(), this.settings);
+    if (typeof timeMs !== 'number') return LEAVE;
+    this.numbers[TIME] = timeMs;
+    return end;
   }
 
   /** Too many digits make the value inexact, but also too large to be taken. */

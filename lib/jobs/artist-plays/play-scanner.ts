@@ -3,6 +3,7 @@ import type { Scan } from '../../formats/delimited/delimited';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
+import type { Settings } from '../../formats/setting';
 import { CR, LF, QUOTE, SPACE } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
@@ -28,10 +29,11 @@ class PlayScanner {
 
   constructor(
     dialect: DelimitedDialect,
+    settings: Settings,
     private readonly counter: PlayCounter,
     private readonly log: RecordLog,
   ) {
-    this.fields = new FieldScanner(dialect, counter);
+    this.fields = new FieldScanner(dialect, settings, counter);
     this.hasUsualColumns = dialect.positions.every((position, column) => position === column);
     this.delimiter = dialect.delimiter.charCodeAt(0);
     this.isUtf8 = trustsUtf8(dialect.encoding);
@@ -112,9 +114,14 @@ class PlayScanner {
   }
 }
 
-export function playScanner(dialect: DelimitedDialect, counter: PlayCounter, log: RecordLog): Scan | undefined {
+export function playScanner(
+  dialect: DelimitedDialect,
+  settings: Settings,
+  counter: PlayCounter,
+  log: RecordLog,
+): Scan | undefined {
   // A `sep=` line may name any character.
   if (!/^[\t!-~]$/.test(dialect.delimiter)) return undefined;
-  const scanner = new PlayScanner(dialect, counter, log);
+  const scanner = new PlayScanner(dialect, settings, counter, log);
   return (bytes: Buffer, start: number, end: number): number => scanner.scan(bytes, start, end);
 }

@@ -44,7 +44,8 @@ const plays: Source<DelimitedHandler<typeof playColumns>> = {
       record(play: DelimitedRow<typeof playColumns>): undefined {
         counter.addText(play.artist, play.time, play.plays);
       },
-      scanner: (dialect: DelimitedDialect, log: RecordLog): Scan | undefined => playScanner(dialect, counter, log),
+      scanner: (dialect: DelimitedDialect, log: RecordLog): Scan | undefined =>
+        playScanner(dialect, settings, counter, log),
     };
   },
 };

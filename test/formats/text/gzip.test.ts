@@ -50,17 +50,17 @@ it('lets an error of storage pass unchanged', async () => {
     throw failure;
   }
   const drain = async () => {
-    for await (const _ of gunzip(failing(), large.length));
+    for await (const _ of gunzip(failing()));
   };
   await expect(drain()).rejects.toBe(failure);
 });
 
 it('stops unpacking at the limit', async () => {
-  const packed = Buffer.concat(new Array(200).fill(gzipSync(Buffer.alloc(8 * MIB, 'a\n'))));
+  const packed = Buffer.concat(new Array(1000).fill(gzipSync(Buffer.alloc(8 * MIB, 'a\n'))));
   let unpacked = 0;
   const drain = async () => {
     const chunks = new MemoryFile(packed).read({ startByte: 0, endByte: packed.length });
-    for await (const chunk of gunzip(chunks, packed.length)) unpacked += chunk.length;
+    for await (const chunk of gunzip(chunks)) unpacked += chunk.length;
   };
   await expect(drain()).rejects.toThrow('expands to more than 512 MiB');
   expect(unpacked).toBeLessThanOrEqual(512 * MIB);

@@ -62,6 +62,7 @@ it.each([
   ['tabs', '', (name: string, time: number) => `${name}\t${time}\t12\n`],
   ['CRLF, a BOM and a header', '\ufeffartist,time,plays\r\n', (name, time) => `"${name}, The",${time},12\r\n`],
   ['quotes and milliseconds', '', (name, time) => `"${name}";"${time}000";"12"\r`],
+  ['ISO times', '', (name, time) => `${name},${new Date(time * 1000).toISOString()},1250\n`],
   ['another order', 'plays|note|time|artist||\n', (name, time) => `12|é| ${time} |${name}||\n`],
 ])('keeps a file with %s on the fast path', async (_, header, line) => {
   const lines = Array.from({ length: 1000 }, (_, index) =>
@@ -71,6 +72,21 @@ it.each([
   expect(result.totals).toHaveLength(1000);
   expect(generalRecords).toBeLessThanOrEqual(1);
 });
+
+it.each([[`Björk\t${T}\t125\n`], [`"Muse",${T},7\r\n`]])(
+  'agrees with the general path when any one byte of %j is changed',
+  async (line) => {
+    for (let at = 0; at < Buffer.byteLength(line); at++) {
+      for (const byte of Buffer.from('\0\t\n\r ",/09:\xb0', 'latin1')) {
+        const content = Buffer.from(line.repeat(5));
+        content[2 * Buffer.byteLength(line) + at] = byte;
+        expect((await map(sources.plays, content)).result).toEqual(
+          (await map(sources.plays, content, {}, false)).result,
+        );
+      }
+    }
+  },
+);
 
 it('sums exactly, by the day of the time zone', async () => {
   const content = `A\t${T}\t9007199254740992\nA\t${T}\t1\n A \t2013-03-06\t2\nA\t${T + 4 * 3600}\t5\n`;
@@ -147,6 +163,7 @@ describe.each(['plays', 'artists', 'aliases'] as const)('%s, on damaged and arbi
     `Doors\t${T}\t50\nBjörk\t${T}\t1\n`,
     `"A, B",${T},"7"\r\nAbcd,${T},1234\r\n`,
     `plays;x;artist;time;\n1;y;Muse;${T};\n`,
+    'Muse\t2013-03-07 01:45:49\t1\n',
     'Muse\nBjörk\n',
     '',
   );
