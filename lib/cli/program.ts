@@ -5,6 +5,7 @@ import { packageRoot } from '../bundling/package-root';
 import { addFetchCommand } from './commands/fetch';
 import { addJobsCommand } from './commands/jobs';
 import { addMatchCommand } from './commands/match';
+import { addPlanCommand } from './commands/plan';
 import { addQueryCommand } from './commands/query';
 import { addReportCommand } from './commands/report';
 import { addRunCommands, printFailedRecord } from './commands/run';
@@ -20,6 +21,7 @@ const COMMANDS = [
   addStatusCommand,
   addReportCommand,
   addMatchCommand,
+  addPlanCommand,
   addJobsCommand,
   addUploadCommand,
   addFetchCommand,

@@ -10,3 +10,6 @@ export const MAX_FILES_PER_JOB = 500_000;
 
 /** Of a lookup as the mappers encode it. Every reducer holds it whole, beside the job's index of it. */
 export const MAX_LOOKUP_BYTES = 256 * MIB;
+
+/** On a stack, shuffle reads a receipt for each shard within one call. A longer backlog takes several runs. */
+export const MAX_SHARDS_PER_RUN = 5000;

@@ -56,11 +56,11 @@ export async function draftRun(context: RunContext, options: RunOptions, listing
     draft.reducing = reducing;
   }
 
-  // A job that has no data at all yet is idle, not failed.
-  const sources = [...listing.filter((file) => file.size > 0).map(keyOf), ...Object.keys(draft.files)].map(sourceOf);
-  if (sources.some((source) => !isPureLookup(job, source))) checkLookupsListed(context, listing);
   adoptMovedFolders(context, draft, listing);
   const toMap = new Changes(context, state, listing).apply();
+  // A job that has no data at all is idle, not failed.
+  const keys = [...toMap.map(keyOf), ...Object.keys(draft.files)];
+  if (keys.some((key) => !isPureLookup(job, sourceOf(key)))) checkLookupsListed(context, listing);
   const fileCount = Object.keys(draft.files).length + toMap.filter((file) => !draft.files[nameOf(keyOf(file))]).length;
   if (fileCount > MAX_FILES_PER_JOB) {
     throw new RunStopped(

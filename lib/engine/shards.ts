@@ -13,10 +13,13 @@ const FILES_PER_PACK = 1000;
 /** Roughly what a byte of gzipped text unpacks to. */
 const GZIP_WEIGHT = 4;
 
+/** About how much text `bytes` of the file hold, going by its name. */
+export const textBytes = ({ path }: ListedFile, bytes: number): number =>
+  nameOf(path) === path ? bytes : bytes * GZIP_WEIGHT;
+
 /** How much of a pack the file fills: more than 1 if it does not fit in one. */
 function share(file: ListedFile, shardBytes: number): number {
-  const weight = nameOf(file.path) === file.path ? file.size : file.size * GZIP_WEIGHT;
-  return Math.max(weight / shardBytes, 1 / FILES_PER_PACK);
+  return Math.max(textBytes(file, file.size) / shardBytes, 1 / FILES_PER_PACK);
 }
 
 /** The files that fit in this run: all the lookups, so that no table is joined with half of one, then the others. */

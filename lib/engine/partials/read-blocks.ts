@@ -7,7 +7,7 @@ import { type Block, blockLength, checkedBlock, damagedPartial, HEADER_BYTES } f
 export type Segment = readonly [key: string, startByte: number, endByte: number];
 
 /** One request. With the window, this bounds what a reducer holds of its input. */
-const PIECE_BYTES = 4 * MIB;
+export const PIECE_BYTES = 4 * MIB;
 const WINDOW = { count: 32, bytes: 16 * MIB };
 
 export const segmentBytes = ([, startByte, endByte]: Segment): number => endByte - startByte;

@@ -1,0 +1,105 @@
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY_MIB, DEFAULT_SHARD_MIB } from '../../constructs/defaults';
+import { estimate, type ShardSize } from '../../cost/estimate';
+import { isMeasured, profileOf } from '../../cost/profile';
+import { MIB } from '../../engine/limits';
+import { listInput } from '../../engine/listing';
+import { draftRun } from '../../engine/plan';
+import type { Shard } from '../../engine/run-state';
+import { checkSettings } from '../../engine/settings';
+import { pieceBytes, shardBytesOf, textBytes } from '../../engine/shards';
+import { examples, parseBytes, parsePair, parsePlace, parsePositive, withInputFlags } from '../flags';
+import { chooseJob, jobOf } from '../job-choice';
+import { jsonText } from '../output/rows';
+import { byteSize, count, duration, plural, print, section } from '../output/terminal';
+import { type InputFlags, locateSources } from '../places';
+import { contextOf } from '../run/worker-setup';
+
+interface PlanFlags extends InputFlags {
+  readonly lake?: string;
+  readonly set?: Record<string, string>;
+  readonly rebuild?: boolean;
+  readonly shardSize?: number;
+  readonly memory?: number;
+  readonly concurrency?: number;
+  readonly json?: boolean;
+}
+
+const sizeOf = (shard: Shard): ShardSize => ({
+  bytes: shardBytesOf(shard),
+  textBytes: shard.reduce((total, piece) => total + textBytes(piece, pieceBytes(piece)), 0),
+  files: shard.length,
+});
+
+const money = (dollars: number): string => `$${dollars < 1 ? dollars.toPrecision(2) : dollars.toFixed(2)}`;
+
+async function plan(jobName: string, flags: PlanFlags): Promise<void> {
+  const {
+    set: settings = {},
+    rebuild,
+    shardSize: shardBytes = DEFAULT_SHARD_MIB * MIB,
+    concurrency = DEFAULT_CONCURRENCY,
+  } = flags;
+  const choice = chooseJob(jobName);
+  const job = jobOf(choice);
+  checkSettings(job, settings);
+  // Only read, so a folder that does not exist serves as an empty lake.
+  const lake = flags.lake ?? join(tmpdir(), crypto.randomUUID());
+  const context = contextOf(job, { job: choice, runId: '', lake, sources: await locateSources(job, flags) });
+  const state = await draftRun(context, { settings, rebuild, shardBytes }, await listInput(context.sources));
+
+  const shards = state.shards.map(sizeOf);
+  const setup = {
+    shardBytes,
+    concurrency,
+    memoryMib: flags.memory === undefined ? DEFAULT_MEMORY_MIB : flags.memory / MIB,
+  };
+  const [likely, slow] = [1, 2].map((slowdown) => estimate(shards, profileOf(job.name), { ...setup, slowdown }));
+  const { files, lookups } = state.record;
+  const work = {
+    files: new Set(state.shards.flat().map((piece) => piece.id)).size,
+    unchanged: files.unchanged + lookups.files.unchanged,
+    bytes: shards.reduce((total, shard) => total + shard.bytes, 0),
+    shards: shards.length,
+  };
+  if (flags.json)
+    return print(`${jsonText({ job: job.name, ...work, setup, estimate: likely, estimateOnHalfSpeedCpu: slow })}\n`);
+  const rewrites =
+    state.baseEtag !== undefined && state.draft
+      ? ['also', 'rewriting earlier rows of the touched partitions is not included']
+      : [];
+  const basis = isMeasured(job.name) ? `the ${job.name} benchmark` : 'the slowest built-in job';
+  await print(
+    section(`${job.name}: a dry run, which changed nothing`, [
+      ['files', `${count(work.files)} to read (${byteSize(work.bytes)}), ${count(work.unchanged)} unchanged`],
+      ['shards', `${plural(work.shards, 'shard')} of up to ${byteSize(shardBytes)}`],
+    ]) +
+      section(`Estimated for AWS, from ${basis}`, [
+        ['time', `${duration(likely!.seconds)}, or ${duration(slow!.seconds)} if Lambda's CPU is half as fast`],
+        ['cost', `${money(likely!.dollars)}, or ${money(slow!.dollars)}`],
+        ['limit', likely!.limit],
+        ...(rewrites.length > 0 ? [rewrites] : []),
+      ]),
+  );
+}
+
+export function addPlanCommand(program: Command): void {
+  withInputFlags(
+    program.command('plan').description('show what a run would read, and estimate its time and cost on AWS'),
+  )
+    .argument('<job>', 'a built-in job, or the path of your own')
+    .option('--lake <folder|s3://…>', 'count only what this lake lacks (default: everything)', parsePlace)
+    .option('--set <key=value>', 'as for run (repeatable)', parsePair)
+    .option('--rebuild', 'as for run')
+    .option('--shard-size <bytes>', `the stack's shardSize (default: ${DEFAULT_SHARD_MIB}MiB)`, parseBytes)
+    .option('--memory <bytes>', `the stack's memorySize (default: ${DEFAULT_MEMORY_MIB}MiB)`, parseBytes)
+    .option('--concurrency <n>', `the stack's concurrency (default: ${DEFAULT_CONCURRENCY})`, parsePositive)
+    .option('--json', 'print the figures as JSON')
+    .addHelpText(
+      'after',
+      examples('plan artist-plays --input s3://logs/artist-plays', 'plan top-pages --input wiki --concurrency 10'),
+    )
+    .action(plan);
+}

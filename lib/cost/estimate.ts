@@ -1,0 +1,138 @@
+import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
+import { reduceTaskBytes } from '../engine/lanes';
+import { MAX_SHARDS_PER_RUN } from '../engine/limits';
+import { PIECE_BYTES } from '../engine/partials/read-blocks';
+import { DOWNLOAD_PART_BYTES, UPLOAD_PART_BYTES } from '../storage/s3-parts';
+import { LAMBDA, PRICES } from './prices';
+import type { Profile } from './profile';
+
+const GB = 1e9;
+/** Assumed, not measured: a task's start and its few requests in a row; and a run's steps and their hand-overs. */
+const TASK_SECONDS = 0.5;
+const RUN_SECONDS = 5;
+/** Assumed: the CPU that TLS and HTTP take. */
+const TRANSFER_CPU_SECONDS_PER_GB = 1;
+/** Without a listing of its partitions, an input is taken to cover at most a year. */
+const MAX_PARTITIONS = 365;
+/** Counted on the simulated stack, where a test holds them true: what a run needs besides its tasks. */
+const PER_RUN = { transitions: 14, calls: 6, gets: 27, puts: 28 };
+
+/** One shard, as stored and as text. */
+export interface ShardSize {
+  readonly bytes: number;
+  readonly textBytes: number;
+  readonly files: number;
+}
+
+export interface Setup {
+  readonly memoryMib: number;
+  readonly shardBytes: number;
+  readonly concurrency: number;
+  /** How many times longer a Lambda's vCPU takes than the benchmark's. */
+  readonly slowdown?: number;
+}
+
+export interface Estimate {
+  readonly seconds: number;
+  readonly dollars: number;
+  readonly dollarsBy: { readonly lambda: number; readonly stepFunctions: number; readonly s3: number };
+  readonly counts: {
+    readonly transitions: number;
+    readonly calls: number;
+    readonly gets: number;
+    readonly puts: number;
+  };
+  /** The first thing that holds the run back. */
+  readonly limit: string;
+}
+
+const sumOf = <T>(items: readonly T[], figure: (item: T) => number): number =>
+  items.reduce((total, item) => total + figure(item), 0);
+
+/** Small objects take one PUT; larger ones a part each, and two more to begin and end. */
+const putsFor = (bytes: number): number => (bytes <= UPLOAD_PART_BYTES ? 1 : Math.ceil(bytes / UPLOAD_PART_BYTES) + 2);
+
+/** Reads overlap with computing; the final upload does not. */
+function taskSeconds(
+  { memoryMib, slowdown = 1 }: Setup,
+  cpuSeconds: number,
+  bytesIn: number,
+  bytesOut: number,
+): number {
+  const cpu = (cpuSeconds + ((bytesIn + bytesOut) / GB) * TRANSFER_CPU_SECONDS_PER_GB) * slowdown;
+  const computing = cpu / Math.min(memoryMib / LAMBDA.mibPerVcpu, 1);
+  return (
+    TASK_SECONDS + Math.max(computing, bytesIn / LAMBDA.networkBytesPerSecond) + bytesOut / LAMBDA.networkBytesPerSecond
+  );
+}
+
+function phaseSeconds(tasks: readonly number[], concurrency: number): number {
+  const longest = tasks.reduce((a, b) => Math.max(a, b), 0);
+  return Math.max(longest, Math.ceil(tasks.length / concurrency) * (sumOf(tasks, Number) / (tasks.length || 1)));
+}
+
+function firstLimit(shards: number, longestSeconds: number, { concurrency }: Setup): string {
+  if (longestSeconds > LAMBDA_TIMEOUT_SECONDS)
+    return `one task would outlast Lambda's ${LAMBDA_TIMEOUT_SECONDS} s: split its file`;
+  if (shards > MAX_SHARDS_PER_RUN) return `a run takes ${MAX_SHARDS_PER_RUN} shards, so this is several runs`;
+  if (shards > concurrency) return `${concurrency} tasks run at once`;
+  return 'one function reads and maps a whole shard';
+}
+
+/** The time and the bill of mapping `shards` into an empty lake on AWS. A model: nothing here was timed on AWS. */
+export function estimate(shards: readonly ShardSize[], profile: Profile, setup: Setup): Estimate {
+  const runs = Math.max(Math.ceil(shards.length / MAX_SHARDS_PER_RUN), 1);
+  const text = sumOf(shards, (shard) => shard.textBytes);
+  const partialBytes = text * profile.partialShare;
+  const tableBytes = text * profile.tableShare;
+  const partitions = Math.min(Math.ceil((text / GB) * profile.partitionsPerGb), MAX_PARTITIONS);
+  const taskBytes = reduceTaskBytes(partialBytes / runs, { workers: setup.concurrency, shardBytes: setup.shardBytes });
+  const reducers = Math.min(Math.ceil(partialBytes / taskBytes), partitions);
+  const tableFiles = partitions * profile.filesPerPartition;
+
+  const mapping = shards.map(({ bytes, textBytes }) =>
+    taskSeconds(setup, (textBytes / GB) * profile.mapSecondsPerGb, bytes, textBytes * profile.partialShare),
+  );
+  const reducing = Array.from({ length: reducers }, () =>
+    taskSeconds(
+      setup,
+      ((text / GB) * profile.reduceSecondsPerGb) / reducers,
+      partialBytes / reducers,
+      tableBytes / reducers,
+    ),
+  );
+  const tasks = shards.length + reducers;
+  const counts = {
+    // A Distributed Map charges for the item, and for the one state of its child.
+    transitions: runs * PER_RUN.transitions + 2 * tasks,
+    calls: runs * PER_RUN.calls + tasks,
+    gets:
+      runs * PER_RUN.gets +
+      // Its task and later its receipt; then a mapper's input with an overlap, and a reducer's snapshot and lookups.
+      2 * tasks +
+      sumOf(shards, ({ bytes, files }) => Math.max(files, Math.ceil(bytes / DOWNLOAD_PART_BYTES)) + 1) +
+      2 * reducers +
+      // In time order, each shard or partition boundary starts one more read of a partial.
+      Math.ceil(partialBytes / PIECE_BYTES) +
+      shards.length +
+      partitions,
+    puts:
+      runs * PER_RUN.puts +
+      tasks +
+      sumOf(shards, ({ textBytes }) => putsFor(textBytes * profile.partialShare)) +
+      (tableFiles && tableFiles * putsFor(tableBytes / tableFiles)),
+  };
+  const lambdaSeconds = sumOf([...mapping, ...reducing], Number) + runs * RUN_SECONDS;
+  const dollarsBy = {
+    lambda: lambdaSeconds * (setup.memoryMib / 1024) * PRICES.lambdaGbSecond + counts.calls * PRICES.lambdaCall,
+    stepFunctions: counts.transitions * PRICES.transition,
+    s3: counts.gets * PRICES.s3Get + counts.puts * PRICES.s3Put,
+  };
+  return {
+    seconds: runs * RUN_SECONDS + phaseSeconds(mapping, setup.concurrency) + phaseSeconds(reducing, setup.concurrency),
+    dollars: sumOf(Object.values(dollarsBy), Number),
+    dollarsBy,
+    counts,
+    limit: firstLimit(shards.length, phaseSeconds([...mapping, ...reducing], Number.MAX_SAFE_INTEGER), setup),
+  };
+}
