@@ -2,9 +2,8 @@ import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import type { ByteRange, Chunks, StoredObject } from './object-store';
 import { backOff, changed, codeOf, failed, MAX_ATTEMPTS, readError, type S3Object, urlOf } from './s3-object';
+import { DOWNLOAD_PART_BYTES } from './s3-parts';
 
-/** Smaller parts would cost more in requests than they save in waiting. */
-const PART_BYTES = 16 * 1024 * 1024;
 /** While one part waits for its first byte, the others fill the line. With the part size, this bounds memory. */
 const CONNECTIONS = 3;
 
@@ -70,7 +69,7 @@ async function* resumed(download: Download, { startByte, endByte }: ByteRange): 
 
 /** Runs to its end whether or not it is being consumed, so a paused reader holds memory but never a socket. */
 function startPart(download: Download, range: ByteRange): Readable {
-  const part = Readable.from(resumed(download, range), { highWaterMark: PART_BYTES });
+  const part = Readable.from(resumed(download, range), { highWaterMark: DOWNLOAD_PART_BYTES });
   // The consumer meets the failure when it gets to this part, and may never get there.
   part.on('error', () => undefined);
   part.read(0);
@@ -82,8 +81,8 @@ export async function* downloadRange(object: S3Object, range: ByteRange, etag: s
   const download = { ...object, etag, signal: stop.signal };
   const parts: Readable[] = [];
   try {
-    for (let startByte = range.startByte; startByte < range.endByte; startByte += PART_BYTES) {
-      parts.push(startPart(download, { startByte, endByte: Math.min(startByte + PART_BYTES, range.endByte) }));
+    for (let startByte = range.startByte; startByte < range.endByte; startByte += DOWNLOAD_PART_BYTES) {
+      parts.push(startPart(download, { startByte, endByte: Math.min(startByte + DOWNLOAD_PART_BYTES, range.endByte) }));
       if (parts.length === CONNECTIONS) yield* parts.shift()!;
     }
     while (parts.length > 0) yield* parts.shift()!;

@@ -8,9 +8,9 @@ import {
 } from '@aws-sdk/client-s3';
 import { type Chunks, ConditionFailed, type PutCondition } from './object-store';
 import { backOff, codeOf, failed, MAX_ATTEMPTS, type S3Object, urlOf } from './s3-object';
+import { UPLOAD_PART_BYTES } from './s3-parts';
 
-/** Above S3's minimum of 5 MiB. Its limit of 10,000 parts then allows an object of 78 GiB. */
-const PART_BYTES = 8 * 1024 * 1024;
+/** With the part size, this bounds memory. */
 const CONNECTIONS = 3;
 
 interface Part {
@@ -22,13 +22,13 @@ interface Part {
 async function* partsOf(body: Buffer | Chunks): AsyncIterable<Part> {
   const isReused = !Buffer.isBuffer(body);
   let pieces: Buffer[] = [];
-  let room = PART_BYTES;
+  let room = UPLOAD_PART_BYTES;
   for await (let chunk of isReused ? body : [body]) {
     while (chunk.length > room) {
       yield { bytes: Buffer.concat([...pieces, chunk.subarray(0, room)]), isLast: false };
       chunk = chunk.subarray(room);
       pieces = [];
-      room = PART_BYTES;
+      room = UPLOAD_PART_BYTES;
     }
     pieces.push(isReused ? Buffer.from(chunk) : chunk);
     room -= chunk.length;

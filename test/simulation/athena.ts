@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { QueryExecution, StartQueryExecutionInput } from '@aws-sdk/client-athena';
 import type { DuckDBResultReader } from '@duckdb/node-api';
 import { splitUrl } from './account';
-import { filesOf, queryCatalog } from './catalog-query';
+import { filesOf, queryCatalog, type TableFile } from './catalog-query';
 import type { Endpoint } from './endpoint';
-import type { Glue } from './glue';
+import type { Glue, GlueTable } from './glue';
 import { type Api, AwsError, type Caller, onlyFields, USER } from './requests';
 import type { Template } from './template';
 
@@ -51,22 +51,11 @@ export class Athena {
     );
   }
 
-  /** Only the tables that the SQL mentions are read. */
-  select(sql: string, DatabaseName: string, caller: Caller = USER): Promise<DuckDBResultReader> {
-    const { endpoint } = this;
-    const words = new Set(sql.toLowerCase().match(/\w+/g));
-    const mentioned = this.glue.tablesOf(DatabaseName).filter(({ definition }) => words.has(definition.Name!));
-    const tables = new Map(mentioned.map((table) => [table, filesOf(table, endpoint.s3)]));
-    for (const [{ definition }, files] of caller === USER ? [] : tables) {
-      endpoint.record(caller, 'glue:GetDatabase', { DatabaseName });
-      endpoint.record(caller, 'glue:GetTable', { DatabaseName, TableName: definition.Name });
-      endpoint.record(caller, 'glue:GetPartitions', { DatabaseName, TableName: definition.Name });
-      for (const { bucket: Bucket, key: Key } of files) {
-        endpoint.record(caller, 's3:ListObjectsV2', { Bucket, Prefix: Key.replace(/[^/]*$/, '') });
-        endpoint.record(caller, 's3:GetObject', { Bucket, Key });
-      }
-    }
-    return queryCatalog(sql, DatabaseName, tables);
+  select(sql: string, database: string, caller: Caller = USER): Promise<DuckDBResultReader> {
+    return queryCatalog(sql, database, (names) => {
+      const tables = this.glue.tablesOf(database).filter(({ definition }) => names.has(definition.Name!));
+      return new Map(tables.map((table) => [table, this.open(database, table, caller)]));
+    });
   }
 
   /** Runs a query to its end, and stores its result as CSV where the workgroup says. */
@@ -131,6 +120,20 @@ export class Athena {
       return { ResultSet: { Rows, ResultSetMetadata: { ColumnInfo: columns } }, NextToken };
     },
   };
+
+  private open(DatabaseName: string, table: GlueTable, caller: Caller): TableFile[] {
+    const { endpoint } = this;
+    const files = filesOf(table, endpoint.s3);
+    if (caller === USER) return files;
+    endpoint.record(caller, 'glue:GetDatabase', { DatabaseName });
+    endpoint.record(caller, 'glue:GetTable', { DatabaseName, TableName: table.definition.Name });
+    endpoint.record(caller, 'glue:GetPartitions', { DatabaseName, TableName: table.definition.Name });
+    for (const { bucket: Bucket, key: Key } of files) {
+      endpoint.record(caller, 's3:ListObjectsV2', { Bucket, Prefix: Key.replace(/[^/]*$/, '') });
+      endpoint.record(caller, 's3:GetObject', { Bucket, Key });
+    }
+    return files;
+  }
 
   private find(id: string): Query {
     const query = this.queries.get(id);

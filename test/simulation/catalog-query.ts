@@ -60,11 +60,21 @@ async function createView(sql: DuckDBConnection, table: GlueTable, files: TableF
   await sql.run(`CREATE VIEW "${Name}" AS SELECT ${columns.join(', ')} FROM ${source}`);
 }
 
-/** Runs SQL in DuckDB, which is given these files and the catalog's columns, and nothing else. */
+async function tableNamesIn(sql: DuckDBConnection, query: string): Promise<Set<string>> {
+  const names = new Set<string>();
+  const tree = (await sql.runAndReadAll('SELECT json_serialize_sql($1::VARCHAR)', [query])).getRowsJS()[0]![0];
+  JSON.parse(tree as string, (field, value) => {
+    if (field === 'table_name') names.add(value.toLowerCase());
+    return value;
+  });
+  return names;
+}
+
+/** Runs SQL in DuckDB, which is given the files and the columns of the tables that `open` returns, and nothing else. */
 export async function queryCatalog(
   query: string,
   database: string,
-  tables: ReadonlyMap<GlueTable, TableFile[]>,
+  open: (tableNames: ReadonlySet<string>) => ReadonlyMap<GlueTable, TableFile[]>,
 ): Promise<DuckDBResultReader> {
   const { DuckDBInstance } = nativeRequire('@duckdb/node-api') as typeof import('@duckdb/node-api');
   const instance = await DuckDBInstance.create(':memory:', SETTINGS);
@@ -73,6 +83,7 @@ export async function queryCatalog(
   try {
     // Athena divides integers as integers.
     await sql.run(`SET TimeZone = 'UTC'; SET integer_division = true; CREATE SCHEMA "${database}"; USE "${database}"`);
+    const tables = open(await tableNamesIn(sql, query));
     for (const [table, files] of tables) await createView(sql, table, files, join(folder, table.definition.Name!));
     return await sql.runAndReadAll(query);
   } finally {

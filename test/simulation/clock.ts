@@ -15,14 +15,10 @@ const MAX_SETTLE_MS = 48 * 3_600_000;
  * so a test sees the same order of events on any machine.
  */
 export class Clock {
-  /** Milliseconds since 1970, in memory that the functions' threads share. */
-  readonly time = new Float64Array(new SharedArrayBuffer(8)).fill(Math.floor(Date.now() / 1000) * 1000);
+  /** Milliseconds since 1970. */
+  now = Math.floor(Date.now() / 1000) * 1000;
   private readonly timers = new Set<Timer>();
   private readonly working = new Set<Promise<unknown>>();
-
-  get now(): number {
-    return this.time[0]!;
-  }
 
   sleep(seconds: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {
@@ -62,7 +58,12 @@ export class Clock {
     const end = this.now + seconds * 1000;
     do await this.idle();
     while (this.jump(end));
-    this.time[0] = end;
+    this.now = end;
+  }
+
+  /** Waits for the real work that is going on, without letting time pass. */
+  async idle(): Promise<void> {
+    for (await setImmediate(); this.working.size > 0; await setImmediate()) await Promise.allSettled(this.working);
   }
 
   private add(seconds: number, background: boolean, fire: () => void): () => void {
@@ -72,14 +73,10 @@ export class Clock {
     return () => this.timers.delete(timer);
   }
 
-  private async idle(): Promise<void> {
-    for (await setImmediate(); this.working.size > 0; await setImmediate()) await Promise.allSettled(this.working);
-  }
-
   private jump(limit: number): boolean {
     const at = Math.min(...[...this.timers].map((timer) => timer.at));
     if (at > limit) return false;
-    this.time[0] = at;
+    this.now = at;
     for (const timer of [...this.timers]) if (timer.at === at && this.timers.delete(timer)) timer.fire();
     return true;
   }

@@ -75,6 +75,14 @@ export class Endpoint {
     this.requests.push({ caller, operation, input });
   }
 
+  /** Forgets every object, request and interceptor. */
+  reset(): void {
+    this.s3.store.buckets.clear();
+    this.interceptors.clear();
+    this.requests.length = 0;
+    this.problems.length = 0;
+  }
+
   async close(): Promise<void> {
     await this.app.close();
   }

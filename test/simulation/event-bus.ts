@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { queueUrlOf } from './account';
 import type { Clock } from './clock';
 import type { Endpoint } from './endpoint';
 import type { Queues } from './queues';
 import { type Api, NotModelled, onlyFields } from './requests';
-import { queueUrlOf, type Resource, type Template } from './template';
+import type { Resource, Template } from './template';
 
 export interface BusEvent {
   readonly source: string;
@@ -106,7 +107,7 @@ export class EventBus {
   private fire({ id, arn, properties }: Resource<Rule>, event: BusEvent): void {
     for (const target of properties.Targets ?? []) {
       const caller = { principal: 'events.amazonaws.com', name: id, sourceArn: arn };
-      this.endpoint.record(caller, 'sqs:SendMessage', { QueueUrl: queueUrlOf(target.Arn.split(':').at(-1)!) });
+      this.endpoint.record(caller, 'sqs:SendMessage', { QueueUrl: queueUrlOf(this.endpoint.url, target.Arn.split(':').at(-1)!) });
       this.queues.send(target.Arn, bodyFor(target, event));
     }
   }

@@ -9,6 +9,9 @@ interface Policy {
   readonly PolicyDocument: object;
 }
 
+/** No policy tells apart keys that differ only in these, so of thousands of such keys one is judged. */
+const SERIAL_NUMBERS = /(?<=\/\S*?)(?:[\da-f]{8}(?:-[\da-f]{4}){4}[\da-f]{8}|\d+)/g;
+
 /** The template's roles and resource policies, judged by iam-simulate. */
 export class Iam {
   private readonly identityPolicies = new Map<string, { name: string; policy: object }[]>();
@@ -59,16 +62,16 @@ export class Iam {
 
   /** What the stack's own parts asked for and would have been denied on AWS, each as a sentence. */
   async denials(requests: readonly RecordedRequest[]): Promise<string[]> {
-    const asked = new Map<string, [Caller, Permission]>();
+    const asked = new Map<string, [string, Caller, Permission]>();
     for (const request of requests.filter(({ caller }) => caller !== USER)) {
       for (const permission of permissionsFor(request)) {
         const { action, resource, context } = permission;
         const sentence = `${request.caller.name} may not ${action} on ${resource} ${JSON.stringify(context) ?? ''}`;
-        asked.set(sentence.trim(), [request.caller, permission]);
+        asked.set(sentence.replace(SERIAL_NUMBERS, '0'), [sentence.trim(), request.caller, permission]);
       }
     }
     const denied: string[] = [];
-    for (const [sentence, question] of asked) if (!(await this.allows(...question))) denied.push(sentence);
+    for (const [sentence, ...question] of asked.values()) if (!(await this.allows(...question))) denied.push(sentence);
     return denied;
   }
 }

@@ -1,7 +1,7 @@
 import type { Clock } from './clock';
-import type { Endpoint } from './endpoint';
 import { AwsError, type Caller, onlyFields } from './requests';
-import { crashOf, type DeployedFunction, type FunctionProperties, Sandbox } from './sandbox';
+import { crashOf, type DeployedFunction, type FunctionProperties } from './sandbox';
+import type { SandboxPool } from './sandbox-pool';
 import type { Template } from './template';
 
 export interface Call {
@@ -21,8 +21,6 @@ export interface Hold {
 
 export const MAX_EVENT_BYTES = 6 * 1024 * 1024;
 const MAX_ENVIRONMENT_BYTES = 4096;
-/** Threads for each function. Further calls count as running, and take turns on these. */
-const SANDBOXES = 2;
 const FIELDS =
   'Code Handler Role Runtime Architectures Timeout MemorySize EphemeralStorage Environment Description LoggingConfig';
 
@@ -33,18 +31,12 @@ export class Lambda {
   /** How long a call takes in simulated time. */
   secondsPerCall = 1;
   readonly calls: Call[] = [];
-  /** All that the functions have written to stdout and stderr. */
-  readonly logs: string[] = [];
   private running = 0;
   private functions = new Map<string, DeployedFunction>();
-  private readonly sandboxes: Sandbox[] = [];
-  /** For each function, its threads in the order of their next turn. */
-  private readonly turns = new Map<DeployedFunction, Promise<Sandbox | undefined>[]>();
-  private readonly busy = new Map<DeployedFunction, number>();
   private readonly holds = new Set<{ matches(call: Call): boolean; calls: Call[]; released: Promise<void> }>();
 
   constructor(
-    private readonly endpoint: Endpoint,
+    private readonly sandboxes: SandboxPool,
     private readonly clock: Clock,
   ) {}
 
@@ -81,7 +73,7 @@ export class Lambda {
 
   /** Without a caller, it is Lambda's own poller that calls. */
   async invoke(arn: string, event: unknown, caller?: Caller): Promise<unknown> {
-    if (caller) this.endpoint.record(caller, 'lambda:Invoke', { FunctionName: arn });
+    if (caller) this.sandboxes.endpoint.record(caller, 'lambda:Invoke', { FunctionName: arn });
     const deployed = this.functionAt(arn);
     const call: Call = { name: deployed.id, event: event as Call['event'] };
     this.calls.push(call);
@@ -91,7 +83,7 @@ export class Lambda {
       if (isThrottled) throw new AwsError('Lambda.TooManyRequestsException', 'Rate Exceeded.', 429);
       await this.waitWhileHeld(call, deployed.properties.Timeout ?? 3);
       await this.clock.sleep(this.secondsPerCall);
-      return JSON.parse(await this.clock.pausedFor(this.run(deployed, JSON.stringify(event))));
+      return JSON.parse(await this.clock.pausedFor(this.sandboxes.run(deployed, JSON.stringify(event), this.clock.now)));
     } catch (error) {
       call.error = (error as Error).name;
       throw error;
@@ -100,9 +92,9 @@ export class Lambda {
     }
   }
 
-  async close(): Promise<void> {
-    this.functions.clear();
-    await Promise.all(this.sandboxes.map((sandbox) => sandbox.close()));
+  /** All that the functions have written to stdout and stderr. */
+  get logs(): readonly string[] {
+    return this.sandboxes.logs;
   }
 
   private async waitWhileHeld(call: Call, timeoutSeconds: number): Promise<void> {
@@ -113,29 +105,5 @@ export class Lambda {
       const cancel = this.clock.inBackground(timeoutSeconds, () => reject(crashOf('Sandbox.Timedout')));
       void hold.released.then(cancel).then(resolve);
     });
-  }
-
-  private async run(deployed: DeployedFunction, event: string): Promise<string> {
-    const turns = this.turns.get(deployed) ?? [];
-    this.turns.set(deployed, turns);
-    const busy = this.busy.get(deployed) ?? 0;
-    this.busy.set(deployed, busy + 1);
-    const { promise: done, resolve: handOn } = Promise.withResolvers<Sandbox>();
-    const previous = busy < turns.length || turns.length === SANDBOXES ? turns.shift() : undefined;
-    turns.push(done);
-    const warm = await previous;
-    const sandbox = warm?.isAlive ? warm : this.coldStart(deployed);
-    try {
-      return await sandbox.invoke(event);
-    } finally {
-      this.busy.set(deployed, this.busy.get(deployed)! - 1);
-      handOn(sandbox);
-    }
-  }
-
-  private coldStart(deployed: DeployedFunction): Sandbox {
-    if (this.functions.size === 0) throw new Error('The simulation is closed.');
-    this.sandboxes.push(new Sandbox(deployed, this.endpoint, this.clock, this.logs));
-    return this.sandboxes.at(-1)!;
   }
 }

@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { REGION } from './account';
+import { queueUrlOf, REGION } from './account';
 import type { Clock } from './clock';
 import type { Endpoint } from './endpoint';
 import { type Lambda, MAX_EVENT_BYTES } from './lambda';
 import { type Api, AwsError, onlyFields } from './requests';
-import { queueUrlOf, type Template } from './template';
+import type { Template } from './template';
 
 interface Mapping {
   readonly EventSourceArn: string;
@@ -52,7 +52,7 @@ export class Queues {
         throw new Error(`The visibility timeout of ${id} is less than its function's timeout.`);
       }
       const { bodies = [], activity = { calls: 0, isGathering: false } } = this.queues.get(arn) ?? {};
-      this.queues.set(arn, { url: queueUrlOf(name), arn, visibilitySeconds, mapping, functionArn, bodies, activity });
+      this.queues.set(arn, { url: queueUrlOf(this.endpoint.url, name), arn, visibilitySeconds, mapping, functionArn, bodies, activity });
     }
   }
 

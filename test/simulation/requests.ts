@@ -1,4 +1,4 @@
-/** Who made a request. */
+/** Who made a request. Each call of a function is a caller of its own. */
 export interface Caller {
   /** A role's ARN, a service principal, or 'user' for anyone outside the stack. */
   readonly principal: string;

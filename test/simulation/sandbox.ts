@@ -4,7 +4,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { REGION } from './account';
-import type { Clock } from './clock';
 import type { Endpoint } from './endpoint';
 import type { Resource } from './template';
 
@@ -32,37 +31,34 @@ export class FunctionError extends Error {
 export const crashOf = (errorType: string): FunctionError =>
   new FunctionError({ errorType, errorMessage: `RequestId: ${randomUUID()} Error: the function did not finish` });
 
-type Message = { log: string } | { result: string } | { error: { errorType: string; errorMessage: string } };
+/** V8's code for each bundle, which saves most of a cold start. */
+const compiled = new Map<string, Uint8Array>();
+
+type Message = { cachedData: Uint8Array } | { problem: Error } | { log: string } | { result: string } | { error: { errorType: string; errorMessage: string } };
 
 /** One warm instance of a function: a thread with the function's environment, role and /tmp, and the simulated time. */
 export class Sandbox {
   isAlive = true;
   private readonly worker: Worker;
   private readonly folder = mkdtempSync(join(tmpdir(), 'shardlake-sandbox-'));
+  private readonly accessKey = randomUUID();
   private call?: PromiseWithResolvers<string>;
 
   constructor(
     readonly deployed: DeployedFunction,
-    endpoint: Endpoint,
-    clock: Clock,
+    private readonly endpoint: Endpoint,
     logs: string[],
   ) {
-    const { id, name, properties, bundle } = deployed;
-    const accessKey = randomUUID();
-    endpoint.callers.set(accessKey, {
-      principal: properties.Role,
-      name: id,
-      crash: (error) => this.die(crashOf(error)),
-    });
+    const { name, properties, bundle } = deployed;
     this.worker = new Worker(join(__dirname, 'sandbox-runtime.cjs'), {
-      workerData: { bundle, exportName: properties.Handler.replace(/^index\./, ''), time: clock.time },
+      workerData: { bundle, cachedData: compiled.get(bundle), exportName: properties.Handler.replace(/^index\./, '') },
       execArgv: [],
       env: {
         ...properties.Environment?.Variables,
         AWS_LAMBDA_FUNCTION_NAME: name,
         AWS_LAMBDA_FUNCTION_MEMORY_SIZE: String(properties.MemorySize ?? 128),
         AWS_REGION: REGION,
-        AWS_ACCESS_KEY_ID: accessKey,
+        AWS_ACCESS_KEY_ID: this.accessKey,
         AWS_SECRET_ACCESS_KEY: 'simulated',
         AWS_ENDPOINT_URL: endpoint.url,
         AWS_EC2_METADATA_DISABLED: 'true',
@@ -72,6 +68,8 @@ export class Sandbox {
     });
     this.worker.on('message', (message: Message) => {
       if ('log' in message) logs.push(message.log.trimEnd());
+      else if ('cachedData' in message) compiled.set(bundle, message.cachedData);
+      else if ('problem' in message) endpoint.problems.push(message.problem);
       else if ('error' in message) this.call?.reject(new FunctionError(message.error));
       else this.call?.resolve(message.result);
     });
@@ -83,8 +81,10 @@ export class Sandbox {
   }
 
   /** Takes and returns JSON text. */
-  invoke(event: string): Promise<string> {
-    const { name, arn, properties } = this.deployed;
+  invoke(event: string, now: number): Promise<string> {
+    const { id, name, arn, properties } = this.deployed;
+    const crash = (error: string): void => this.die(crashOf(error));
+    this.endpoint.callers.set(this.accessKey, { principal: properties.Role, name: id, crash });
     this.call = Promise.withResolvers();
     const context = {
       awsRequestId: randomUUID(),
@@ -93,7 +93,7 @@ export class Sandbox {
       invokedFunctionArn: arn,
       memoryLimitInMB: String(properties.MemorySize ?? 128),
     };
-    this.worker.postMessage({ event, context });
+    this.worker.postMessage({ event, context, now });
     return this.call.promise;
   }
 

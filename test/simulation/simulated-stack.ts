@@ -16,6 +16,7 @@ import { Iam } from './iam';
 import { Lambda } from './lambda';
 import { Queues } from './queues';
 import { USER } from './requests';
+import { SandboxPool } from './sandbox-pool';
 import { StepFunctions } from './step-functions';
 import { type Assembly, Template } from './template';
 
@@ -27,6 +28,7 @@ export class SimulatedStack {
   readonly clock = new Clock();
   readonly glue = new Glue();
   readonly iam = new Iam();
+  readonly endpoint: Endpoint;
   readonly athena: Athena;
   readonly lambda: Lambda;
   readonly queues: Queues;
@@ -35,10 +37,12 @@ export class SimulatedStack {
   template!: Template;
   outputs!: Readonly<Record<string, string>>;
 
-  private constructor(readonly endpoint: Endpoint) {
+  private constructor(private readonly sandboxes: SandboxPool) {
     const { clock } = this;
+    const { endpoint } = sandboxes;
+    this.endpoint = endpoint;
     this.athena = new Athena(endpoint, this.glue);
-    this.lambda = new Lambda(endpoint, clock);
+    this.lambda = new Lambda(sandboxes, clock);
     this.queues = new Queues(endpoint, clock, this.lambda);
     this.bus = new EventBus(endpoint, clock, this.queues);
     this.stepFunctions = new StepFunctions({ endpoint, clock, lambda: this.lambda, athena: this.athena }, this.bus);
@@ -53,14 +57,20 @@ export class SimulatedStack {
     );
   }
 
-  /** A stack that was deployed a while ago, and has nothing to do. */
-  static async start(assembly: Assembly): Promise<SimulatedStack> {
-    const stack = new SimulatedStack(await Endpoint.start());
+  /**
+   * A stack that was deployed a while ago, and has nothing to do. Given a `predecessor`, it ends that one and
+   * takes over its server and its warm functions, which saves most of a short test's time.
+   */
+  static async start(assembly: Assembly, predecessor?: SimulatedStack): Promise<SimulatedStack> {
+    await predecessor?.stop();
+    const stack = new SimulatedStack(predecessor?.sandboxes ?? new SandboxPool(await Endpoint.start()));
+    stack.endpoint.reset();
+    stack.sandboxes.logs.length = 0;
     try {
       stack.apply(assembly);
       return stack;
     } catch (error) {
-      await stack.close();
+      if (!predecessor) await stack.close();
       throw error;
     }
   }
@@ -154,9 +164,14 @@ export class SimulatedStack {
   }
 
   async close(): Promise<void> {
-    this.stepFunctions.close();
-    await this.lambda.close();
+    await this.stop();
+    await this.sandboxes.close();
     await this.endpoint.close();
+  }
+
+  private async stop(): Promise<void> {
+    this.stepFunctions.close();
+    await this.clock.idle();
   }
 
   private checkSound(): void {
@@ -164,7 +179,7 @@ export class SimulatedStack {
   }
 
   private apply(assembly: Assembly): void {
-    const template = new Template(assembly);
+    const template = new Template(assembly, this.endpoint.url);
     Object.assign(this, { template, outputs: template.outputs });
     const { s3 } = this.endpoint;
     const buckets = template.all<{ NotificationConfiguration?: { EventBridgeConfiguration?: object } }>('S3::Bucket');

@@ -1,4 +1,4 @@
-import { ACCOUNT, arnOf, REGION } from './account';
+import { ACCOUNT, arnOf, queueUrlOf, REGION } from './account';
 import { NotModelled } from './requests';
 
 export interface Assembly {
@@ -25,13 +25,14 @@ const TYPES = [
   'Logs::LogGroup CloudWatch::Alarm CloudWatch::Dashboard',
 ].flatMap((line) => line.split(' '));
 
-export const queueUrlOf = (name: string): string => `https://sqs.${REGION}.amazonaws.com/${ACCOUNT}/${name}`;
-
 /** A synthesized template, with its references resolved as CloudFormation would. */
 export class Template {
   readonly stackId: string;
 
-  constructor(readonly assembly: Assembly) {
+  constructor(
+    readonly assembly: Assembly,
+    private readonly endpointUrl: string,
+  ) {
     this.stackId = arnOf('cloudformation', `stack/${assembly.stackName}/0a1b2c3d-0000-4000-8000-000000000000`);
     for (const { Type } of Object.values(assembly.template.Resources)) {
       if (!TYPES.includes(Type.replace('AWS::', ''))) throw new NotModelled(`${Type} is not modelled.`);
@@ -91,7 +92,7 @@ export class Template {
       'AWS::StackName': this.assembly.stackName,
     };
     if (id in pseudo) return pseudo[id]!;
-    if (this.typeOf(id) === 'SQS::Queue') return queueUrlOf(this.nameOf(id));
+    if (this.typeOf(id) === 'SQS::Queue') return queueUrlOf(this.endpointUrl, this.nameOf(id));
     return this.typeOf(id) === 'StepFunctions::StateMachine' ? this.arnOf(id) : this.nameOf(id);
   }
 
