@@ -1,5 +1,6 @@
 import { GlueCatalog } from '../lib/catalog/glue-catalog';
 import { layoutOf } from '../lib/engine/layout';
+import { MAX_SHARDS_PER_RUN } from '../lib/engine/limits';
 import { plan } from '../lib/engine/plan';
 import { publish } from '../lib/engine/publish';
 import type { LeaderContext } from '../lib/engine/run-context';
@@ -18,9 +19,6 @@ import { fail, finish, noteFailure } from './steps/endings';
 /** Twice Athena's default query timeout, so that no running query loses a file. */
 const GRACE_MS = 3_600_000;
 
-/** Shuffle reads a receipt for each shard, and must do so within one call. A longer backlog takes several runs. */
-const MAX_SHARDS = 5000;
-
 /** The definition puts each field of a `Run` in place before the step that needs it. */
 const steps: Record<LeadStep, (run: Run, context: LeaderContext) => Promise<Run>> = {
   acquire: (run) => acquire(run, turnsOf(run.executionArn)),
@@ -32,7 +30,7 @@ const steps: Record<LeadStep, (run: Run, context: LeaderContext) => Promise<Run>
       // The props are the whole truth, so a setting that was taken out of them must not be remembered.
       settings: withDefaults(context.job, deployment.settings),
       shardBytes: deployment.shardBytes,
-      maxShards: MAX_SHARDS,
+      maxShards: MAX_SHARDS_PER_RUN,
       workers: deployment.concurrency,
       mirrorDeletes: deployment.mirrorDeletes,
     }),
