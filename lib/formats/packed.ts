@@ -10,6 +10,7 @@ import type { ColumnFeed } from './columns';
  */
 const TIME_BYTES = 6;
 const MAX_NUMBER_BYTES = 9;
+const SHORT_BYTES = 256;
 const WORD = 2 ** 32;
 const float = new DataView(new ArrayBuffer(8));
 
@@ -18,10 +19,14 @@ export class Packer {
   bytes: Buffer = Buffer.allocUnsafeSlow(1024);
   length = 0;
   private view = new DataView(this.bytes.buffer);
+  /** By length. Making a view costs more than packing a short record. */
+  private shortViews: Uint8Array[] = [];
 
   /** Valid until the next `clear`. */
   get packed(): Uint8Array {
-    return new Uint8Array(this.view.buffer, 0, this.length);
+    if (this.length >= SHORT_BYTES) return new Uint8Array(this.view.buffer, 0, this.length);
+    this.shortViews[this.length] ??= new Uint8Array(this.view.buffer, 0, this.length);
+    return this.shortViews[this.length]!;
   }
 
   clear(): this {
@@ -40,6 +45,16 @@ export class Packer {
 
   text(bytes: Uint8Array, start: number, end: number): this {
     return this.whole(end - start).raw(bytes, start, end);
+  }
+
+  /** `text`, four bytes at a time, for a source with at least three spare bytes after it. */
+  paddedText(source: DataView, start: number, end: number): this {
+    this.whole(end - start).reserve(end - start + 3);
+    const { view } = this;
+    for (let at = start, to = this.length; at < end; at += 4, to += 4)
+      view.setInt32(to, source.getInt32(at, true), true);
+    this.length += end - start;
+    return this;
   }
 
   string(text: string | null): this {
@@ -75,16 +90,11 @@ export class Packer {
   /** A whole number in decimal, or nothing for null: for building a text. */
   digits(value: number | null): this {
     if (value === null) return this;
+    // Eight digits at a time stay in integer arithmetic.
+    if (value >= 1e8) return this.digits(Math.floor(value / 1e8)).fixedDigits(value - Math.floor(value / 1e8) * 1e8, 8);
     let count = 1;
     for (let bound = 10; bound <= value; bound *= 10) count++;
-    this.reserve(count);
-    for (let at = this.length + count - 1, rest = value; at >= this.length; at--) {
-      const tens = Math.floor(rest / 10);
-      this.bytes[at] = rest - 10 * tens + 0x30;
-      rest = tens;
-    }
-    this.length += count;
-    return this;
+    return this.fixedDigits(value, count);
   }
 
   time(ms: number | null): this {
@@ -104,12 +114,22 @@ export class Packer {
     return this;
   }
 
+  private fixedDigits(value: number, count: number): this {
+    this.reserve(count);
+    for (let at = this.length + count - 1, rest = value | 0; at >= this.length; at--, rest = (rest / 10) | 0) {
+      this.bytes[at] = (rest % 10) + 0x30;
+    }
+    this.length += count;
+    return this;
+  }
+
   private reserve(more: number): void {
     if (this.length + more <= this.bytes.length) return;
     const larger = Buffer.allocUnsafeSlow(2 * (this.length + more));
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
     this.view = new DataView(larger.buffer);
+    this.shortViews = [];
   }
 }
 

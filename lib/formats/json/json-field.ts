@@ -23,12 +23,15 @@ export class JsonField {
   end = 0;
   value = 0;
   readonly bytes: Buffer;
+  /** Of `bytes`, which has spare room after every text. */
+  readonly view: DataView;
 
   constructor(
     readonly name: string,
     private readonly store: TextStore,
   ) {
     this.bytes = store.bytes;
+    this.view = store.view;
   }
 
   set(value: unknown): void {

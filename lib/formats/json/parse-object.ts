@@ -22,6 +22,9 @@ export function parseObject(encoding: Encoding, bytes: Buffer, start: number, en
     const object = JSON.parse(trimmed) as JsonObject;
     return isDeeperThan(MAX_NESTING, object) ? nestedTooDeep() : object;
   } catch (error) {
-    return new Reject('malformed', `the record is not valid JSON: ${(error as SyntaxError).message.replace(/\s+/g, ' ')}.`);
+    return new Reject(
+      'malformed',
+      `the record is not valid JSON: ${(error as SyntaxError).message.replace(/\s+/g, ' ')}.`,
+    );
   }
 }

@@ -2,8 +2,9 @@ import type { Entry } from '../../engine/entries/entry';
 import { defineReducer, type PrepareContext } from '../../engine/job';
 import type { RowFeed } from '../../formats/columns';
 import { Unpacker } from '../../formats/packed';
-import { Mapping, Users } from './lookups';
+import { Mapping } from './mapping';
 import { DISLIKED, LIKED, WEB } from './play';
+import { Users } from './users';
 
 const music_plays = {
   channel: 'string',
@@ -55,7 +56,8 @@ class Enricher {
     this.users = new Users(lookup);
   }
 
-  write({ bytes, keyStart }: Entry, table: RowFeed<typeof music_plays>): void {
+  /** Returns whether the play is valid. */
+  write({ bytes, keyStart }: Entry, table: RowFeed<typeof music_plays>): boolean {
     const { columns } = table;
     const { users } = this;
     const play = this.play.open(bytes, keyStart);
@@ -92,6 +94,7 @@ class Enricher {
     columns.is_valid.push(fault === null);
     columns.invalid_reason.push(fault);
     table.endRow();
+    return fault === null;
   }
 }
 
@@ -103,6 +106,13 @@ export const plays = defineReducer({
   laned: true,
   prepare(context) {
     const enricher = new Enricher(context);
-    return (lane) => lane.scan((entry) => enricher.write(entry, lane.tables.music_plays));
+    return async (lane) => {
+      const table = lane.tables.music_plays;
+      let valid = 0;
+      let invalid = 0;
+      await lane.scan((entry) => (enricher.write(entry, table) ? valid++ : invalid++));
+      lane.tally('valid plays', valid);
+      lane.tally('invalid plays', invalid);
+    };
   },
 });

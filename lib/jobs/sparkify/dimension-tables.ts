@@ -5,9 +5,15 @@ import { Unpacker } from '../../formats/packed';
 const left = new Unpacker();
 const right = new Unpacker();
 
+/** Byte order. Rows differ early, so this beats a call into the runtime. */
+function compare(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
+}
+
 /** Each merge picks by a total order on values, so it is commutative and associative. */
-const first: Merge = (a, b) => (Buffer.compare(a, b) <= 0 ? a : b);
-const last: Merge = (a, b) => (Buffer.compare(a, b) >= 0 ? a : b);
+const first: Merge = (a, b) => (compare(a, b) <= 0 ? a : b);
+const last: Merge = (a, b) => (compare(a, b) >= 0 ? a : b);
 const ofLowestSong: Merge = (a, b) => {
   const order = left.open(a, 0).compareText(right.open(b, 0));
   return order === 0 ? first(a, b) : order < 0 ? a : b;

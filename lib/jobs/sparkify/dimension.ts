@@ -1,13 +1,27 @@
-import { crc32 } from 'node:zlib';
 import type { Emitter, Target } from '../../engine/job';
 import type { JsonField } from '../../formats/json/json-field';
-import type { Packer } from '../../formats/packed';
+import { Packer } from '../../formats/packed';
 
 /** A row's bucket is the CRC-32 of its id modulo this, which SQL can work out too. Stored, so it never changes. */
 const BUCKETS = 16;
 
+const CRC_STEPS = Int32Array.from({ length: 256 }, (_, byte) => {
+  let step = byte;
+  for (let bit = 0; bit < 8; bit++) step = step & 1 ? 0xedb88320 ^ (step >>> 1) : step >>> 1;
+  return step;
+});
+
+/** What zlib gives, without its call into the runtime, which costs many times more than an id's few bytes. */
+function crc32(bytes: Uint8Array): number {
+  let crc = -1;
+  for (let at = 0; at < bytes.length; at++) crc = CRC_STEPS[(crc ^ bytes[at]!) & 255]! ^ (crc >>> 8);
+  return ~crc >>> 0;
+}
+
+const keys = new Packer();
+
 export const packText = (packer: Packer, field: JsonField): Packer =>
-  field.hasText() ? packer.text(field.bytes, field.start, field.end) : packer.whole(null);
+  field.hasText() ? packer.paddedText(field.view, field.start, field.end) : packer.whole(null);
 
 /** For an id, an empty text is no id. */
 export const packId = (packer: Packer, field: JsonField): Packer =>
@@ -23,7 +37,7 @@ export class Dimension {
   ) {}
 
   offer(id: JsonField, row: Packer): void {
-    const key = id.bytes.subarray(id.start, id.end);
+    const key = keys.clear().raw(id.bytes, id.start, id.end).packed;
     const bucket = crc32(key) % BUCKETS;
     this.targets[bucket] ??= this.emit.target(this.reducer, String(bucket).padStart(2, '0'));
     this.emit.merge(this.targets[bucket], key, row.packed);

@@ -34,6 +34,8 @@ const HYPHEN = 0x2d;
  * artist name, duration, location and user agent. Keys come in byte order, so the copies of a play are neighbours.
  */
 class PlayWriter {
+  withSong = 0;
+  withoutSong = 0;
   private readonly play = new Unpacker();
   private readonly identity = new Packer();
   private readonly id = new Packer();
@@ -70,9 +72,11 @@ class PlayWriter {
     play.text();
     const song = this.songs.find(bytes, namesStart, play.at, play.double());
     if (song) {
+      this.withSong++;
       song.textTo(columns.song_id);
       song.textTo(columns.artist_id);
     } else {
+      this.withoutSong++;
       columns.song_id.push(null);
       columns.artist_id.push(null);
     }
@@ -103,9 +107,11 @@ export const plays = defineReducer({
   laned: true,
   prepare({ lookup }) {
     const songs = new SongIndex(lookup);
-    return (lane) => {
+    return async (lane) => {
       const writer = new PlayWriter(lane, songs);
-      return lane.groups((entry) => writer.write(entry));
+      await lane.groups((entry) => writer.write(entry));
+      lane.tally('plays with a song', writer.withSong);
+      lane.tally('plays without a song', writer.withoutSong);
     };
   },
 });

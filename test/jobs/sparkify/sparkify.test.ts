@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { reportSql } from '../../../lib/engine/reports';
 import { sparkify } from '../../../lib/jobs/sparkify';
@@ -57,7 +58,7 @@ it('fills all five tables, and fills in earlier plays when their song arrives', 
   expect(await songplays()).toEqual([row(null, null)]);
 
   local.write({ 'song_data/A/s.json': JSON.stringify(song(), null, 2) });
-  expect((await local.run()).records.read).toBe(1);
+  expect(await local.run()).toMatchObject({ records: { read: 1 }, tallies: { 'plays with a song': 1 } });
   expect(await songplays()).toEqual([row('S1', 'A1')]);
   expect(await local.query('FROM users')).toEqual([['7', 'Ada', 'Lee', 'F', 'free', '02']]);
   expect(await local.query('FROM songs')).toEqual([['S1', 'Tide', 'A1', 0, 200.5, '02']]);
@@ -185,6 +186,8 @@ it('counts a play and a time once across lanes and spills', async () => {
   await local.run({ shardBytes: 70_000 }, { memoryBytes: 128 * 1024 });
   const counts = ['songplays', 'users', '"time"'].map((table) => `(SELECT count(*) FROM ${table})`);
   expect(await local.query(`SELECT ${counts}`)).toEqual([[3000, 3000, 1500]]);
+  const buckets = await local.query('SELECT user_id, bucket::int FROM users');
+  expect(buckets).toEqual(buckets.map(([id]) => [id, crc32(id) % 16]));
 }, 60_000);
 
 it.each([

@@ -1,0 +1,94 @@
+import { KeyTable } from '../../engine/entries/key-table';
+import type { PrepareContext } from '../../engine/job';
+import { Unpacker } from '../../formats/packed';
+
+/*
+ * A user's profile is a run of numbers, so that a play finds all of it in one or two cache lines: where its artists
+ * start, where they end, the start and end of each subscription, and the ids of the artists in ascending order.
+ */
+const ARTISTS_START = 0;
+const ARTISTS_END = 1;
+const HEADER = 2;
+
+/** Whom each user follows, and when each was subscribed. A user is the place of a profile. */
+export class Users {
+  private readonly users = new KeyTable();
+  private readonly artists = new KeyTable();
+  /** Starts with the empty profile of every user who is not listed. */
+  private readonly profiles: Float64Array;
+  private readonly cursor = new Unpacker();
+
+  constructor(lookup: PrepareContext['lookup']) {
+    const { users, artists, cursor } = this;
+    const profiles = this.reserveProfiles(lookup);
+    lookup('user_subscriptions', (bytes, start) => {
+      const user = users.number(this.readUser(bytes, start));
+      profiles[profiles[user + ARTISTS_START]!++] = cursor.time()!;
+      profiles[profiles[user + ARTISTS_START]!++] = cursor.time()!;
+      profiles[user + ARTISTS_END]! += 2;
+    });
+    // A later line overwrites the list of an earlier one.
+    lookup('user_artists', (bytes, start, end) => {
+      const user = users.number(this.readUser(bytes, start));
+      const first = profiles[user + ARTISTS_START]!;
+      let at = first;
+      while (cursor.at < end && cursor.text()) profiles[at++] = artists.intern(0, bytes, cursor.start, cursor.at);
+      profiles[user + ARTISTS_END] = at;
+      profiles.subarray(first, at).sort();
+    });
+    this.profiles = profiles;
+  }
+
+  find(bytes: Uint8Array, start: number, end: number): number {
+    const id = this.users.find(0, bytes, start, end);
+    return id === 0 ? 0 : this.users.number(id) | 0;
+  }
+
+  /** `artist` has just read the artist's id. */
+  follows(user: number, artist: Unpacker): boolean {
+    const { profiles } = this;
+    const id = this.artists.find(0, artist.bytes, artist.start, artist.at);
+    for (let low = profiles[user + ARTISTS_START]! | 0, high = profiles[user + ARTISTS_END]! | 0; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (profiles[middle] === id) return true;
+      if (profiles[middle]! < id) low = middle + 1;
+      else high = middle;
+    }
+    return false;
+  }
+
+  isSubscribed(user: number, ms: number): boolean {
+    const { profiles } = this;
+    for (let at = user + HEADER; at < profiles[user + ARTISTS_START]!; at += 2) {
+      if (profiles[at]! <= ms && ms <= profiles[at + 1]!) return true;
+    }
+    return false;
+  }
+
+  /** Gives each user an empty profile with room for all the user's lines. A user's number is its size, then its place. */
+  private reserveProfiles(lookup: PrepareContext['lookup']): Float64Array {
+    const { users, cursor } = this;
+    lookup('user_subscriptions', (bytes, start) => users.add(this.readUser(bytes, start), 2));
+    lookup('user_artists', (bytes, start, end) => {
+      const id = this.readUser(bytes, start);
+      while (cursor.at < end && cursor.text()) users.add(id, 1);
+    });
+    const ids = users.ids();
+    const profiles = new Float64Array(ids.reduce((total, id) => total + HEADER + users.number(id), HEADER));
+    let place = HEADER;
+    for (const id of ids) {
+      const size = HEADER + users.number(id);
+      users.setNumber(id, place);
+      profiles[place + ARTISTS_START] = profiles[place + ARTISTS_END] = place + HEADER;
+      place += size;
+    }
+    return profiles;
+  }
+
+  /** The id of a line's user. Leaves the cursor after it. */
+  private readUser(bytes: Uint8Array, start: number): number {
+    const { cursor } = this;
+    cursor.open(bytes, start).text();
+    return this.users.intern(0, bytes, cursor.start, cursor.at);
+  }
+}
