@@ -15,7 +15,8 @@ spark = (
     .config("spark.driver.bindAddress", "127.0.0.1")
     .config("spark.sql.warehouse.dir", os.path.dirname(sys.argv[1]))
     .config("spark.sql.session.timeZone", "UTC")
-    # Generating code for each small query takes longer than running it.
+    # Generating and optimising code for each small query takes longer than running it.
+    .config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
     .config("spark.sql.codegen.wholeStage", "false")
     .getOrCreate()
 )
