@@ -5,6 +5,8 @@ import { CfnQueue } from 'aws-cdk-lib/aws-sqs';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { appStack, embed, readJson, synthesize, unusualProps } from './synthesize';
 
+delete process.env.CDK_VALIDATION;
+
 const STRICT = { '@aws-cdk/core:validateAgainstDefaultRules': true };
 const findingsOf = (stack: Stack) => readJson(join(Stage.of(stack)!.outdir, 'validation-report.json')).pluginReports;
 const violationsOf = (stack: Stack) => new AwsSolutionsChecks().validateScope(stack).violations;

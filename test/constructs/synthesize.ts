@@ -11,6 +11,9 @@ import { Shardlake } from '../../lib/constructs/shardlake';
 import type { ShardlakeProps } from '../../lib/constructs/shardlake-props';
 import { stackFromContext } from '../../lib/constructs/shardlake-stack';
 
+// CDK's template validator takes seconds to start in each test file. The checkers' tests turn it on.
+process.env.CDK_VALIDATION = 'false';
+
 export const scratch = mkdtempSync(join(tmpdir(), 'constructs-'));
 afterAll(() => rmSync(scratch, { recursive: true }));
 
