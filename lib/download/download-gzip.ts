@@ -28,6 +28,7 @@ async function writeFrom(path: string, startByte: number, body: AsyncIterable<Ui
 function fetchRest(client: PatientClient, url: string, path: string): Promise<boolean> {
   return client.request(url, {
     startByte: () => sizeOf(path),
+    expects: [404, 416],
     async receive({ status, headers }: Response, body: AsyncIterable<Uint8Array>): Promise<boolean> {
       if (status === 404) return false;
       // 416: nothing follows the bytes that are here. 200: the server ignores ranges and starts again.

@@ -14,7 +14,9 @@ export interface Exchange<T> {
   readonly method?: 'HEAD';
   /** Asked before each attempt. An attempt after which this is higher than ever has made progress. */
   startByte?(): number;
-  /** Gets a success, a 404 or a 416. `body` throws if the connection fails. */
+  /** The failures that are an answer to this request. */
+  readonly expects: readonly number[];
+  /** Gets a success or an expected failure. `body` throws if the connection fails. */
   receive(response: Response, body: AsyncIterable<Uint8Array>): Promise<T>;
 }
 
@@ -44,13 +46,12 @@ async function* bodyOf(response: Response, silence: NodeJS.Timeout): AsyncIterab
   }
 }
 
-function checkStatus(url: string, { ok, status, statusText, headers }: Response): void {
-  if (ok || status === 404 || status === 416) return;
+function failureOf(url: string, { status, statusText, headers }: Response): Error {
   const answer = `it answered ${status} ${statusText.replace(/\p{Cc}/gu, '')}`.trim();
   if (status >= 500 || status === 408 || status === 429) {
-    throw new Interrupted(answer, 1000 * (Number(headers.get('retry-after')) || 0));
+    return new Interrupted(answer, 1000 * (Number(headers.get('retry-after')) || 0));
   }
-  throw new RunStopped(`Cannot fetch ${url}: ${answer}. Check --base-url.`);
+  return new RunStopped(`Cannot fetch ${url}: ${answer}. Check --base-url.`);
 }
 
 /** An HTTP client that outlasts dropped connections, silence and a busy server. */
@@ -95,7 +96,7 @@ export class PatientClient {
     try {
       const options = { method: exchange.method ?? 'GET', headers, signal: controller.signal };
       const response = await fetch(url, options).catch((error: unknown) => Promise.reject(interruption(error)));
-      checkStatus(url, response);
+      if (!response.ok && !exchange.expects.includes(response.status)) throw failureOf(url, response);
       return await exchange.receive(response, bodyOf(response, silence));
     } finally {
       clearTimeout(silence);

@@ -56,6 +56,20 @@ describe('finding dumps', () => {
     expect(filesIn(folder)).toEqual(dumps);
   });
 
+  it('finds them on a server that answers 403 for folders and for what it lacks', async () => {
+    server.fault = ({ url }, response) => !(url!.split('/').at(-1)! in dumps) && Boolean(response.writeHead(403).end());
+    await fetchBoth();
+    expect(filesIn(folder)).toEqual(dumps);
+  });
+
+  it('guesses no names where index pages are known, and few at a wrong address', async () => {
+    const hours = hoursBetween('2012-11-30', '2012-12-31', NOW);
+    expect((await fetchBoth({ hours })).missing).toEqual(hours);
+    expect(server.requests).toHaveLength(2);
+    await expect(fetchBoth({ hours, baseUrl: `${server.url}/wrong` })).rejects.toThrow('2012-11/ lists no dumps');
+    expect(server.requests.length).toBeLessThan(400);
+  });
+
   it('fetches both dumps of an hour that has two', async () => {
     server.dumps['pagecounts-20121101-003000.gz'] = dumpOf('half past');
     await fetchBoth();
@@ -119,13 +133,13 @@ describe('a bad connection', () => {
     expect(filesIn(folder)).toEqual(dumps);
   });
 
-  it('waits out a busy server, but not one that forbids', async () => {
+  it('waits out a busy server, but not one that turns it away', async () => {
     const statuses = [503, 429];
     server.fault = (_, response) => statuses.length > 0 && Boolean(response.writeHead(statuses.shift()!).end());
     expect((await fetchBoth()).fetched).toBe(2);
-    statuses.push(403, 403);
-    await expect(fetchBoth()).rejects.toThrow('it answered 403 Forbidden. Check --base-url.');
-    expect(statuses).toEqual([403]);
+    statuses.push(401, 401);
+    await expect(fetchBoth()).rejects.toThrow('it answered 401 Unauthorized. Check --base-url.');
+    expect(statuses).toEqual([401]);
   });
 });
 
