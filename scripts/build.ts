@@ -14,6 +14,7 @@ function bundle(options: BuildOptions): void {
     bundle: true,
     platform: 'node',
     target: 'node20',
+    minifySyntax: true,
   };
   // Through a rename, so that a command which is running meanwhile never loads half a file.
   for (const { path, contents } of buildSync({ ...shared, ...options, write: false }).outputFiles) {

@@ -15,7 +15,7 @@ const TRANSFER_CPU_SECONDS_PER_GB = 1;
 /** Without a listing of its partitions, an input is taken to cover at most a year. */
 const MAX_PARTITIONS = 365;
 /** Counted on the simulated stack, where a test holds them true: what a run needs besides its tasks. */
-const PER_RUN = { transitions: 14, calls: 6, gets: 27, puts: 28 };
+const PER_RUN = { transitions: 11, calls: 6, gets: 21, puts: 28 };
 
 /** One shard, as stored and as text. */
 export interface ShardSize {
@@ -108,9 +108,9 @@ export function estimate(shards: readonly ShardSize[], profile: Profile, setup: 
     calls: runs * PER_RUN.calls + tasks,
     gets:
       runs * PER_RUN.gets +
-      // Its task and later its receipt; then a mapper's input with an overlap, and a reducer's snapshot and lookups.
+      // Its task and later its receipt; then a mapper's input, and a reducer's snapshot and lookups.
       2 * tasks +
-      sumOf(shards, ({ bytes, files }) => Math.max(files, Math.ceil(bytes / DOWNLOAD_PART_BYTES)) + 1) +
+      sumOf(shards, ({ bytes, files }) => Math.max(files, Math.ceil(bytes / DOWNLOAD_PART_BYTES))) +
       2 * reducers +
       // In time order, each shard or partition boundary starts one more read of a partial.
       Math.ceil(partialBytes / PIECE_BYTES) +

@@ -19,6 +19,8 @@ export interface ListedFile {
 /** A file that this run maps. */
 export interface PlannedFile extends ListedFile {
   readonly id: number;
+  /** It has been cut another way in this run already. */
+  readonly isSecondTry?: true;
 }
 
 /** One file's part of a shard: all of it, or a range, with what the planner learnt from the file's head. */

@@ -1,16 +1,31 @@
 import pMap from 'p-map';
 import { planReduce, type ReducePlan } from './lanes';
+import { MIB } from './limits';
 import type { Manifest } from './manifest';
 import { type MapReceipt, mapTaskName, type Outcome, receiptName, startMapPhase } from './map';
 import { SNAPSHOT } from './reduce';
 import type { LeaderContext, Phase } from './run-context';
-import { type ActiveState, FINAL_STATE, isActive, type Piece, type RunState, type Shard, stateName } from './run-state';
+import {
+  type ActiveState,
+  FINAL_STATE,
+  isActive,
+  type Piece,
+  type PlannedFile,
+  type RunState,
+  type Shard,
+  stateName,
+} from './run-state';
 import { checkCode, loadScratch, SMALL_READS, saveOnce, startPhase } from './scratch';
+import { cutShards, pieceBytes } from './shards';
 import { isPureLookup } from './tables';
 import { Verdicts } from './verdicts';
 
 /** A pack whose mapper died is split this many ways, so two more rounds single out one file in a thousand. */
 const PACK_SPLIT = 32;
+
+/** A file whose mapper died on more than this gets one more try in smaller shards, in case the job is just slow. */
+const RECUT_ABOVE_BYTES = MIB;
+const RECUT_WAYS = 8;
 
 export interface FinalState extends RunState {
   readonly reduce: ReducePlan;
@@ -21,11 +36,29 @@ function splitPack(pack: Shard): Shard[] {
   return Array.from({ length: Math.ceil(pack.length / size) }, (_, part) => pack.slice(part * size, (part + 1) * size));
 }
 
+interface Result {
+  readonly piece: Piece;
+  readonly outcome: Outcome;
+  readonly died: boolean | undefined;
+}
+
+/** The shards in which a file is to be mapped again, if any. Its new id leaves the blocks of the first try dead. */
+async function secondTry(context: LeaderContext, state: ActiveState, results: readonly Result[]): Promise<Shard[]> {
+  const { cut: _, ...file } = results[0]!.piece;
+  const renewed = (): PlannedFile => ({ ...file, id: state.draft.nextFileId++, isSecondTry: true });
+  if (results.some(({ outcome }) => outcome.kind === 'uncuttable')) return [[renewed()]];
+  const bytes = pieceBytes(results[0]!.piece);
+  if (file.isSecondTry || bytes <= RECUT_ABOVE_BYTES || !results.some(({ died }) => died)) return [];
+  const options = { ...state.options, shardBytes: Math.ceil(bytes / RECUT_WAYS) };
+  const shards = await cutShards(context, { ...state, options }, [renewed()]);
+  return shards.length > 1 ? shards : [];
+}
+
 /** Enters a map phase's results in the draft, and leaves in `state.shards` what has to be mapped again. */
-function settle(context: LeaderContext, state: ActiveState, receipts: readonly MapReceipt[]): void {
+async function settle(context: LeaderContext, state: ActiveState, receipts: readonly MapReceipt[]): Promise<void> {
   const { draft, record } = state;
   const again: Shard[] = [];
-  const byFile = new Map<number, { piece: Piece; outcome: Outcome }[]>();
+  const byFile = new Map<number, Result[]>();
   for (const [index, shard] of state.shards.entries()) {
     const { outcomes, bytesRead, partial, died } = receipts[index]!;
     if (isPureLookup(context.job, shard[0]!.source)) {
@@ -42,17 +75,19 @@ function settle(context: LeaderContext, state: ActiveState, receipts: readonly M
     }
     for (const [at, piece] of shard.entries()) {
       if (!byFile.has(piece.id)) byFile.set(piece.id, []);
-      byFile.get(piece.id)!.push({ piece, outcome: outcomes[at]! });
+      byFile.get(piece.id)!.push({ piece, outcome: outcomes[at]!, died });
     }
   }
   const verdicts = new Verdicts(context, state);
   for (const [, results] of [...byFile].sort(([a], [b]) => a - b)) {
     results.sort((a, b) => a.piece.cut!.range.startByte - b.piece.cut!.range.startByte);
-    const { cut: _, ...file } = results[0]!.piece;
-    const outcomes = results.map(({ outcome }) => outcome);
-    // A new id leaves the blocks of the failed cut dead.
-    if (outcomes.some(({ kind }) => kind === 'uncuttable')) again.push([{ ...file, id: draft.nextFileId++ }]);
-    else verdicts.judge(file, outcomes);
+    const retry = await secondTry(context, state, results);
+    for (const shard of retry) again.push(shard);
+    if (retry.length === 0)
+      verdicts.judge(
+        results[0]!.piece,
+        results.map(({ outcome }) => outcome),
+      );
   }
   verdicts.finish();
   state.shards = again;
@@ -82,7 +117,7 @@ export async function shuffle(context: LeaderContext, round: number): Promise<Ph
   if (isActive(state)) {
     const load = (_: Shard, index: number): Promise<MapReceipt> =>
       loadScratch(context, receiptName(mapTaskName(round, index)));
-    settle(context, state, await pMap(state.shards, load, { concurrency: SMALL_READS }));
+    await settle(context, state, await pMap(state.shards, load, { concurrency: SMALL_READS }));
     if (state.shards.length > 0) {
       return startMapPhase(context, round + 1, await saveOnce(context, stateName(round + 1), state));
     }

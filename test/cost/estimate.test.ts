@@ -43,10 +43,11 @@ it.each([4, 24])('counts within a tenth of what the simulated stack uses for %i 
   const days = stack.records(JOB).at(-1)!.tables.artist_plays!.written;
   const profile = { ...PROFILE, partitionsPerGb: ((days - 0.5) * 1e9) / (count * SHARD_BYTES) };
   const { counts } = estimate(shards, profile, { memoryMib: 1769, shardBytes: SHARD_BYTES, concurrency: 100 });
-  const isClose = Object.entries(counted).every(
-    ([name, value]) => Math.abs(counts[name as keyof typeof counts] / value - 1) <= 0.1,
-  );
-  expect({ counted, counts, isClose }).toEqual({ counted, counts, isClose: true });
+  const isClose = (name: keyof typeof counts) => Math.abs(counts[name] / counted[name] - 1) <= 0.1;
+  const names = Object.keys(counted) as (keyof typeof counts)[];
+  expect(
+    names.filter((name) => !isClose(name)).map((name) => `${name}: ${counts[name]}, but counted ${counted[name]}`),
+  ).toEqual([]);
 });
 
 describe('one shard of 780 MB', () => {

@@ -97,6 +97,23 @@ it('finds the one file of a pack that kills its mapper, and publishes the others
   expect((await run({})).status).toBe('idle');
 });
 
+it.each([
+  [500_000, ['2013-01-01 Queen 60000']],
+  [0, []],
+])('cuts a file smaller, once, for mappers that survive only %i bytes', async (survivable, expected) => {
+  const local = playsRun({ 'plays/a': good(60_000) });
+  const context = local.context();
+  const steps: string[] = [];
+  await runJob(context, {}, async (step, tasks) => {
+    steps.push(step);
+    for (const task of tasks) {
+      const dies = step === 'map' && task.workBytes > Math.max(survivable, 100);
+      await (dies ? recordCrash(context, task, 'timed out') : runTask(context, step, task));
+    }
+  });
+  expect([await totals(local), steps.filter((step) => step === 'map').length]).toEqual([expected, 2]);
+});
+
 it('refuses a file that it may not read, and takes it once it may', async () => {
   const local = playsRun({ 'plays/a': good(1), 'plays/b': good(2) });
   const sources = watchedSources(local.context().sources, ({ key }) => {

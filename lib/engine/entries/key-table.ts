@@ -133,9 +133,10 @@ export class KeyTable {
   }
 
   clear(): void {
+    if (this.size === 0) return;
     // A pack of tiny files clears once a file, and must not pay each time for the slots of one large file.
     if (this.size * 64 < this.slots.length && this.slots.length > MIN_SLOTS * 2) this.useSlots(MIN_SLOTS);
-    else if (this.size > 0) this.slots.fill(0);
+    else this.slots.fill(0);
     this.size = 0;
     this.nextId = FIRST_ID;
     this.largeCounts.clear();

@@ -47,6 +47,12 @@ export function splitBlocks(bytes: Buffer, place: string, mustBeWhole: boolean):
   return { blocks, rest: bytes.subarray(start) };
 }
 
+/** How much more the block that starts with `carried` needs. `next` follows it. */
+function bytesLacking(carried: Buffer, next: Buffer, place: string): number {
+  const header = Buffer.concat([carried.subarray(0, HEADER_BYTES), next.subarray(0, HEADER_BYTES)]);
+  return header.length < HEADER_BYTES ? next.length : blockLength(header, 0, place) - carried.length;
+}
+
 /** The segments' blocks in order, checked. Their bytes stay valid. */
 export async function* readBlocks(lake: ObjectStore, segments: readonly Segment[]): AsyncIterable<Block> {
   let carried: Buffer = Buffer.alloc(0);
@@ -56,9 +62,14 @@ export async function* readBlocks(lake: ObjectStore, segments: readonly Segment[
     read: (piece: Piece) => readSegment(lake, piece.segment),
   });
   for await (const [piece, read] of pieces) {
-    const bytes = carried.length === 0 ? await read : Buffer.concat([carried, await read]);
-    const { blocks, rest } = splitBlocks(bytes, `${lake.url}/${piece.segment[0]}`, piece.isLast);
-    carried = rest;
-    yield* blocks;
+    const place = `${lake.url}/${piece.segment[0]}`;
+    const bytes = await read;
+    // Only the block that straddles two pieces is copied.
+    const lacking = carried.length === 0 ? 0 : bytesLacking(carried, bytes, place);
+    const straddling = splitBlocks(Buffer.concat([carried, bytes.subarray(0, lacking)]), place, piece.isLast);
+    const following = splitBlocks(bytes.subarray(lacking), place, piece.isLast);
+    carried = straddling.rest.length > 0 ? straddling.rest : following.rest;
+    yield* straddling.blocks;
+    yield* following.blocks;
   }
 }

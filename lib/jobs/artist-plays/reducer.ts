@@ -1,7 +1,7 @@
 import { type Count, type Entry, keyText } from '../../engine/entries/entry';
 import { RunStopped } from '../../engine/errors';
 import { defineReducer, type Partition, type PrepareContext, type Reduce, type Reducer } from '../../engine/job';
-import { NOBODY, RULES } from './matching/match';
+import { type Artist, NOBODY, RULES } from './matching/match';
 import { MatchCache } from './matching/match-cache';
 import { Matcher } from './matching/matcher';
 import type { Reference } from './matching/reference';
@@ -45,11 +45,15 @@ class DayReducer {
       if (artist === NOBODY) spellings.sum(bytes, keyStart, keyEnd, count);
       else totals.add(artist, count);
     });
-    spellings.drain((spelling) => this.credit(day, spelling));
-    this.writeTotals(day);
+    let unmatched = 0;
+    spellings.drain((spelling) => {
+      if (this.credit(day, spelling) === NOBODY) unmatched += Number(spelling.count);
+    });
+    day.tally('plays matched', this.writeTotals(day));
+    day.tally('plays unmatched', unmatched);
   }
 
-  private credit(day: Day, spelling: Entry): void {
+  private credit(day: Day, spelling: Entry): Artist {
     const { bytes, keyStart, keyEnd, count } = spelling;
     if (isTooMany(count)) throw tooManyPlays(day, keyText(spelling), count);
     this.matches.look(bytes, keyStart, keyEnd);
@@ -66,17 +70,22 @@ class DayReducer {
     columns.rule.pushBytes(RULE_BYTES[rule]!, 0, RULE_BYTES[rule]!.length);
     columns.plays.push(count);
     table.endRow();
+    return artist;
   }
 
-  private writeTotals(day: Day): void {
+  /** Returns the plays of all artists together. */
+  private writeTotals(day: Day): number {
     const table = day.tables.artist_plays;
     const { columns } = table;
+    let matched = 0;
     this.totals.drain((artist, plays) => {
       if (isTooMany(plays)) throw tooManyPlays(day, this.reference.text(artist), plays);
       this.reference.pushTo(columns.artist, artist);
       columns.plays.push(plays);
       table.endRow();
+      matched += Number(plays);
     });
+    return matched;
   }
 }
 

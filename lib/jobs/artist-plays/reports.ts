@@ -11,8 +11,18 @@ GROUP BY artist
 ORDER BY 2 DESC, artist
 LIMIT 20`,
   },
+  top_unmatched: {
+    summary: 'the 20 most played names that count for nobody',
+    chart: { kind: 'bar', label: 'spelling', value: 'plays' },
+    sql: (days: string): string => `SELECT spelling, rule, sum(plays) AS plays
+FROM artist_spellings
+WHERE ${days} AND artist IS NULL
+GROUP BY spelling, rule
+ORDER BY 3 DESC, spelling, rule
+LIMIT 20`,
+  },
   plays_per_day: {
-    summary: 'the plays of each day that count for an artist, and those that count for nobody',
+    summary: "each day's matched plays, with the unmatched ones in a second column",
     chart: { kind: 'line', label: 'dt', value: 'plays' },
     sql: (days: string): string => `SELECT dt, sum(plays) AS plays, sum(unmatched_plays) AS unmatched_plays
 FROM (
@@ -38,15 +48,5 @@ FROM (
 GROUP BY rule
 HAVING sum(plays) > 0
 ORDER BY 2 DESC, rule`,
-  },
-  top_unmatched: {
-    summary: 'the 20 most played names that count for nobody: the first to give an alias',
-    chart: { kind: 'bar', label: 'spelling', value: 'plays' },
-    sql: (days: string): string => `SELECT spelling, rule, sum(plays) AS plays
-FROM artist_spellings
-WHERE ${days} AND artist IS NULL
-GROUP BY spelling, rule
-ORDER BY 3 DESC, spelling, rule
-LIMIT 20`,
   },
 };

@@ -1,0 +1,42 @@
+import * as fs from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { ROOT } from './cli/command';
+
+const sources = ['lib', 'lambdas', 'bin'].flatMap((folder) =>
+  (fs.readdirSync(join(ROOT, folder), { recursive: true }) as string[])
+    .filter((path) => path.endsWith('.ts'))
+    .map((path) => join(folder, path)),
+);
+
+/** Packages by name, and files by their path from the root. */
+function importsOf(path: string): string[] {
+  const found = fs
+    .readFileSync(join(ROOT, path), 'utf8')
+    .matchAll(/(?:^(?:import|export|\})[^\n]* from |require\()'([^']+)'/gm);
+  return [...found].map(([, name]) =>
+    name!.startsWith('.') ? relative(ROOT, join(ROOT, dirname(path), name!)) : name!,
+  );
+}
+
+it.each([
+  ['lib/storage/', /^lib\/(?!storage)|^lambdas/],
+  ['lib/formats/', /^lib\/(?!formats|storage\/object-store)|^lambdas|aws/],
+  ['lib/engine/', /^lib\/(?!engine|formats|storage\/object-store|catalog\/catalog)|^lambdas|aws/],
+  ['lib/jobs/', /^lib\/(?!jobs|engine|formats)|^lambdas|aws/],
+  ['lib/user-jobs/', /^lib\/(?!user-jobs|engine|formats)|^lambdas|aws/],
+  ['lambdas/', /^lib\/(cli|constructs)|aws-cdk|duckdb/],
+  ['lib/constructs/', /^lib\/cli|@aws-sdk/],
+])('keeps %s to its layer', (folder, forbidden) => {
+  const files = sources.filter((path) => path.startsWith(folder));
+  expect(files).not.toEqual([]);
+  expect(
+    files.flatMap((path) => importsOf(path).flatMap((name) => (forbidden.test(name) ? `${path}: ${name}` : []))),
+  ).toEqual([]);
+});
+
+it('declares exactly the packages that the source uses', () => {
+  const { dependencies, peerDependencies } = JSON.parse(fs.readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const packages = sources.flatMap(importsOf).filter((name) => !/^(node:|lib|lambdas|aws-lambda$)/.test(name));
+  const used = new Set(packages.map((name) => /^(@[^/]+\/)?[^/]+/.exec(name)![0]));
+  expect([...used].sort()).toEqual(Object.keys({ ...dependencies, ...peerDependencies }).sort());
+});
