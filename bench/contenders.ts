@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { packageRoot } from '../lib/bundling/package-root';
+import { reportSql } from '../lib/engine/reports';
 import type { RunRecord } from '../lib/engine/run-record';
+import { builtInJobs } from '../lib/jobs';
 import { CACHE } from './inputs';
 import type { Contender, Finish } from './race';
 
@@ -30,12 +32,20 @@ export function compiled(script: string): string[] {
   return [process.execPath, outfile];
 }
 
+/** The SQL of the reports that a run of the job stores, by name. A peer has to write them too. */
+export function storedReports(jobName: string): Record<string, string> {
+  const { reports, storesReports } = builtInJobs[jobName]!;
+  if (!storesReports) return {};
+  return Object.fromEntries(Object.entries(reports).map(([name, report]) => [name, reportSql(report)]));
+}
+
 /** The SQL reads `variables`, and `input`, with `getvariable`. */
-export const duckdb = (script: string, input: string, variables: Settings = {}): Contender => ({
+export const duckdb = (job: string, input: string, variables: Settings = {}): Contender => ({
   label: 'DuckDB',
   argv: [
     ...compiled('peers/duckdb/run'),
-    ...[join(__dirname, `peers/duckdb/${script}.sql`), String(WORKERS), JSON.stringify({ ...variables, input })],
+    ...[join(__dirname, `peers/duckdb/${job}.sql`), String(WORKERS)],
+    ...[JSON.stringify({ ...variables, input }), JSON.stringify(storedReports(job))],
   ],
 });
 

@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
+import { layoutOf } from '../lib/engine/layout';
 import { tablesOf } from '../lib/engine/tables';
 import { scalarType } from '../lib/formats/columns';
 import { builtInJobs } from '../lib/jobs';
+import { storedReports } from './contenders';
 import type { Finish } from './race';
 
 /** Each program derives these in its own way, and no reader depends on their values. */
@@ -51,6 +53,17 @@ export async function expectSameTables(job: string, ours: Finish, peer: Finish, 
       `${name} by ${ours.label} and by ${peer.label}`,
       `SELECT ${values.join(', ')} FROM ${tableOf(ours, name)}`,
       `SELECT ${values.join(', ')} FROM ${tableOf(peer, name)} WHERE ${theirRows}`,
+    );
+  }
+}
+
+export async function expectSameReports(job: string, ours: Finish, peer: Finish): Promise<void> {
+  const rowsOf = (path: string): string => `FROM read_csv(${sqlText(path)}, header = true, all_varchar = true)`;
+  for (const name of Object.keys(storedReports(job))) {
+    await expectSameRows(
+      `${name} by ${ours.label} and by ${peer.label}`,
+      rowsOf(join(ours.folder, layoutOf(job).reports, `*/${name}.csv`)),
+      rowsOf(join(peer.folder, `${name}.csv`)),
     );
   }
 }

@@ -46,12 +46,9 @@ export async function inputFolder(name: InputName, scale: number): Promise<strin
   const folder = join(CACHE, `inputs-${REVISION}`, `${name}@${scale}`);
   if (fs.existsSync(folder)) return folder;
   console.error(`Generating ${folder}`);
-  const unfinished = `${folder}.${process.pid}.part`;
-  try {
-    await GENERATORS[name](unfinished, (count) => Math.max(1, Math.round(count * scale)));
-    if (!fs.existsSync(folder)) fs.renameSync(unfinished, folder);
-  } finally {
-    fs.rmSync(unfinished, { recursive: true, force: true });
-  }
+  const unfinished = `${folder}.part`;
+  fs.rmSync(unfinished, { recursive: true, force: true });
+  await GENERATORS[name](unfinished, (count) => Math.max(1, Math.round(count * scale)));
+  fs.renameSync(unfinished, folder);
   return folder;
 }

@@ -13,7 +13,7 @@ const FLAT_GROWTH = 2;
 type Check = (job: string, ours: Finish, input: string, track: Track) => Promise<void>;
 
 const equalsDuckdb: Check = async (job, ours, input, track) => {
-  const duck = track.once(labelled(ours.label.replace('shardlake', 'DuckDB'), duckdb(job, input)));
+  const duck = track.once(labelled(ours.label.replace('shardlake', 'DuckDB as a check'), duckdb(job, input)));
   await expectSameTables(job, ours, duck);
 };
 

@@ -1,5 +1,5 @@
 import { duckdb, shardlake } from '../contenders';
-import { expectSameTables } from '../equality';
+import { expectSameReports, expectSameTables } from '../equality';
 import type { Figure } from '../figure';
 import type { InputName } from '../inputs';
 import { spark } from '../peers/spark/submit';
@@ -27,7 +27,10 @@ const beside = (peers: readonly Peer[], job: string, name: InputName, input: str
   inputs: [name],
   async run(track, folder): Promise<Figure[]> {
     const [ours, ...theirs] = track.race(shardlake(job, folder), ...peers.map((peer) => peer.contender(job, folder)));
-    for (const finish of theirs) await expectSameTables(job, ours, finish);
+    for (const finish of theirs) {
+      await expectSameTables(job, ours, finish);
+      await expectSameReports(job, ours, finish);
+    }
     return peers.map((peer, place) => peer.figure(ours, theirs[place]!));
   },
 });

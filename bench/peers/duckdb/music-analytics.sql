@@ -27,9 +27,12 @@ COPY (
     FROM filled LEFT JOIN follows USING (user_id, artist_id) LEFT JOIN subscriptions USING (user_id))
   SELECT 'mobile' AS channel, user_id, song_id, artist_id, geo_cd, station_id,
     time_of(stamp) AS event_time, time_of(start_ts) AS start_time, time_of(end_ts) AS end_time,
-    if(start_ts <= end_ts, end_ts - start_ts, NULL) AS duration_seconds, song_end_type,
+    end_ts - start_ts AS duration_seconds, song_end_type,
     coalesce(liked = 1, false) AS liked, coalesce(disliked = 1, false) AS disliked, follower IS NOT NULL AS follower,
     coalesce(len(list_filter(periods, lambda p: start_ts BETWEEN p.first AND p.last)) > 0, false) AS subscribed,
     invalid_reason IS NULL AS is_valid, invalid_reason, coalesce(start_time::DATE::VARCHAR, 'unknown') AS dt
   FROM judged
 ) TO 'tables/music_plays' (FORMAT parquet, COMPRESSION snappy, PARTITION_BY dt);
+
+-- For the reports.
+CREATE VIEW music_plays AS FROM read_parquet('tables/music_plays/*/*.parquet', hive_types_autocast = false);

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
 
-/** `run <script.sql> <threads> <variables as JSON>`: DuckDB as a process of its own, writing below its folder. */
-async function main([script, threads, variables]: string[]): Promise<void> {
+/** `run <script.sql> <threads> <variables> <reports>`: DuckDB as a process of its own. The last two are JSON. */
+async function main([script, threads, variables, reports]: string[]): Promise<void> {
   const instance = await DuckDBInstance.create(':memory:', {
     threads: threads!,
     preserve_insertion_order: 'false',
@@ -13,6 +13,9 @@ async function main([script, threads, variables]: string[]): Promise<void> {
     await connection.run(`SET VARIABLE ${name} = $1`, [value]);
   }
   await connection.run(readFileSync(script!, 'utf8'));
+  for (const [name, sql] of Object.entries(JSON.parse(reports!) as Record<string, string>)) {
+    await connection.run(`COPY (${sql}) TO '${name}.csv'`);
+  }
   // Freeing the temporary tables first would only add to DuckDB's time.
   process.exit();
 }

@@ -1,6 +1,6 @@
 """Every lookup is broadcast, so the plays are never shuffled. No lookup of the benchmark repeats a key."""
 
-from peer import source, spark, write
+from peer import source, spark, write, write_reports
 from pyspark.sql import functions as F
 
 TIMES = {"timestamp": "event_time", "start_ts": "start_time", "end_ts": "end_time"}
@@ -42,7 +42,7 @@ INVALID_REASON = """CASE
     WHEN start_time > end_time THEN 'start_after_end' END"""
 rows = filled.withColumn("invalid_reason", F.expr(INVALID_REASON)).selectExpr(
     *["channel", "user_id", "song_id", "artist_id", "geo_cd", "station_id", *TIMES.values()],
-    "if(start_time <= end_time, unix_seconds(end_time) - unix_seconds(start_time), NULL) AS duration_seconds",
+    "unix_seconds(end_time) - unix_seconds(start_time) AS duration_seconds",
     "song_end_type",
     "`like` <=> 1 AS liked",
     "dislike <=> 1 AS disliked",
@@ -53,3 +53,4 @@ rows = filled.withColumn("invalid_reason", F.expr(INVALID_REASON)).selectExpr(
     "coalesce(string(date(start_time)), 'unknown') AS dt",
 )
 write(rows, "music_plays", "dt")
+write_reports("music_plays")
