@@ -3,6 +3,7 @@ import { RunStopped } from '../../engine/errors';
 import type { Partition, Sorter, SourceFile } from '../../engine/job';
 import type { Row } from '../../formats/columns';
 import { SPACE } from '../../formats/text/bytes';
+import { MAX_COUNT } from '../../formats/values/count';
 import { Contenders } from './contenders';
 import { hourOfDump } from './dump-name';
 import type { Exclusion } from './exclusion';
@@ -21,8 +22,6 @@ const rankColumns = {
 export const rankTables = { top_pages_hourly: { ...rankColumns, hour: 'int' }, top_pages_daily: rankColumns } as const;
 
 export type Day = Partition<typeof rankTables>;
-
-const MAX_BIGINT = 2n ** 63n - 1n;
 
 const textOf = (byteString: string): string => Buffer.from(byteString, 'latin1').toString();
 
@@ -62,7 +61,7 @@ class Rankings {
   }
 
   private endPage(): void {
-    if (this.dayViews > MAX_BIGINT) {
+    if (this.dayViews > MAX_COUNT) {
       throw new RunStopped(
         `On ${this.day.value}, the views of ${textOf(`${this.language} ${this.name}`)} add up to ${this.dayViews}, ` +
           'which is more than a bigint holds. Correct the dumps of that day.',
