@@ -22,7 +22,9 @@ function layoutOf({ bytes, sample, isWhole, dialect }: TextHead): JsonDialect['l
   if (!hasLineEnd(bytes)) return isWhole || !/\}[\s,]*\{/.test(sample) ? 'lines' : 'objects';
   for (const [start, end] of valuesIn(bytes, 0, bytes.length)) {
     const spansLines = /[\r\n]/.test(bytes.toString('latin1', start, end).trimEnd());
-    if (spansLines && !(parseObject(dialect.encoding, bytes, start, end) instanceof Reject)) return 'objects';
+    if (!spansLines) continue;
+    const outgrowsHead = !isWhole && end === bytes.length && start === bytes.indexOf('{');
+    if (outgrowsHead || !(parseObject(dialect.encoding, bytes, start, end) instanceof Reject)) return 'objects';
   }
   return 'lines';
 }

@@ -75,6 +75,7 @@ it('scans to the same values and rejects as JSON.parse gives, also where a byte 
   await fc.assert(
     fc.asyncProperty(file, spoil, fc.constantFrom(50, 1000), async (original, change, chunkBytes) => {
       const bytes = Buffer.from(original);
+      // Never a letter, which could spell a key in another case.
       if (change) bytes[change[0] % bytes.length] = change[1] & ~0x40;
       expect(await settled(readFields(bytes, held, { chunkBytes }))).toEqual(await settled(readObjects(bytes)));
     }),

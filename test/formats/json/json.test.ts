@@ -99,6 +99,11 @@ it('takes no nested object of a broken record for a record', async () => {
   expect(output).toEqual([{ a: 1 }, { n: 2 }]);
 });
 
+it.each([2, 20_000])('reads an object that wraps %d others, one a line, as one record', async (count) => {
+  const { output, rejects } = await read(`{"events": [\n${Array(count).fill('{"n":1}').join(',\n')}\n]}\n`);
+  expect([output.map((object) => object.events?.length), rejects]).toEqual([[count], []]);
+});
+
 it('refuses an array that is cut off, wherever that is', async () => {
   const content = '[{"a":"b"}, {"c":[1]}]';
   for (let length = 1; length < content.length; length++) {
