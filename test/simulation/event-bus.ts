@@ -107,7 +107,9 @@ export class EventBus {
   private fire({ id, arn, properties }: Resource<Rule>, event: BusEvent): void {
     for (const target of properties.Targets ?? []) {
       const caller = { principal: 'events.amazonaws.com', name: id, sourceArn: arn };
-      this.endpoint.record(caller, 'sqs:SendMessage', { QueueUrl: queueUrlOf(this.endpoint.url, target.Arn.split(':').at(-1)!) });
+      this.endpoint.record(caller, 'sqs:SendMessage', {
+        QueueUrl: queueUrlOf(this.endpoint.url, target.Arn.split(':').at(-1)!),
+      });
       this.queues.send(target.Arn, bodyFor(target, event));
     }
   }

@@ -83,7 +83,9 @@ export class Lambda {
       if (isThrottled) throw new AwsError('Lambda.TooManyRequestsException', 'Rate Exceeded.', 429);
       await this.waitWhileHeld(call, deployed.properties.Timeout ?? 3);
       await this.clock.sleep(this.secondsPerCall);
-      return JSON.parse(await this.clock.pausedFor(this.sandboxes.run(deployed, JSON.stringify(event), this.clock.now)));
+      return JSON.parse(
+        await this.clock.pausedFor(this.sandboxes.run(deployed, JSON.stringify(event), this.clock.now)),
+      );
     } catch (error) {
       call.error = (error as Error).name;
       throw error;

@@ -52,7 +52,15 @@ export class Queues {
         throw new Error(`The visibility timeout of ${id} is less than its function's timeout.`);
       }
       const { bodies = [], activity = { calls: 0, isGathering: false } } = this.queues.get(arn) ?? {};
-      this.queues.set(arn, { url: queueUrlOf(this.endpoint.url, name), arn, visibilitySeconds, mapping, functionArn, bodies, activity });
+      this.queues.set(arn, {
+        url: queueUrlOf(this.endpoint.url, name),
+        arn,
+        visibilitySeconds,
+        mapping,
+        functionArn,
+        bodies,
+        activity,
+      });
     }
   }
 

@@ -24,7 +24,6 @@ interface FauxqsStore {
 export const FAUXQS_FOLDER = join(dirname(nativeRequire.resolve('../../package.json')), 'node_modules/fauxqs/dist');
 
 const PAGE = 1000;
-const byBytes = (a: string, b: string): number => Buffer.compare(Buffer.from(a), Buffer.from(b));
 const urlEncoded = (key: string): string => encodeURIComponent(key).replaceAll('%20', '+').replaceAll('%2F', '/');
 
 /** The buckets: fauxqs's, amended where it differs from S3. */
@@ -49,10 +48,10 @@ export class S3 {
     this.store.deleteObject(bucket, key);
   }
 
-  /** In the order of their keys' UTF-8 bytes. */
+  /** In the order of their keys. */
   list(bucket: string, prefix = ''): HeldObject[] {
     const found = [...this.objectsOf(bucket).values()].filter(({ key }) => key.startsWith(prefix));
-    return found.sort((a, b) => byBytes(a.key, b.key));
+    return found.sort((a, b) => (a.key < b.key ? -1 : 1));
   }
 
   /** Moves an object to Glacier, where it lists but does not read. */
@@ -92,7 +91,7 @@ export class S3 {
   private page(bucket: string, query: Record<string, string | undefined>): string {
     if (query.delimiter || query['start-after']) throw new NotModelled('A listing has a delimiter or a start.');
     const after = Buffer.from(query['continuation-token'] ?? '', 'base64').toString();
-    const rest = this.list(bucket, query.prefix).filter(({ key }) => byBytes(key, after) > 0);
+    const rest = this.list(bucket, query.prefix).filter(({ key }) => key > after);
     const page = rest.slice(0, Math.min(PAGE, Number(query['max-keys'] ?? PAGE)));
     const isEncoded = query['encoding-type'] === 'url';
     const entry = ({ key, body, etag, storageClass = 'STANDARD', restored }: HeldObject): string =>

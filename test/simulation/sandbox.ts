@@ -34,7 +34,12 @@ export const crashOf = (errorType: string): FunctionError =>
 /** V8's code for each bundle, which saves most of a cold start. */
 const compiled = new Map<string, Uint8Array>();
 
-type Message = { cachedData: Uint8Array } | { problem: Error } | { log: string } | { result: string } | { error: { errorType: string; errorMessage: string } };
+type Message =
+  | { cachedData: Uint8Array }
+  | { problem: Error }
+  | { log: string }
+  | { result: string }
+  | { error: { errorType: string; errorMessage: string } };
 
 /** One warm instance of a function: a thread with the function's environment, role and /tmp, and the simulated time. */
 export class Sandbox {

@@ -15,10 +15,10 @@ const onDay = (day: number, rows: unknown[]) => rows.filter((row) => String(row)
 
 const isWrite = (operation: string) => /Put|Delete|Batch/.test(operation);
 
-// A read changes nothing, so failing after it is the same as failing before it.
+// Only a write changes anything: to fail after a read is to fail before it, and to be stopped before a request is to
+// be stopped after the last write.
 it.each([
   { moment: 'before', sequel: 'retried' },
-  { moment: 'before', sequel: 'stopped' },
   { moment: 'after', sequel: 'retried' },
   { moment: 'after', sequel: 'stopped' },
 ])('survives a function failing $moment each S3 and Glue request, with its run $sequel', async ({ moment, sequel }) => {
