@@ -10,7 +10,7 @@ export const isVersion = (version: FileVersion | undefined, file: Pick<ListedFil
 
 const NAMES_IN_MESSAGE = 5;
 
-export function someOf(keys: readonly string[]): string {
+function someOf(keys: readonly string[]): string {
   const more = keys.length - NAMES_IN_MESSAGE;
   return keys.slice(0, NAMES_IN_MESSAGE).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }

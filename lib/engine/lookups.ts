@@ -22,7 +22,9 @@ export async function loadLookups(
   const loaded = new Map<string, Block[]>();
   for (const [source, ofSource] of Object.entries(segments)) {
     const blocks: Block[] = [];
-    for await (const block of readBlocks(lake, ofSource)) if (keys.has(block.fileId)) blocks.push(block);
+    for await (const block of readBlocks(lake, ofSource)) {
+      if (keys.has(block.fileId)) blocks.push({ ...block, bytes: Buffer.from(block.bytes) });
+    }
     const name = (block: Block): string => nameOf(keys.get(block.fileId)!);
     loaded.set(
       source,

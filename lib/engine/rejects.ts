@@ -18,7 +18,7 @@ const columns = {
 
 type StoredReject = [byteOffset: number, reason: string, record: string, cause: string];
 
-export const rejectsTable = (job: Job): string => `${job.name.replaceAll('-', '_')}_rejects`;
+const rejectsTable = (job: Job): string => `${job.name.replaceAll('-', '_')}_rejects`;
 
 /** The bucket comes from the file's first bytes, so that it is the same for every shard and survives a rename. */
 export const rejectsBucket = (headChecksum: number): string => String(headChecksum % BUCKETS).padStart(2, '0');

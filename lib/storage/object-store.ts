@@ -60,9 +60,12 @@ export class ConditionFailed extends Error {
   override readonly name = 'ConditionFailed';
 }
 
-/** Copies a stream into one buffer of a known length. */
-export async function collect(chunks: Chunks, length: number): Promise<Buffer> {
-  const whole = Buffer.allocUnsafe(length);
+/** Copies a stream of a known length into one buffer. */
+export async function collect(
+  chunks: Chunks,
+  length: number,
+  whole: Buffer = Buffer.allocUnsafe(length),
+): Promise<Buffer> {
   let filled = 0;
   for await (const chunk of chunks) filled += chunk.copy(whole, filled);
   return whole.subarray(0, filled);

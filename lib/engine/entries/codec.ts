@@ -1,4 +1,4 @@
-import { type Count, type Entry, toCount } from './entry';
+import { type Count, type Entry, partOf, toCount } from './entry';
 
 /*
  * How entries are stored, in partials and in spills. Lengths and counts are base-128 varints, low bits first.
@@ -9,7 +9,10 @@ import { type Count, type Entry, toCount } from './entry';
 /** Room for a length and for any count below 2^200, which no sum of 64-bit numbers reaches. */
 const OVERHEAD_BYTES = 40;
 /** Below this, a loop beats making a view for a native copy. */
-const SHORT_COPY = 64;
+const SHORT_COPY = 256;
+
+/** The buffer that a field was last copied from. A view of it pays only once it has come twice in a row. */
+const source: { bytes?: Uint8Array; view?: DataView | undefined } = { bytes: undefined, view: undefined };
 
 export class EntryWriter {
   bytes: Buffer;
@@ -32,20 +35,26 @@ export class EntryWriter {
 
   /** Writes a key or a value. */
   field(bytes: Uint8Array, start: number, end: number): void {
-    this.reserve(end - start + OVERHEAD_BYTES);
-    this.varint(end - start);
-    const out = this.bytes;
-    if (end - start < SHORT_COPY) for (let at = start, to = this.length; at < end; at++) out[to++] = bytes[at]!;
-    else out.set(bytes.subarray(start, end), this.length);
-    this.length += end - start;
+    const length = end - start;
+    if (bytes === source.bytes && length < SHORT_COPY && end + 3 <= bytes.length) {
+      source.view ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+      this.paddedField(source.view, start, length);
+      return;
+    }
+    if (bytes !== source.bytes) source.view = undefined;
+    source.bytes = bytes;
+    this.reserve(length + OVERHEAD_BYTES);
+    this.varint(length);
+    this.bytes.set(length === bytes.length ? bytes : partOf(bytes, start, end), this.length);
+    this.length += length;
   }
 
   /** `field`, four bytes at a time, for a source with at least three spare bytes after the field. */
-  paddedField(source: DataView, start: number, length: number): void {
+  paddedField(from: DataView, start: number, length: number): void {
     this.reserve(length + OVERHEAD_BYTES);
     this.varint(length);
     const { view, length: to } = this;
-    for (let at = 0; at < length; at += 4) view.setInt32(to + at, source.getInt32(start + at, true), true);
+    for (let at = 0; at < length; at += 4) view.setInt32(to + at, from.getInt32(start + at, true), true);
     this.length += length;
   }
 

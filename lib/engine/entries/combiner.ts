@@ -1,5 +1,6 @@
 import type { Merge } from '../job';
 import { EntryWriter } from './codec';
+import { partOf } from './entry';
 import { KeyTable } from './key-table';
 
 /** Holds each distinct key once, with its counts summed or its values merged. */
@@ -28,8 +29,8 @@ export class Combiner {
     const { keys } = this;
     writer.paddedField(keys.view, keys.keyStart(id), keys.keyLength(id));
     if (hasValue) {
-      const value = this.value(id);
-      writer.field(value, 0, value.length);
+      const start = keys.number(id);
+      writer.field(this.values.bytes, start, start + this.values.bytes.readUInt32LE(start - 4));
     } else {
       writer.count(keys.count(id));
     }
@@ -40,8 +41,8 @@ export class Combiner {
     this.values.length = 0;
   }
 
-  private value(id: number): Buffer {
+  private value(id: number): Uint8Array {
     const start = this.keys.number(id);
-    return this.values.bytes.subarray(start, start + this.values.bytes.readUInt32LE(start - 4));
+    return partOf(this.values.bytes, start, start + this.values.bytes.readUInt32LE(start - 4));
   }
 }

@@ -16,6 +16,10 @@ export const keyText = (entry: Entry): string => entry.bytes.toString('utf8', en
 
 export const valueText = (entry: Entry): string => entry.bytes.toString('utf8', entry.valueStart, entry.valueEnd);
 
+/** Several times quicker than a Buffer's `subarray`. */
+export const partOf = (bytes: Uint8Array, start: number, end: number): Uint8Array =>
+  new Uint8Array(bytes.buffer, bytes.byteOffset + start, end - start);
+
 export function toCount(value: bigint): Count {
   const small = Number(value);
   return Number.isSafeInteger(small) ? small : value;

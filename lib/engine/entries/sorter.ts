@@ -1,7 +1,7 @@
 import type { Merge, Sorter } from '../job';
 import { EntryReader, EntryWriter } from './codec';
 import type { Combiner } from './combiner';
-import type { Count, Entry } from './entry';
+import { type Count, type Entry, partOf } from './entry';
 import { RUN_PAGE_BYTES, RunMerger } from './merge-runs';
 import { sortedIds } from './sort-keys';
 import { type Page, Spool } from './spool';
@@ -38,7 +38,7 @@ export class SpillingSorter implements Sorter {
       return;
     }
     const id = this.combiner.keys.intern(0, entry.bytes, entry.keyStart, entry.keyEnd);
-    this.combiner.merge(id, entry.bytes.subarray(entry.valueStart, entry.valueEnd), merge);
+    this.combiner.merge(id, partOf(entry.bytes, entry.valueStart, entry.valueEnd), merge);
     if (this.combiner.usedBytes > this.budgetBytes) this.spill();
   }
 

@@ -3,6 +3,10 @@ import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { RunStopped } from '../errors';
+import { MIB } from '../limits';
+import { returnBuffer, takeBuffer } from './buffer-pool';
+
+const SLAB_BYTES = MIB;
 
 /** Some bytes in a spool: held in memory, or a place in its file. */
 export type Page = Buffer | { readonly position: number; readonly length: number };
@@ -11,14 +15,19 @@ export type Page = Buffer | { readonly position: number; readonly length: number
 export class Spool {
   private file: number | undefined;
   private fileBytes = 0;
+  /** Pages in memory lie end to end in these. */
+  private slabs: Buffer[] = [];
+  private slabUsed = 0;
 
   constructor(private memoryLeft: number) {}
 
   /** Copies the bytes. */
   add(bytes: Buffer): Page {
-    if (bytes.length <= this.memoryLeft) {
-      this.memoryLeft -= bytes.length;
-      return Buffer.from(bytes);
+    const hasRoom = this.slabUsed + bytes.length <= (this.slabs.at(-1)?.length ?? -1) || this.addSlab(bytes.length);
+    if (hasRoom) {
+      const slab = this.slabs.at(-1)!;
+      this.slabUsed += bytes.copy(slab, this.slabUsed);
+      return slab.subarray(this.slabUsed - bytes.length, this.slabUsed);
     }
     const position = this.fileBytes;
     try {
@@ -45,14 +54,25 @@ export class Spool {
   }
 
   async *stream(pages: Iterable<Page>): AsyncIterable<Buffer> {
-    const spare = this.file === undefined ? undefined : Buffer.allocUnsafe(1024 * 1024);
+    const spare = this.file === undefined ? undefined : Buffer.allocUnsafe(SLAB_BYTES);
     for (const page of pages) yield this.read(page, spare);
   }
 
+  /** Every page is invalid afterwards. */
   close(): void {
+    for (const slab of this.slabs) returnBuffer(slab);
+    this.slabs = [];
     if (this.file !== undefined) closeSync(this.file);
     this.file = undefined;
     this.fileBytes = 0;
+  }
+
+  private addSlab(neededBytes: number): boolean {
+    if (Math.max(neededBytes, SLAB_BYTES) > this.memoryLeft) return false;
+    this.slabs.push(takeBuffer(Math.max(neededBytes, SLAB_BYTES)));
+    this.memoryLeft -= this.slabs.at(-1)!.length;
+    this.slabUsed = 0;
+    return true;
   }
 }
 

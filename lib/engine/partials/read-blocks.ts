@@ -1,4 +1,5 @@
 import { collect, ObjectChanged, type ObjectStore } from '../../storage/object-store';
+import { returnBuffer, takeBuffer } from '../entries/buffer-pool';
 import { MIB } from '../limits';
 import { readAhead } from '../read-ahead';
 import { type Block, blockLength, checkedBlock, damagedPartial, HEADER_BYTES } from './block';
@@ -15,6 +16,7 @@ export const segmentBytes = ([, startByte, endByte]: Segment): number => endByte
 interface Piece {
   readonly segment: Segment;
   readonly isLast: boolean;
+  buffer?: Buffer;
 }
 
 function* piecesOf(segments: readonly Segment[]): Iterable<Piece> {
@@ -25,9 +27,13 @@ function* piecesOf(segments: readonly Segment[]): Iterable<Piece> {
   }
 }
 
-export async function readSegment(lake: ObjectStore, [key, startByte, endByte]: Segment): Promise<Buffer> {
+export async function readSegment(
+  lake: ObjectStore,
+  [key, startByte, endByte]: Segment,
+  into?: Buffer,
+): Promise<Buffer> {
   try {
-    return await collect(lake.read(key, { startByte, endByte }), endByte - startByte);
+    return await collect(lake.read(key, { startByte, endByte }), endByte - startByte, into);
   } catch (error) {
     throw error instanceof ObjectChanged ? damagedPartial(`${lake.url}/${key}`, 'it is missing or cut short') : error;
   }
@@ -53,13 +59,16 @@ function bytesLacking(carried: Buffer, next: Buffer, place: string): number {
   return header.length < HEADER_BYTES ? next.length : blockLength(header, 0, place) - carried.length;
 }
 
-/** The segments' blocks in order, checked. Their bytes stay valid. */
+/** The segments' blocks in order, checked. Each is valid until the next is asked for. */
 export async function* readBlocks(lake: ObjectStore, segments: readonly Segment[]): AsyncIterable<Block> {
   let carried: Buffer = Buffer.alloc(0);
   const pieces = readAhead(piecesOf(segments), {
     ...WINDOW,
     sizeOf: (piece: Piece) => segmentBytes(piece.segment),
-    read: (piece: Piece) => readSegment(lake, piece.segment),
+    read: (piece: Piece) => {
+      piece.buffer = takeBuffer(segmentBytes(piece.segment));
+      return readSegment(lake, piece.segment, piece.buffer);
+    },
   });
   for await (const [piece, read] of pieces) {
     const place = `${lake.url}/${piece.segment[0]}`;
@@ -68,8 +77,9 @@ export async function* readBlocks(lake: ObjectStore, segments: readonly Segment[
     const lacking = carried.length === 0 ? 0 : bytesLacking(carried, bytes, place);
     const straddling = splitBlocks(Buffer.concat([carried, bytes.subarray(0, lacking)]), place, piece.isLast);
     const following = splitBlocks(bytes.subarray(lacking), place, piece.isLast);
-    carried = straddling.rest.length > 0 ? straddling.rest : following.rest;
+    carried = straddling.rest.length > 0 ? straddling.rest : Buffer.from(following.rest);
     yield* straddling.blocks;
     yield* following.blocks;
+    returnBuffer(piece.buffer!);
   }
 }
