@@ -105,7 +105,7 @@ function figuresOf(size: number, targets: { readonly seconds?: number; readonly 
 }
 
 export const referenceFigures = (): Figure[] => [
-  ...figuresOf(50_000, { seconds: 0.3 }),
+  ...figuresOf(50_000, { seconds: 0.25 }),
   ...figuresOf(2_000_000, { mb: 400 }),
 ];
 

@@ -19,7 +19,7 @@ export function inventWord(random: Random, syllables = 1 + random.below(2)): str
 
 export const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
 
-export const accented = (word: string): string => word.replace(/[aeiouy]/, (vowel) => ACCENTED[vowel]!);
+const accented = (word: string): string => word.replace(/[aeiouy]/, (vowel) => ACCENTED[vowel]!);
 
 /** A capitalised word, now and then with an accent. */
 export function inventName(random: Random, syllables?: number): string {

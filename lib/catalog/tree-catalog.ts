@@ -4,7 +4,7 @@ import { concatParquet } from '../formats/parquet/concat';
 import type { ByteRange, Chunks, ObjectStore } from '../storage/object-store';
 import type { Catalog, Location, Table } from './catalog';
 
-export const TABLES_FOLDER = 'tables/';
+const TABLES_FOLDER = 'tables/';
 const CATALOG_FOLDER = 'catalog/';
 const FILE_NAME = 'data.parquet';
 

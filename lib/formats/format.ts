@@ -27,17 +27,8 @@ export interface FileShard<D extends Dialect = Dialect> {
   readonly settings: Settings;
 }
 
-export const REJECT_REASONS = [
-  'malformed',
-  'field_count',
-  'missing_value',
-  'bad_time',
-  'bad_number',
-  'bad_text',
-  'too_long',
-] as const;
-
-export type RejectReason = (typeof REJECT_REASONS)[number];
+export type RejectReason =
+  'malformed' | 'field_count' | 'missing_value' | 'bad_time' | 'bad_number' | 'bad_text' | 'too_long';
 
 /**
  * Thrown or returned for one bad record. The message gives the value, the cause and any remedy, but not the place.

@@ -16,7 +16,7 @@ const STRUCT_TYPES = [STOP, -1, -1, 3, 6, 8, 10, 4, 11, 15, -1, -1, 12];
 const LONG_LIST = 15;
 
 /** Numbers are never negative and below 2^52; each struct's fields come in order, under 16 apart. */
-export class ThriftWriter {
+class ThriftWriter {
   readonly bytes: number[] = [];
   private readonly outerFieldIds: number[] = [];
   private fieldId = 0;

@@ -1,5 +1,5 @@
 import type { Entry } from '../../engine/entries/entry';
-import { defineReducer, type PrepareContext } from '../../engine/job';
+import { defineReducer, type PrepareContext, type Reduce } from '../../engine/job';
 import type { RowFeed } from '../../formats/columns';
 import { Unpacker } from '../../formats/packed';
 import { Mapping } from './mapping';
@@ -104,9 +104,9 @@ export const plays = defineReducer({
   tables: { music_plays },
   lookups: ['station_geo', 'song_artist', 'user_artists', 'user_subscriptions'],
   laned: true,
-  prepare(context) {
+  prepare(context: PrepareContext): Reduce<{ music_plays: typeof music_plays }> {
     const enricher = new Enricher(context);
-    return async (lane) => {
+    return async (lane): Promise<void> => {
       const table = lane.tables.music_plays;
       let valid = 0;
       let invalid = 0;

@@ -1,5 +1,5 @@
 import type { Entry } from '../../engine/entries/entry';
-import { defineReducer, type Partition } from '../../engine/job';
+import { defineReducer, type Partition, type PrepareContext, type Reduce } from '../../engine/job';
 import { Packer, Unpacker } from '../../formats/packed';
 import { type CalendarDay, calendarDay, HOUR_MS } from './calendar';
 import { SongIndex } from './song-index';
@@ -105,9 +105,9 @@ export const plays = defineReducer({
   tables,
   lookups: ['song_data'],
   laned: true,
-  prepare({ lookup }) {
+  prepare({ lookup }: PrepareContext): Reduce<typeof tables> {
     const songs = new SongIndex(lookup);
-    return async (lane) => {
+    return async (lane): Promise<void> => {
       const writer = new PlayWriter(lane, songs);
       await lane.groups((entry) => writer.write(entry));
       lane.tally('plays with a song', writer.withSong);

@@ -1,4 +1,4 @@
-import { defineReducer, type Job, type MapContext, type PrepareContext } from '../../engine/job';
+import { defineReducer, type Job, type MapContext, type PrepareContext, type Reduce } from '../../engine/job';
 import { wholeNumber } from '../../formats/setting';
 import { spaced } from '../../formats/spaced/spaced';
 import { DUMP_FIELDS, DumpMapper } from './dump-mapper';
@@ -30,16 +30,16 @@ export const topPages: Job = {
       partitionKey: 'dt',
       tables: rankTables,
       laned: true,
-      prepare({ settings }: PrepareContext) {
+      prepare({ settings }: PrepareContext): Reduce<typeof rankTables> {
         const isExcluded = exclusionOf(settings.exclude!);
-        return (day: Day) => rankPages(day, Number(settings.top), isExcluded);
+        return (day: Day): Promise<void> => rankPages(day, Number(settings.top), isExcluded);
       },
     }),
   },
   reports: {
     top_pages: {
       summary: 'The ranking of each day (where hour is empty), then that of each of its hours',
-      sql: (days: string) => `SELECT dt, CAST(NULL AS integer) AS "hour", ${RANK_COLUMNS}
+      sql: (days: string): string => `SELECT dt, CAST(NULL AS integer) AS "hour", ${RANK_COLUMNS}
 FROM top_pages_daily WHERE ${days}
 UNION ALL
 SELECT dt, "hour", ${RANK_COLUMNS}
