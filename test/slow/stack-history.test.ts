@@ -18,7 +18,8 @@ function stackDriver(stack: SimulatedStack, job: string): Driver {
       stack.upload(`${job}/${to}`, stack.endpoint.s3.get(stack.inputBucket, `${job}/${from}`)!);
       stack.remove(`${job}/${from}`);
     },
-    query: async (sql) => (await stack.athena.select(sql, stack.database)).getRowsJS(),
+    queryAll: (queries) =>
+      Promise.all(queries.map(async (sql) => (await stack.athena.select(sql, stack.database)).getRowsJS())),
     async settle(delivery, change, during) {
       stack.bus.deliveries = () => DELIVERIES[delivery];
       await change();

@@ -52,7 +52,8 @@ it('adds a day to 365 with about the requests that it takes to add one to 10', a
     const before = stack.endpoint.requests.length;
     uploadPlays(stack, 'new', ['Queen', 366, 1]);
     await stack.settle();
-    const made = (operation: string) => stack.endpoint.requests.slice(before).filter((it) => it.operation === operation);
+    const made = (operation: string) =>
+      stack.endpoint.requests.slice(before).filter((it) => it.operation === operation);
     const inputs = made('s3:GetObject').filter(({ input }) => input.Bucket === stack.inputBucket);
     expect(inputs.map(({ input }) => input.Key)).toEqual([playsKey('new')]);
     const written = made('s3:PutObject').flatMap(({ input }) => /\/dt=[^/]+/.exec(String(input.Key)) ?? []);
