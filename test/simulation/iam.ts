@@ -10,7 +10,7 @@ interface Policy {
 }
 
 /** No policy tells apart keys that differ only in these, so of thousands of such keys one is judged. */
-const SERIAL_NUMBERS = /(?<=\/\S*?)(?:[\da-f]{8}(?:-[\da-f]{4}){4}[\da-f]{8}|\d+)/g;
+const SERIAL_NUMBERS = /[\da-f]{8}(?:-[\da-f]{4}){4}[\da-f]{8}|\d+/g;
 
 /** The template's roles and resource policies, judged by iam-simulate. */
 export class Iam {
@@ -67,7 +67,8 @@ export class Iam {
       for (const permission of permissionsFor(request)) {
         const { action, resource, context } = permission;
         const sentence = `${request.caller.name} may not ${action} on ${resource} ${JSON.stringify(context) ?? ''}`;
-        asked.set(sentence.replace(SERIAL_NUMBERS, '0'), [sentence.trim(), request.caller, permission]);
+        const kind = sentence.replace(/\/.*/s, (path) => path.replace(SERIAL_NUMBERS, '0'));
+        asked.set(kind, [sentence.trim(), request.caller, permission]);
       }
     }
     const denied: string[] = [];

@@ -6,13 +6,14 @@ import cdkJson from '../../cdk.json';
 import { ShardlakeStack, type ShardlakeStackProps } from '../../lib/constructs/shardlake-stack';
 import type { Assembly } from './template';
 
+// The validator takes seconds to start, and the construct's own tests run it.
+process.env.CDK_VALIDATION = 'false';
+
 /** What `cdk deploy` would send to AWS for these props. It takes seconds, so tests share the result. */
 export function synthesize(props: ShardlakeStackProps = {}): Assembly {
   const outdir = mkdtempSync(join(tmpdir(), 'shardlake-assembly-'));
   try {
-    // The construct's own tests validate the template.
-    const context = { ...cdkJson.context, '@aws-cdk/core:validateAgainstDefaultRules': false };
-    const app = new App({ outdir, context, stackTraces: false, treeMetadata: false });
+    const app = new App({ outdir, context: cdkJson.context, stackTraces: false, treeMetadata: false });
     const { stackName } = new ShardlakeStack(app, 'Shardlake', props);
     const { template } = app.synth().getStackByName(stackName);
     const bundles = readdirSync(outdir)
