@@ -1,3 +1,4 @@
+import { Console } from 'node:console';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -58,8 +59,17 @@ export function evaluateUserJob({ path, code, hash }: JobBundle): Job {
   const requireBeside = createRequire(path);
   const requireOf = (name: string): unknown => (name === PACKAGE ? api : requireBeside(name));
   try {
-    const parameters = ['module', 'exports', 'require', '__filename', '__dirname'];
-    compileFunction(code, parameters, { filename: path })(module, module.exports, requireOf, path, dirname(path));
+    const parameters = ['module', 'exports', 'require', '__filename', '__dirname', 'console'];
+    // What the module prints must not get into the run record on stdout.
+    const console = new Console(process.stderr);
+    compileFunction(code, parameters, { filename: path })(
+      module,
+      module.exports,
+      requireOf,
+      path,
+      dirname(path),
+      console,
+    );
   } catch (error) {
     throw new BadUsage(`${path} failed to load: ${messageOf(error)}`);
   }

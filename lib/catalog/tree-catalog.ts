@@ -16,6 +16,8 @@ interface Listing extends Table {
 
 export const tableFolder = (table: string): string => `${TABLES_FOLDER}${table}/`;
 
+const listingKeyOf = ({ name }: Table): string => `${CATALOG_FOLDER}${name}.json`;
+
 async function loadListing(lake: ObjectStore, key: string): Promise<Listing | undefined> {
   const stored = await lake.get(key);
   try {
@@ -50,9 +52,18 @@ export class TreeCatalog implements Catalog {
     }
   }
 
+  /** Removes the tables that an earlier version of the job had. */
+  async dropOtherTables(job: string, tables: readonly Table[]): Promise<void> {
+    for (const old of await this.tables()) {
+      if (old.job !== job || tables.some(({ name }) => name === old.name)) continue;
+      await this.sync(old, new Map());
+      await this.lake.delete([listingKeyOf(old)]);
+    }
+  }
+
   async sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
     const { lake } = this;
-    const listingKey = `${CATALOG_FOLDER}${table.name}.json`;
+    const listingKey = listingKeyOf(table);
     const listing = await loadListing(lake, listingKey);
     const known = new Map(Object.entries(listing?.partitions ?? {}));
     const keyOf = (value: string): string => `${tableFolder(table.name)}${table.partitionKey}=${value}/${FILE_NAME}`;

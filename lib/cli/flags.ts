@@ -30,10 +30,16 @@ export function parsePair(text: string, earlier: Record<string, string> = {}): R
   return { ...earlier, [text.slice(0, cut)]: text.slice(cut + 1) };
 }
 
+function parseSource(text: string, earlier?: Record<string, string>): Record<string, string> {
+  const sources = parsePair(text, earlier);
+  for (const place of Object.values(sources)) parsePlace(place);
+  return sources;
+}
+
 export const withInputFlags = (command: Command): Command =>
   command
     .option('--input <folder|s3://…>', 'holds one folder for each source of the job', parsePlace)
-    .option('--source <name=file|folder>', 'take one source from somewhere else (repeatable)', parsePair);
+    .option('--source <name=file|folder>', 'take one source from somewhere else (repeatable)', parseSource);
 
 /** The end of a command's help. */
 export const examples = (...lines: string[]): string =>

@@ -79,14 +79,17 @@ export async function locateSources(
       `${placeOf(name) ?? `The source ${name}`} does not exist. Put the ${name} files there (${job.sources[name]!.summary}), or point to them with --source ${name}=<file or folder>.`,
     );
   const places: Record<string, SourcePlace> = {};
+  const present: string[] = [];
   for (const name of names) {
     const place = placeOf(name);
     const found = place === undefined ? undefined : await locate(place);
-    if (found) places[name] = found;
+    if (found) present.push(name);
     else if (name in elsewhere || (needs !== 'any' && job.sources[name]!.lookup?.required)) throw missing(name);
+    // A folder that was deleted from the input is an empty one.
+    if (place !== undefined) places[name] = found ?? { url: openStore(place).url };
   }
   const feeding = names.filter((name) => job.sources[name]!.lookup?.feedsTables ?? !job.sources[name]!.lookup);
-  if (!(needs === 'run' ? feeding : names).some((name) => name in places))
+  if (needs !== 'lookups' && !(needs === 'run' ? feeding : names).some((name) => present.includes(name)))
     throw missing(feeding.find((name) => !job.sources[name]!.lookup) ?? feeding[0]!);
   return places;
 }

@@ -2,10 +2,11 @@ import { BadUsage } from './errors';
 import type { Job } from './job';
 import { isVersion, Ledger } from './ledger';
 import type { FileEntry, FileVersion } from './manifest';
+import { mayReplace, originsOf } from './origins';
 import type { RunContext } from './run-context';
 import { warn } from './run-record';
 import { type ActiveState, keyOf, type ListedFile, nameOf, sourceOf } from './run-state';
-import { isPureLookup, splitPartitionId } from './tables';
+import { isPureLookup, lookupId, splitPartitionId } from './tables';
 
 /** On S3 a rename is a copy and then a delete, and a run may come between them. Expiry takes at least a day. */
 const SLOW_RENAME_MS = 12 * 60 * 60 * 1000;
@@ -17,8 +18,11 @@ const contentOf = (key: string, version: Pick<FileVersion, 'size' | 'etag'>): st
 export class Changes {
   private readonly job: Job;
   private readonly ledger: Ledger;
+  private readonly origins: Record<string, string>;
   private readonly files: Record<string, FileEntry>;
   private readonly listed = new Map<string, ListedFile>();
+  /** Old names whose rows go when the file has been accepted under its new one. */
+  private readonly leaving = new Set<string>();
 
   constructor(
     private readonly context: RunContext,
@@ -27,6 +31,7 @@ export class Changes {
   ) {
     this.job = context.job;
     this.ledger = new Ledger(context.job, state);
+    this.origins = originsOf(context);
     this.files = state.draft.files;
     for (const file of listing) this.addListed(file);
   }
@@ -39,6 +44,7 @@ export class Changes {
     const vanished = this.vanished();
     const copies = vanished.some(([, entry]) => !entry.gone) ? this.recentFiles() : new Map<string, FileEntry>();
     for (const [name, entry] of vanished) this.settleVanished(name, entry, copies);
+    for (const [name, entry] of Object.entries(this.files)) if (this.isOutOfView(name)) this.ledger.cannotRemap(entry);
     this.ledger.stopIfMissing();
     return toMap;
   }
@@ -51,8 +57,17 @@ export class Changes {
     else warn(this.state.record, `${keyOf(file)} was not read: it counts as the same file as ${keyOf(twin)}.`);
   }
 
+  /** A source that this run was not pointed at has not lost its files. */
+  private isOutOfView(name: string): boolean {
+    return sourceOf(name) in this.job.sources && !(sourceOf(name) in this.context.sources);
+  }
+
+  private inView(): [string, FileEntry][] {
+    return Object.entries(this.files).filter(([name]) => !this.isOutOfView(name));
+  }
+
   private vanished(): [string, FileEntry][] {
-    return Object.entries(this.files).filter(([name]) => !this.listed.has(name));
+    return this.inView().filter(([name]) => !this.listed.has(name));
   }
 
   private forget(key: string): void {
@@ -64,41 +79,43 @@ export class Changes {
     this.ledger.remove(name);
   }
 
-  private followRenames(): void {
-    const candidates = new Map<string, Set<string>>();
-    for (const [name, entry] of this.vanished()) {
-      for (const version of [entry.accepted, entry.refused].filter((version) => version !== undefined)) {
-        const content = contentOf(entry.key, version);
-        candidates.set(content, (candidates.get(content) ?? new Set<string>()).add(name));
-      }
+  /** The accepted versions that are no longer under their names, by content. */
+  private displaced(): Map<string, string[]> {
+    const displaced = new Map<string, string[]>();
+    for (const [name, { key, accepted }] of this.inView()) {
+      const file = this.listed.get(name);
+      // Where the path matters, rows belong to their path for as long as it exists.
+      if (!accepted || (file && (isVersion(accepted, file) || this.job.sources[file.source]!.readsPath))) continue;
+      const content = contentOf(key, accepted);
+      if (!displaced.has(content)) displaced.set(content, []);
+      displaced.get(content)!.push(name);
     }
-    for (const [name, file] of candidates.size > 0 ? this.listed : []) {
-      const own = this.files[name];
-      if (isVersion(own?.accepted, file) || isVersion(own?.refused, file)) continue;
-      const names = candidates.get(contentOf(keyOf(file), file)) ?? new Set<string>();
-      for (const oldName of names) {
-        names.delete(oldName);
-        const moved = this.files[oldName];
-        // A refused file that lands on another leaves that one's earlier version in place.
-        if (moved === undefined || (own?.accepted && !isVersion(moved.accepted, file))) continue;
-        this.rename(oldName, name, file);
-        break;
-      }
-    }
+    return displaced;
   }
 
-  private rename(oldName: string, name: string, file: ListedFile): void {
-    const moved = this.files[oldName]!;
-    if (this.files[name]) this.ledger.retract(this.files[name], true);
-    delete this.files[oldName];
-    this.files[name] = moved;
-    this.ledger.countsFor(moved.key).renamed++;
-    if (this.job.sources[file.source]!.readsPath) {
-      // What the old path gave is wrong under the new one, whatever becomes of the new one.
-      this.ledger.retract(moved);
-      delete moved.refused;
+  /** All versions are lifted before any is put down, so that a chain of renames, as in log rotation, works too. */
+  private followRenames(): void {
+    const displaced = this.displaced();
+    const moves: [name: string, file: ListedFile, from: FileEntry][] = [];
+    for (const [name, file] of displaced.size > 0 ? this.listed : []) {
+      if (isVersion(this.files[name]?.accepted, file)) continue;
+      const oldName = displaced.get(contentOf(keyOf(file), file))?.pop();
+      if (oldName === undefined) continue;
+      if (this.job.sources[file.source]!.readsPath) {
+        this.listed.set(name, { ...file, replaces: oldName });
+        this.leaving.add(oldName);
+      } else {
+        const { key, accepted } = this.files[oldName]!;
+        moves.push([name, file, { key, accepted }]);
+        delete this.files[oldName]!.accepted;
+      }
     }
-    this.rekey(moved, keyOf(file));
+    for (const [name, file, moved] of moves) {
+      if (this.files[name]) this.ledger.retract(this.files[name], true);
+      this.files[name] = moved;
+      this.ledger.countsFor(name).renamed++;
+      this.rekey(moved, keyOf(file));
+    }
   }
 
   /** The rejects table shows a file's key, and a lookup is read in the order of its keys. */
@@ -113,7 +130,7 @@ export class Changes {
   private settleListed(name: string, file: ListedFile): boolean {
     const entry = this.files[name];
     if (file.size === 0) {
-      if (entry) this.ledger.remove(name, true);
+      if (entry) this.settleEmptied(name, entry, file);
       return false;
     }
     if (entry) delete entry.gone;
@@ -126,6 +143,14 @@ export class Changes {
     const refused = entry?.refused;
     const isStillRefused = isVersion(refused, file) && refused!.mapping === this.state.mapping;
     return isStillRefused && (file.archived || !refused!.unreadable) ? this.unchanged(file) : true;
+  }
+
+  private settleEmptied(name: string, { accepted }: FileEntry, file: ListedFile): void {
+    if (!accepted || accepted.origin === this.origins[file.source] || mayReplace(this.job, this.state.options, file)) {
+      this.ledger.remove(name, true);
+    } else {
+      warn(this.state.record, `${keyOf(file)} is empty, and leaves alone the file of that name from another folder.`);
+    }
   }
 
   private unchanged(file: ListedFile): false {
@@ -144,8 +169,18 @@ export class Changes {
   }
 
   private settleVanished(name: string, entry: FileEntry, copies: Map<string, FileEntry>): void {
-    if (!entry.accepted || this.state.options.mirrorDeletes || isPureLookup(this.job, sourceOf(name))) {
+    // The job may no longer have the source, and then only the file's entries can tell that it was a lookup.
+    const source = sourceOf(name);
+    const isLookup =
+      isPureLookup(this.job, source) ||
+      (!(source in this.job.sources) && entry.accepted?.partitions.includes(lookupId(source)));
+    if (isLookup && entry.accepted) warn(this.state.record, `${entry.key} is gone, and has left its lookup.`);
+    if (!entry.accepted || this.state.options.mirrorDeletes || isLookup) {
       this.ledger.remove(name);
+      return;
+    }
+    if (this.leaving.has(name)) {
+      entry.gone = true;
       return;
     }
     const content = contentOf(entry.key, entry.accepted);

@@ -16,14 +16,15 @@ export interface Layout {
   readonly reports: string;
 }
 
+export const JOBS_FOLDER = 'jobs/';
 export const RUNS_FOLDER = 'runs/';
 export const SCRATCH_FOLDER = 'scratch/';
 
 export const layoutOf = (job: string): Layout => ({
-  state: `jobs/${job}/`,
-  manifest: `jobs/${job}/manifest.json`,
-  lease: `jobs/${job}/lease.json`,
-  garbage: `jobs/${job}/garbage.json`,
+  state: `${JOBS_FOLDER}${job}/`,
+  manifest: `${JOBS_FOLDER}${job}/manifest.json`,
+  lease: `${JOBS_FOLDER}${job}/lease.json`,
+  garbage: `${JOBS_FOLDER}${job}/garbage.json`,
   runs: `${RUNS_FOLDER}${job}/`,
   scratch: `${SCRATCH_FOLDER}${job}/`,
   partials: `partials/${job}/`,

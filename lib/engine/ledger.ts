@@ -45,10 +45,15 @@ export class Ledger {
     delete entry.accepted;
   }
 
+  /** `discard`, counted as a removal. */
   remove(name: string, isReplaced = false): void {
-    const entry = this.state.draft.files[name]!;
-    if (entry.accepted) this.countsFor(entry.key).removed++;
-    this.retract(entry, isReplaced);
+    if (this.state.draft.files[name]?.accepted) this.countsFor(name).removed++;
+    this.discard(name, isReplaced);
+  }
+
+  discard(name: string, isReplaced = false): void {
+    const entry = this.state.draft.files[name];
+    if (entry) this.retract(entry, isReplaced);
     delete this.state.draft.files[name];
   }
 

@@ -1,8 +1,10 @@
+import type { Job } from './job';
 import { isVersion } from './ledger';
 import type { AcceptedVersion, Manifest } from './manifest';
-import type { RunContext } from './run-context';
-import { keyOf, type ListedFile, nameOf } from './run-state';
+import type { RunContext, RunOptions } from './run-context';
+import { keyOf, type ListedFile, nameOf, sourceOf } from './run-state';
 import { signature } from './settings';
+import { isPureLookup } from './tables';
 
 /*
  * A file is known by its path below its source, so that moving the input changes nothing. The price is that
@@ -21,13 +23,17 @@ export function adoptMovedFolders(context: RunContext, draft: Manifest, listing:
   for (const file of listing) {
     const accepted = draft.files[nameOf(keyOf(file))]?.accepted;
     if (accepted && isVersion(accepted, file) && accepted.origin !== origins[file.source]) {
-      moves.set(accepted.origin, origins[file.source]!);
+      moves.set(`${file.source}/${accepted.origin}`, origins[file.source]!);
     }
   }
-  for (const { accepted } of moves.size > 0 ? Object.values(draft.files) : []) {
-    if (accepted) accepted.origin = moves.get(accepted.origin) ?? accepted.origin;
+  for (const { key, accepted } of moves.size > 0 ? Object.values(draft.files) : []) {
+    if (accepted) accepted.origin = moves.get(`${sourceOf(key)}/${accepted.origin}`) ?? accepted.origin;
   }
 }
+
+/** Whether a file may take the place of any other of its name, wherever that came from. */
+export const mayReplace = (job: Job, { rebuild, mirrorDeletes }: RunOptions, { source }: ListedFile): boolean =>
+  rebuild === true || mirrorDeletes === true || isPureLookup(job, source);
 
 /** The cause for which `next` must not replace `earlier`, if it seems to be another file of the same name. */
 export function mixUp(earlier: AcceptedVersion | undefined, next: AcceptedVersion): string | undefined {

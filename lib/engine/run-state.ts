@@ -14,6 +14,8 @@ export interface ListedFile {
   readonly size: number;
   readonly etag: string;
   readonly archived?: boolean | undefined;
+  /** The name that it was renamed from, in a source that takes something from the path. */
+  readonly replaces?: string;
 }
 
 /** A file that this run maps. */

@@ -47,6 +47,7 @@ export async function statusOf(
   const { job, settings } = manifest;
   const keys = (await lake.list(layoutOf(job).runs))
     .map(({ key }) => key)
+    .filter((key) => /\/\d[^/]*\.json$/.test(key))
     .sort()
     .reverse();
   const runs = await Promise.all(keys.slice(0, RUNS_SHOWN).map((key) => findJson<RunRecord>(lake, key)));

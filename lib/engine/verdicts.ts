@@ -4,7 +4,7 @@ import { isVersion, Ledger } from './ledger';
 import { MAX_PARTITIONS_PER_FILE } from './limits';
 import type { AcceptedVersion, FileEntry } from './manifest';
 import type { MappedPiece, Outcome } from './map';
-import { mixUp, originsOf } from './origins';
+import { mayReplace, mixUp, originsOf } from './origins';
 import { tooManyPartitions } from './partials/emitter';
 import type { RunContext } from './run-context';
 import { addRecords, noRecords, type RecordCounts, warn } from './run-record';
@@ -85,10 +85,9 @@ export class Verdicts {
       partitions: [...new Set(pieces.flatMap((piece) => piece.partitions))].sort(),
       records,
     };
-    const mayReplace = options.rebuild || options.mirrorDeletes || isPureLookup(job, file.source);
     const cause =
       (tooManyBad(records, settings) ? badRecordsCause(records, pieces) : spreadCause(job, version.partitions)) ??
-      (mayReplace ? undefined : mixUp(earlier, version));
+      (mayReplace(job, options, file) ? undefined : mixUp(earlier, version));
     if (cause === undefined) this.accept(file, version, pieces[0]!.dialect);
     else this.refuse(file, cause, 'refused');
   }
@@ -96,7 +95,8 @@ export class Verdicts {
   private accept(file: PlannedFile, version: AcceptedVersion, dialect: string): void {
     const { record } = this.state;
     const entry = this.entryOf(file);
-    this.ledger.countsFor(entry.key)[entry.accepted ? 'changed' : 'added']++;
+    this.ledger.countsFor(entry.key)[file.replaces ? 'renamed' : entry.accepted ? 'changed' : 'added']++;
+    if (file.replaces) this.ledger.discard(file.replaces);
     this.ledger.retract(entry, !isVersion(entry.accepted, file));
     this.ledger.touch(version.partitions);
     entry.key = keyOf(file);

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import {
   type ByteRange,
@@ -21,6 +21,11 @@ const STAGING_FOLDER = '.staging';
 /** A staged file that has not grown for this long was left by a process that died. */
 const ABANDONED_MS = 60 * 60 * 1000;
 
+/** What Node makes of a byte in a name that is not UTF-8. */
+const UNDECODABLE = '\ufffd';
+/** Folders that the system keeps to itself, and that never hold input. */
+const SYSTEM_FOLDER = /^([._]|lost\+found$)/;
+
 const fsync = promisify(fs.fsync);
 const hasCode = (error: unknown, ...codes: string[]): boolean =>
   codes.includes((error as NodeJS.ErrnoException).code ?? '');
@@ -33,6 +38,17 @@ function statOf(path: string): fs.BigIntStats | undefined {
   } catch (error) {
     if (isMissing(error)) return undefined;
     throw error;
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder);
+  } catch (error) {
+    const isDenied = hasCode(error, 'EACCES', 'EPERM');
+    if (isMissing(error) || (isDenied && SYSTEM_FOLDER.test(basename(folder)))) return [];
+    // To pass over it would look as if its files had been deleted.
+    throw isDenied ? new Error(`Permission to list ${folder} is denied. Allow it, or move the folder away.`) : error;
   }
 }
 
@@ -57,10 +73,12 @@ export class FolderStore implements ObjectStore {
     const walk = (key: string, above: readonly string[]): void => {
       const stats = statOf(this.pathOf(key));
       if (stats?.isFile()) found.push({ key, size: Number(stats.size), etag: etagOf(stats) });
+      // Node cannot name such a file, but it must not vanish without a word.
+      if (!stats && key.includes(UNDECODABLE)) found.push({ key, size: 1, etag: 'undecodable' });
       const identity = `${stats?.dev}-${stats?.ino}`;
       if (!stats?.isDirectory() || above.includes(identity)) return;
       const chain = [...above, identity];
-      for (const name of fs.readdirSync(this.pathOf(key))) {
+      for (const name of namesIn(this.pathOf(key))) {
         if (name !== STAGING_FOLDER) walk(key === '' ? name : `${key}/${name}`, chain);
       }
     };
@@ -157,6 +175,8 @@ export class FolderStore implements ObjectStore {
     try {
       return fs.openSync(this.pathOf(key), 'r');
     } catch (error) {
+      if (isMissing(error) && key.includes(UNDECODABLE))
+        throw new ObjectUnreadable('its name is not UTF-8. Rename it.');
       if (isMissing(error)) throw new ObjectChanged(`${this.pathOf(key)} is gone.`);
       if (hasCode(error, 'EACCES', 'EPERM')) throw new ObjectUnreadable('permission to read it is denied.');
       throw error;

@@ -2,7 +2,7 @@ import { addCounts, type Count, keyText, toCount, valueText } from '../engine/en
 import { BadUsage, messageOf, RunStopped } from '../engine/errors';
 import type { Job, MapContext, Merge, Partition, PrepareContext, Reduce, Report, Source } from '../engine/job';
 import type { Columns, Row } from '../formats/columns';
-import { Reject } from '../formats/format';
+import { Refusal, Reject } from '../formats/format';
 import type { Setting } from '../formats/setting';
 import { faultsOf } from './check-definition';
 import type { DefinedJob, Input, JobDefinition, Lookup, ReduceContext } from './definition';
@@ -20,8 +20,17 @@ function rejecting<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof Reject ? error : new Reject('malformed', messageOf(error));
+    throw error instanceof Reject || error instanceof Refusal || error instanceof RunStopped
+      ? error
+      : new Reject('malformed', messageOf(error));
   }
+}
+
+/** Whatever an asynchronous step did after its first `await` would be lost without a trace. */
+function settled(step: string, result: unknown): unknown {
+  if (typeof (result as Partial<Promise<unknown>> | undefined)?.then !== 'function') return result;
+  Promise.resolve(result).catch(() => undefined);
+  throw new RunStopped(`The job's ${step} returned a promise. It must do all its work before it returns.`);
 }
 
 function countOf(value: unknown): Count {
@@ -45,7 +54,7 @@ function sourceOf(definition: JobDefinition, source: string, input: Input<unknow
           throw new Reject('missing_value', `the partition is ${partition}, not a string.`);
         emitted.push([emit.target(REDUCER, partition), Buffer.from(key), isSum ? countOf(value) : jsonBytes(value)]);
       };
-      rejecting(() => definition.map(parse(raw), hold, { source, settings }));
+      rejecting(() => settled('map', definition.map(parse(raw), hold, { source, settings })));
       for (const [target, key, value] of emitted) {
         if (typeof value === 'object') emit.merge(target, key, value);
         else emit.sum(target, key, 0, key.length, value);
@@ -88,7 +97,10 @@ function prepare(definition: JobDefinition, { settings, lookup }: PrepareContext
     return partition.groups((entry) => {
       const key = keyText(entry);
       try {
-        definition.reduce(key, definition.combine === sum ? entry.count : JSON.parse(valueText(entry)), context);
+        settled(
+          'reduce',
+          definition.reduce(key, definition.combine === sum ? entry.count : JSON.parse(valueText(entry)), context),
+        );
       } catch (error) {
         throw new RunStopped(`${definition.name} failed to reduce "${key}" of ${partition.value}: ${messageOf(error)}`);
       }
@@ -99,7 +111,9 @@ function prepare(definition: JobDefinition, { settings, lookup }: PrepareContext
 function mergeOf({ combine }: JobDefinition): Merge | undefined {
   const parse = (bytes: Uint8Array): unknown =>
     JSON.parse(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString());
-  return combine === sum ? undefined : (a: Uint8Array, b: Uint8Array): Buffer => jsonBytes(combine(parse(a), parse(b)));
+  return combine === sum
+    ? undefined
+    : (a: Uint8Array, b: Uint8Array): Buffer => jsonBytes(settled('combine', combine(parse(a), parse(b))));
 }
 
 const mapValues = <A, B>(

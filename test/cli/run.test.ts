@@ -54,6 +54,7 @@ it.each([
   [2, ['--rebuidl'], /unknown option.*\n.*--rebuild/],
   [2, ['--set', 'timezone=Mars/Olympus'], /timezone cannot be "Mars\/Olympus"/],
   [2, ['--set', 'timezone'], /"=" and a value/],
+  [2, ['--source', 'plays='], /Give a folder/],
   [2, ['--source', 'play=x'], /no source "play". Did you mean plays/],
   [2, ['--lake', '<input>/plays/lake'], /lies inside the source plays/],
   [1, ['--input', '<input>/nowhere'], /nowhere does not exist/],
@@ -72,6 +73,39 @@ it.each([
   expect(stderr).not.toMatch(/^\s+at /m);
   expect(JSON.parse(stdout)).toMatchObject({ status: 'failed', files: { added: 0 }, error: expect.any(String) });
   expect([fs.existsSync(local.lake), treeOf(local.input)]).toEqual([false, before]);
+});
+
+it('keeps a lookup that a run is not pointed at, and drops one whose folder has left the input', async () => {
+  const local = playsRun({
+    'plays/a': plays(['Freddie', 1, 1]),
+    'aliases/a': 'Freddie\tQueen\n',
+    more: plays(['Queen', 1, 2]),
+  });
+  await local.run();
+  const sources = ['--source', `plays=${local.input}/more`, '--source', `artists=${local.input}/artists`];
+  await shardlake('run', 'artist-plays', '--lake', local.lake, ...sources);
+  expect(await totals(local)).toEqual(['2013-01-01 Queen 3']);
+  fs.rmSync(join(local.input, 'aliases'), { recursive: true });
+  expect((await run(local)).stderr).toContain('aliases/a is gone');
+  expect(await totals(local)).toEqual(['2013-01-01 Queen 2']);
+});
+
+it('takes one unchanged file as proof of a move only for its own source', async () => {
+  const local = playsRun({ 'jan/p': plays(['Queen', 1, 1]), 'feb/p': plays(['Queen', 32, 1]), 'jan/list': 'Queen\n' });
+  fs.symlinkSync(join(local.input, 'jan/list'), join(local.input, 'feb/list'));
+  const month = (name: string) =>
+    run(local, '--source', `plays=${local.input}/${name}/p`, '--source', `artists=${local.input}/${name}/list`);
+  expect([(await month('jan')).code, (await month('feb')).code]).toEqual([0, 3]);
+});
+
+it('refuses, and does not overlook, a file whose name is not UTF-8', async () => {
+  const local = playsRun({ 'plays/a': plays(['Queen', 1, 1]) });
+  // Only Linux allows such a name. Elsewhere a name that is valid stands in, and is read.
+  const isLinux = process.platform === 'linux';
+  fs.writeFileSync(Buffer.from(`${local.input}/plays/m\xe4rz`, isLinux ? 'latin1' : 'utf8'), plays(['Queen', 1, 1]));
+  expect((await local.run()).refusals.map(({ cause }) => cause)).toEqual(
+    isLinux ? ['its name is not UTF-8. Rename it.'] : [],
+  );
 });
 
 it('forgets a deleted file', async () => {

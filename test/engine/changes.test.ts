@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { moreToDo } from '../../lib/engine/listing';
 import { runJob } from '../../lib/engine/run';
+import { topPages } from '../../lib/jobs/top-pages';
 import { FolderStore } from '../../lib/storage/folder-store';
-import { oneByOne, tempFolder, writeFiles } from './local-run';
+import { LocalRun, oneByOne, tempFolder, writeFiles } from './local-run';
 import { noon, plays, playsRun, totals, treeOf } from './plays';
 import { type Call, watched, watchedSources } from './watched-store';
 
@@ -114,6 +115,40 @@ describe('the same file under another name', () => {
     expect(await local.query('SELECT source_key FROM artist_plays_rejects')).toEqual([['plays/old/a']]);
   });
 
+  it('follows a log rotation without reading the old files, also when the new one is refused', async () => {
+    const local = await twoFiles();
+    local.rename('plays/b', 'plays/c');
+    local.rename('plays/a', 'plays/b');
+    local.write({ 'plays/a': 'Que' });
+    expect(await local.run()).toMatchObject({ inputBytesRead: 3, files: { renamed: 2, refused: 1 } });
+    expect(await totals(local)).toEqual(BOTH);
+  });
+
+  it('leaves the earlier rows under their name when a refused version is moved aside', async () => {
+    const local = await twoFiles();
+    local.write({ 'plays/b': 'garbage' });
+    await local.run();
+    local.rename('plays/b', 'plays/b.bad');
+    await local.run();
+    local.write({ 'plays/b': plays(['Doors', 2, 4]) });
+    await local.run();
+    expect(await totals(local)).toEqual(BOTH);
+  });
+
+  it('keeps the rows of a dump that is renamed to a name which its job refuses, until it has a good one', async () => {
+    const [first, bad, second] = ['20121029-000000', '20121029-000000.done', '20121030-000000'].map(
+      (end) => `pagecounts/pagecounts-${end}`,
+    ) as [string, string, string];
+    const local = new LocalRun(topPages, { [first]: 'en Sandy 5 1\n' });
+    await local.run();
+    local.rename(first, bad);
+    expect((await local.run()).files.refused).toBe(1);
+    expect(await local.query('SELECT dt FROM top_pages_daily')).toEqual([['2012-10-29']]);
+    local.rename(bad, second);
+    expect((await local.run()).files).toMatchObject({ renamed: 1, kept: 0 });
+    expect(await local.query('SELECT dt FROM top_pages_daily')).toEqual([['2012-10-30']]);
+  });
+
   it('counts once when a run comes between the copy and the delete of a rename', async () => {
     const local = await twoFiles();
     // A hard link has its original's ETag, as a copy on S3 has.
@@ -173,6 +208,10 @@ describe('another input folder', () => {
     const { refusals } = await local.run({}, sourcesIn(other));
     expect(refusals).toEqual([{ file: 'plays/b', cause: expect.stringContaining('different file of the same name') }]);
     expect(await totals(local)).toEqual(BOTH);
+    fs.renameSync(join(other, 'plays/b'), join(other, 'plays/march'));
+    writeFiles(other, { 'plays/a': '' });
+    await local.run({}, sourcesIn(other));
+    expect(await totals(local)).toEqual([...BOTH, '2013-01-03 The Doors 4']);
   });
 });
 

@@ -4,6 +4,7 @@ import type { Job } from '../../lib/engine/job';
 import { csv, dayOf, defineJob, lines, sum } from '../../lib/user-jobs/api';
 import { ROOT, shardlake } from '../cli/command';
 import { LocalRun, queryLake, tempFolder, writeFiles } from '../engine/local-run';
+import { treeOf } from '../engine/plays';
 
 const EXAMPLE = join(ROOT, 'examples/traffic');
 
@@ -54,6 +55,12 @@ describe('a module outside any project', () => {
     fs.writeFileSync(join(folder, 'job.ts'), moduleOf("emit('0', line.toUpperCase(), 1);"));
     await run();
     expect(await rows()).toEqual([['HI', 2]]);
+    const renamed = moduleOf("emit('0', line, 1);")
+      .replace('{ words:', '{ terms:')
+      .replace("write('words'", "write('terms'");
+    fs.writeFileSync(join(folder, 'job.ts'), `${renamed}; console.log('loading');`);
+    expect(JSON.parse((await run()).stdout).status).toBe('published');
+    expect(Object.keys(treeOf(join(folder, 'lake/tables')))).toEqual(['terms/bucket=0/data.parquet']);
   });
 
   it('has only the file refused that kills its worker', async () => {
@@ -117,6 +124,19 @@ it('rejects a record whose partition could escape its folder, or whose sum is no
   await local.run();
   expect(await local.query('SELECT * FROM counts')).toEqual([[-2, 'constructor']]);
   expect(await local.query('SELECT reason FROM counter_rejects')).toEqual([['bad_text'], ['bad_number']]);
+});
+
+it('stops for an asynchronous step, whose work would be lost', async () => {
+  const job = counter(async (_, emit) => emit(await 'a', 'key', 1));
+  await expect(new LocalRun(job, { 'text/a': 'x' }).run()).rejects.toThrow('map returned a promise');
+});
+
+it('refuses a file with too many partitions, in one shard as in many', async () => {
+  const local = new LocalRun(
+    counter((line, emit) => emit(String(line), 'key', 1)),
+    { 'text/a': Array.from({ length: 10_001 }, (_, at) => at).join('\n') },
+  );
+  expect((await local.run()).refusals).toMatchObject([{ cause: expect.stringContaining('more than 10000') }]);
 });
 
 it('names every fault of a definition at once', () => {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { BadUsage, RunStopped } from '../../engine/errors';
-import { RUNS_FOLDER } from '../../engine/layout';
+import { JOBS_FOLDER, RUNS_FOLDER } from '../../engine/layout';
 import { emptyManifest, loadManifest } from '../../engine/manifest';
 import type { RunRecord } from '../../engine/run-record';
 import { sourceOf } from '../../engine/run-state';
@@ -64,7 +64,11 @@ function describe({ job, accepted, settings, tables, runs, refused, kept, pendin
 }
 
 async function jobsOf({ store, stack }: ChosenLake): Promise<readonly string[]> {
-  const jobs = stack?.jobs ?? [...new Set((await store.list(RUNS_FOLDER)).map(({ key }) => key.split('/')[1]!))].sort();
+  if (stack) return stack.jobs;
+  const objects = [...(await store.list(JOBS_FOLDER)), ...(await store.list(RUNS_FOLDER))];
+  const jobs = [
+    ...new Set(objects.filter(({ key }) => key.endsWith('.json')).map(({ key }) => key.split('/')[1]!)),
+  ].sort();
   if (jobs.length === 0)
     throw new RunStopped(`No job has run in ${store.url}. Give the --lake that you gave to shardlake run.`);
   return jobs;

@@ -80,6 +80,7 @@ async function runLocked(
       progress.phase(step, tasks);
       return Promise.race([interruption(request.signal), pool.run(step, tasks, (task) => progress.done(task))]);
     });
+    await new TreeCatalog(lake).dropOtherTables(context.job.name, tablesOf(context.job));
     if (record.status === 'published' && context.job.storesReports) await storeReports(context);
     return record;
   } catch (error) {
@@ -100,7 +101,7 @@ async function runLocked(
 export async function runLocally(request: LocalRunRequest, progress: Progress): Promise<RunRecord> {
   const { job, choice, lake, options, signal } = request;
   checkSettings(job, options.settings ?? {});
-  const sources = await locateSources(job, request);
+  const sources = await locateSources(job, request, options.forget ? 'lookups' : 'run');
   checkLakePlace(lake, sources);
   const setup: WorkerSetup = { job: choice, runId: runId(new Date(), randomBytes(4).toString('hex')), lake, sources };
   const context = contextOf(job, setup);

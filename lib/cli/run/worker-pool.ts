@@ -20,12 +20,7 @@ class Thread {
   readonly started: Promise<void>;
 
   constructor(setup: WorkerSetup) {
-    this.worker = new Worker(join(packageRoot, 'dist/worker.js'), {
-      workerData: setup,
-      stdout: typeof setup.job !== 'string',
-    });
-    // What a user's job prints must not get into the run record on stdout.
-    if (typeof setup.job !== 'string') this.worker.stdout.on('data', (chunk: Buffer) => process.stderr.write(chunk));
+    this.worker = new Worker(join(packageRoot, 'dist/worker.js'), { workerData: setup });
     this.death = new Promise((_, reject) => {
       this.worker.on('error', (error) => reject(new WorkerDied(messageOf(error))));
       this.worker.on('exit', (code) => reject(new WorkerDied(`the worker exited with code ${code}`)));
