@@ -1,8 +1,8 @@
-/** The most that buys no more than one vCPU, which is all that a task uses. */
-export const DEFAULT_MEMORY_MIB = 1769;
+/** The least that holds a worker and a large lookup. More would be billed for while a mapper waits on the network. */
+export const DEFAULT_MEMORY_MIB = 1024;
 
-/** A few seconds of a function's network, so that the fixed cost of a task is a small part of it. */
-export const DEFAULT_SHARD_MIB = 256;
+/** Half a minute of a function's network. Each task costs two state transitions, which smaller shards do not repay. */
+export const DEFAULT_SHARD_MIB = 2048;
 
 /** A tenth of an established account's Lambda concurrency, so that five busy jobs leave half of it free. */
 export const DEFAULT_CONCURRENCY = 100;

@@ -59,14 +59,14 @@ export interface ShardlakeProps {
   /**
    * How much input one mapper takes.
    *
-   * @default Size.mebibytes(256)
+   * @default Size.gibibytes(2)
    */
   readonly shardSize?: Size;
 
   /**
    * The memory of a mapper or reducer, from 512 MiB to 10 GiB. A new account may be limited to 3,008 MiB.
    *
-   * @default Size.mebibytes(1769), which buys one whole vCPU
+   * @default Size.gibibytes(1)
    */
   readonly memorySize?: Size;
 
