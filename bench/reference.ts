@@ -5,7 +5,7 @@
 import { execFileSync } from 'node:child_process';
 import { NOBODY } from '../lib/jobs/artist-plays/matching/match';
 import { Matcher } from '../lib/jobs/artist-plays/matching/matcher';
-import { type Figure, targetText, valueText } from './figure';
+import type { Figure } from './figure';
 
 const SPELLINGS = 200_000;
 const SYLLABLES = 'ka lo mi ren sto val dor an bel cri fu gan hol is jo ly mar nex or pi qua ru sil tor'.split(' ');
@@ -108,7 +108,3 @@ export const referenceFigures = (): Figure[] => [
   ...figuresOf(50_000, { seconds: 0.25 }),
   ...figuresOf(2_000_000, { mb: 400 }),
 ];
-
-if (process.argv[1] === __filename) {
-  for (const figure of referenceFigures()) console.log(figure.label, valueText(figure), targetText(figure));
-}
