@@ -11,6 +11,9 @@ import type { PartialWriter, Slot } from './partial-writer';
 /** Safe as a folder name everywhere, and the same to Hive, Glue and a URL. */
 const PARTITION_VALUE = /^[A-Za-z0-9][\w.-]{0,99}$/;
 
+/** When a partition turns up after this many keys, the input is taken to be in time order. */
+const KEYS_BEFORE_MOVING_ON = 32_768;
+
 export function tooManyPartitions(reducer: Reducer): string {
   const unit = reducer.partitionKey === 'dt' ? 'days' : 'partitions';
   return `its records are spread over more than ${MAX_PARTITIONS_PER_FILE} ${unit}, the limit for one file. Check its times, or split it.`;
@@ -34,6 +37,9 @@ export class FileEmitter implements Emitter {
   /** By reducer, then by partition value, then by lane slot. */
   private readonly targets = new Map<string, Map<string, (Target | undefined)[]>>();
   private lookupSlot: Slot | undefined;
+  /** The keys in the combiner will hardly come again, and without them it fits the CPU's cache better. */
+  private hasMovedOn = false;
+  private keysAtLastPartition = 0;
 
   constructor(private readonly options: EmitterOptions) {
     this.combiner = options.combiner.keys;
@@ -77,7 +83,7 @@ export class FileEmitter implements Emitter {
   }
 
   relieve(): void {
-    if (this.options.combiner.usedBytes > this.options.budgetBytes) this.flush();
+    if (this.hasMovedOn || this.options.combiner.usedBytes > this.options.budgetBytes) this.flush();
   }
 
   /** Returns the partitions that the file has entries in. */
@@ -100,6 +106,8 @@ export class FileEmitter implements Emitter {
       combiner.write(ids[index]!, slot.hasValues, this.partial.writerFor(slot));
     }
     combiner.clear();
+    this.hasMovedOn = false;
+    this.keysAtLastPartition = 0;
   }
 
   private addPartition(reducerName: string, partition: string): (Target | undefined)[] {
@@ -112,6 +120,8 @@ export class FileEmitter implements Emitter {
     if (partitions.size >= MAX_PARTITIONS_PER_FILE) {
       throw new Refusal(tooManyPartitions(reducer));
     }
+    this.hasMovedOn ||= this.combiner.size - this.keysAtLastPartition > KEYS_BEFORE_MOVING_ON;
+    this.keysAtLastPartition = this.combiner.size;
     const lanes = new Array<Target | undefined>(reducer.laned ? LANE_SLOTS : 1).fill(undefined);
     this.targets.set(reducerName, partitions.set(partition, lanes));
     return lanes;
