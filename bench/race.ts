@@ -59,7 +59,7 @@ export class Track {
     for (let running = starters; running.length > 0; running = running.filter(({ runs }) => needsMore(runs))) {
       for (const { contender, folder, runs, stdouts } of running) {
         for (const input of this.inputs) warmPageCache(input);
-        const { sample, stdout } = runOnce(contender, folder);
+        const { sample, stdout } = runUndisturbed(contender, folder);
         runs.push(sample);
         stdouts.push(stdout);
       }
@@ -80,6 +80,22 @@ export class Track {
   private needsMore(runs: readonly Sample[]): boolean {
     if (this.runs !== undefined) return runs.length < this.runs;
     return runs.length < DEFAULT_RUNS && runs.reduce((sum, run) => sum + run.wallSeconds, 0) < DEFAULT_SECONDS;
+  }
+}
+
+/** Seconds that the host of a virtual machine has kept from its cores. Linux counts hundredths; others tell nothing. */
+const stolenSeconds = (): number =>
+  fs.existsSync('/proc/stat') ? Number(fs.readFileSync('/proc/stat', 'utf8').split(/\s+/)[8]) / 100 : 0;
+
+/** A short run from which the host took a tenth of the time is made again, whichever side it is on. */
+function runUndisturbed(contender: Contender, folder: string): ReturnType<typeof measure> {
+  for (let attempt = 1; ; attempt++) {
+    const before = stolenSeconds();
+    const measured = runOnce(contender, folder);
+    const { wallSeconds, cpuSeconds } = measured.sample;
+    if (stolenSeconds() - before < cpuSeconds / 10 || wallSeconds > 2 * DEFAULT_SECONDS || attempt === 3)
+      return measured;
+    console.error('  The host took time from that run, so it does not count.');
   }
 }
 
