@@ -3,19 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RunStopped } from '../engine/errors';
 import { type Claim, COMMAND_LEASE_MS, Lease } from '../engine/lease';
 import type { ObjectStore } from '../storage/object-store';
+import type { Lock } from './run/folder-lock';
 
 /** Five heartbeats in a row may be lost before a rival takes over. */
 const HEARTBEAT_MS = COMMAND_LEASE_MS / 6;
 const POLL_MS = 1000;
 
-export interface HeldLake {
-  /** Throws unless the lease is still held. */
-  fence(): Promise<void>;
-  release(): Promise<void>;
-}
-
 /** Takes a job's lease for a command, after any rival is done or dead. Calls `onWait` once if there is a rival. */
-export async function holdS3Lake(lake: ObjectStore, job: string, onWait: () => void): Promise<HeldLake> {
+export async function holdS3Lake(lake: ObjectStore, job: string, onWait: () => void): Promise<Lock> {
   const lease = new Lease(lake, job);
   const holder = `command ${randomUUID()}`;
   const stands = async (claim: Claim): Promise<boolean> => {

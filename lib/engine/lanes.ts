@@ -2,7 +2,7 @@ import { DEFAULT_SHARD_BYTES, MIB } from './limits';
 import { checkLookupsMapped } from './lookup-checks';
 import type { Manifest } from './manifest';
 import { planMerges } from './partials/merge';
-import { type Segment, segmentBytes } from './partials/read-blocks';
+import { bytesOf, type Segment, segmentBytes } from './partials/read-blocks';
 import type { Lane, ReduceTask, Snapshot } from './reduce';
 import type { RunContext, RunOptions } from './run-context';
 import { type ActiveState, isActive, type RunState } from './run-state';
@@ -49,9 +49,6 @@ function segmentsOf(holding: Holding | undefined, firstSlot = 0, endSlot?: numbe
     .map(([key, bounds]): Segment => [key, bounds[firstSlot]!, bounds.at(endSlot ?? -1)!])
     .filter((segment) => segmentBytes(segment) > 0);
 }
-
-const bytesOf = (segments: readonly Segment[]): number =>
-  segments.reduce((total, segment) => total + segmentBytes(segment), 0);
 
 const weightOf = ({ segments }: Lane): number => bytesOf(segments) + segments.length * SEGMENT_WEIGHT + LANE_WEIGHT;
 

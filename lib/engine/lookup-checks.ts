@@ -1,7 +1,7 @@
 import { RunStopped } from './errors';
 import { MAX_LOOKUP_BYTES, MIB } from './limits';
 import type { Manifest } from './manifest';
-import { type Segment, segmentBytes } from './partials/read-blocks';
+import { bytesOf, type Segment } from './partials/read-blocks';
 import type { RunContext } from './run-context';
 import { type ListedFile, sourceOf } from './run-state';
 
@@ -26,7 +26,7 @@ export function checkLookupsListed(context: RunContext, listing: readonly Listed
 /** `segments` has each lookup as it would be after this run. */
 export function checkLookupsMapped(context: RunContext, draft: Manifest, segments: Record<string, Segment[]>): void {
   for (const [source, ofSource] of Object.entries(segments)) {
-    const bytes = ofSource.reduce((total, segment) => total + segmentBytes(segment), 0);
+    const bytes = bytesOf(ofSource);
     if (bytes > MAX_LOOKUP_BYTES) {
       throw new RunStopped(
         `The lookup ${source} takes ${Math.ceil(bytes / MIB)} MiB, and the limit is ${MAX_LOOKUP_BYTES / MIB} MiB. Remove files from it.`,

@@ -13,6 +13,9 @@ const WINDOW = { count: 32, bytes: 16 * MIB };
 
 export const segmentBytes = ([, startByte, endByte]: Segment): number => endByte - startByte;
 
+export const bytesOf = (segments: readonly Segment[]): number =>
+  segments.reduce((total, segment) => total + segmentBytes(segment), 0);
+
 interface Piece {
   readonly segment: Segment;
   readonly isLast: boolean;
