@@ -1,5 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { jobOf } from '../lib/cli/job-choice';
+import { jobOf } from '../lib/bundling/job-choice';
 import { contextOf, type ResultMessage, type TaskMessage, type WorkerSetup } from '../lib/cli/run/worker-setup';
 import { messageOf } from '../lib/engine/errors';
 import { runTask } from '../lib/engine/run';

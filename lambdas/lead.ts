@@ -6,6 +6,7 @@ import { publish } from '../lib/engine/publish';
 import type { LeaderContext } from '../lib/engine/run-context';
 import { withDefaults } from '../lib/engine/settings';
 import { shuffle } from '../lib/engine/shuffle';
+import { GRACE_MS } from '../lib/engine/sweep';
 import { deployment, lake } from './deployment';
 import { lease, turnsOf } from './executions';
 import { type Build, jobContext } from './job-context';
@@ -15,9 +16,6 @@ import { parseRequest } from './request';
 import { acquire, newRunId } from './steps/acquire';
 import { logRecord } from './steps/announce';
 import { fail, finish, noteFailure } from './steps/endings';
-
-/** Twice Athena's default query timeout, so that no running query loses a file. */
-const GRACE_MS = 3_600_000;
 
 /** The definition puts each field of a `Run` in place before the step that needs it. */
 const steps: Record<LeadStep, (run: Run, context: LeaderContext) => Promise<Run>> = {

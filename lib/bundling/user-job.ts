@@ -77,5 +77,3 @@ export function evaluateUserJob({ path, code, hash }: JobBundle): Job {
   if (!isDefinedJob(job)) throw new BadUsage(`${path} is not a job. It should end in: export default defineJob({ … })`);
   return { ...job, version: job.version || hash };
 }
-
-export const loadUserJob = (modulePath: string): Job => evaluateUserJob(bundleUserJob(modulePath));

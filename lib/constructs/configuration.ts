@@ -1,11 +1,9 @@
-import { resolve } from 'node:path';
 import { RemovalPolicy, Size, Token } from 'aws-cdk-lib';
-import { loadUserJob } from '../bundling/user-job';
+import { chooseJob, jobOf } from '../bundling/job-choice';
 import { BadUsage } from '../engine/errors';
 import type { Job } from '../engine/job';
 import { MIB } from '../engine/limits';
 import { checkSettings } from '../engine/settings';
-import { didYouMean } from '../engine/suggest';
 import { tablesOf } from '../engine/tables';
 import type { Settings } from '../formats/setting';
 import { builtInJobs } from '../jobs';
@@ -76,7 +74,7 @@ function within(prop: string, value: number, min: number, max: number, unit: str
 
 function chooseJobs(given: readonly (string | JobProps)[]): ChosenJob[] {
   if (given.length === 0) throw new BadUsage('jobs is empty. Name at least one, or leave it out to deploy them all.');
-  const chosen = given.map((job) => chooseJob(typeof job === 'string' ? { job } : job));
+  const chosen = given.map((job) => configureJob(typeof job === 'string' ? { job } : job));
   const ids = new Set<string>();
   const owners = new Map<string, string>();
   for (const { job } of chosen) {
@@ -94,22 +92,12 @@ function chooseJobs(given: readonly (string | JobProps)[]): ChosenJob[] {
   return chosen;
 }
 
-function chooseJob({ job: nameOrPath, settings = {} }: JobProps): ChosenJob {
-  const found = findJob(nameOrPath);
-  checkSettings(found.job, settings);
+function configureJob({ job: nameOrPath, settings = {} }: JobProps): ChosenJob {
+  const choice = chooseJob(nameOrPath);
+  const job = jobOf(choice);
+  checkSettings(job, settings);
   if (Buffer.byteLength(JSON.stringify(settings)) > MAX_SETTINGS_BYTES) {
-    throw new BadUsage(
-      `The settings of ${found.job.name} exceed ${MAX_SETTINGS_BYTES} bytes. Put long lists in a lookup.`,
-    );
+    throw new BadUsage(`The settings of ${job.name} exceed ${MAX_SETTINGS_BYTES} bytes. Put long lists in a lookup.`);
   }
-  return { ...found, settings };
-}
-
-function findJob(nameOrPath: string): Omit<ChosenJob, 'settings'> {
-  if (Object.hasOwn(builtInJobs, nameOrPath)) return { job: builtInJobs[nameOrPath]! };
-  if (/[./\\]/.test(nameOrPath)) return { job: loadUserJob(resolve(nameOrPath)), modulePath: resolve(nameOrPath) };
-  const names = Object.keys(builtInJobs);
-  throw new BadUsage(
-    `There is no job "${nameOrPath}".${didYouMean(nameOrPath, names)} Give one of ${names.join(', ')}, or the path of a module.`,
-  );
+  return { job, settings, modulePath: typeof choice === 'string' ? undefined : choice.path };
 }

@@ -1,7 +1,7 @@
 import { BadUsage } from '../engine/errors';
+import { HOUR_MS } from '../formats/values/time-zone';
 import type { DumpHour } from '../jobs/top-pages/dump-name';
 
-const HOUR_MS = 3_600_000;
 const DAY_OR_HOUR = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d)(?::00){0,2}Z?)?$/;
 
 function timeOf(flag: string, value: string, hourOfBareDay: string): number {

@@ -3,6 +3,9 @@ import type { Manifest } from './manifest';
 import type { LeaderContext } from './run-context';
 import { scratchFolder } from './scratch';
 
+/** On S3. Twice Athena's default query timeout, so that neither a running query nor a run taken for dead loses a file. */
+export const GRACE_MS = 60 * 60 * 1000;
+
 /** Only what a run wrote is ever deleted, whatever else a user keeps in the same folders. */
 const RUN_FOLDER = /\/\d{8}T\d{9}Z-[^/]+\//;
 

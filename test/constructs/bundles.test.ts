@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Stage } from 'aws-cdk-lib';
-import { loadUserJob } from '../../lib/bundling/user-job';
+import { chooseJob, jobOf } from '../../lib/bundling/job-choice';
 import { embed, scratch, synthesize } from './synthesize';
 
 const FUNCTIONS = ['Start', 'Lead', 'Map', 'Reduce'];
@@ -46,7 +46,7 @@ it('names a build after all of its code, and gives a user’s job the version th
   const [, ...first] = bundlesOf(path);
   expect(first.map(({ code }) => code)).toEqual(Array(3).fill(expect.any(String)));
   expect(new Set(first.map(({ code }) => code)).size).toBe(1);
-  for (const { text } of first) expect(text).toContain(`version:"${loadUserJob(path).version}"`);
+  for (const { text } of first) expect(text).toContain(`version:"${jobOf(chooseJob(path)).version}"`);
   expect(bundlesOf(path)[1].code).toBe(first[0].code);
   expect(bundlesOf(writeJob('tally.ts', { count: 2 }))[1].code).not.toBe(first[0].code);
 });

@@ -19,7 +19,7 @@ afterAll(() => rmSync(scratch, { recursive: true }));
 
 export const readJson = (path: string) => JSON.parse(readFileSync(path, 'utf8'));
 
-export const newApp = (context: Record<string, unknown> = {}) =>
+const newApp = (context: Record<string, unknown> = {}) =>
   new App({ outdir: mkdtempSync(join(scratch, 'out-')), context });
 
 /** What `cdk deploy` makes, given these `-c` options. */

@@ -1,8 +1,8 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Size } from 'aws-cdk-lib';
+import { chooseJob, jobOf } from '../../lib/bundling/job-choice';
 import { packageRoot } from '../../lib/bundling/package-root';
-import { loadUserJob } from '../../lib/bundling/user-job';
 import { layoutOf } from '../../lib/engine/layout';
 import { reportSql } from '../../lib/engine/reports';
 import { tablesOf } from '../../lib/engine/tables';
@@ -13,7 +13,7 @@ import { synthesize } from '../simulation/synthesize';
 import { isMapper, stopAt } from './plays-stack';
 
 const USER_JOB = join(packageRoot, 'examples/traffic/traffic.ts');
-const jobs = [...Object.values(builtInJobs), loadUserJob(USER_JOB)];
+const jobs = [...Object.values(builtInJobs), jobOf(chooseJob(USER_JOB))];
 const assembly = synthesize({ jobs: [...Object.keys(builtInJobs), USER_JOB], shardSize: Size.kibibytes(1) });
 
 /** The query's rows as text, which is the same on both sides whatever the types. */

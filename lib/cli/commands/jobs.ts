@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import { chooseJob, jobOf } from '../../bundling/job-choice';
 import type { Job, Source } from '../../engine/job';
 import { settingsOf } from '../../engine/settings';
 import { tablesOf } from '../../engine/tables';
 import { builtInJobs } from '../../jobs';
 import { examples } from '../flags';
-import { chooseJob, jobOf } from '../job-choice';
 import { print, section } from '../output/terminal';
 
 const roleOf = ({ lookup }: Source): string => (lookup ? (lookup.required ? ' (lookup)' : ' (optional lookup)') : '');

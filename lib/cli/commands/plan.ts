@@ -1,6 +1,7 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
+import { chooseJob, jobOf } from '../../bundling/job-choice';
 import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY_MIB, DEFAULT_SHARD_MIB } from '../../constructs/defaults';
 import { estimate, type ShardSize } from '../../cost/estimate';
 import { isMeasured, profileOf } from '../../cost/profile';
@@ -11,7 +12,6 @@ import type { Shard } from '../../engine/run-state';
 import { checkSettings } from '../../engine/settings';
 import { pieceBytes, shardBytesOf, textBytes } from '../../engine/shards';
 import { examples, parseBytes, parsePair, parsePlace, parsePositive, withInputFlags } from '../flags';
-import { chooseJob, jobOf } from '../job-choice';
 import { jsonText } from '../output/rows';
 import { byteSize, count, duration, plural, print, section } from '../output/terminal';
 import { type InputFlags, locateSources } from '../places';

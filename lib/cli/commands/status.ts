@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { chooseJob, jobNameOf, jobOf } from '../../bundling/job-choice';
 import { BadUsage, RunStopped } from '../../engine/errors';
 import { JOBS_FOLDER, RUNS_FOLDER } from '../../engine/layout';
 import { emptyManifest, loadManifest } from '../../engine/manifest';
@@ -8,7 +9,6 @@ import { type JobStatus, statusOf } from '../../engine/status';
 import { didYouMean } from '../../engine/suggest';
 import { builtInJobs } from '../../jobs';
 import { examples, withInputFlags } from '../flags';
-import { chooseJob, jobNameOf, jobOf } from '../job-choice';
 import { type ChosenLake, chooseLake, type LakeFlags, withLakeFlags } from '../lake-choice';
 import { jsonText } from '../output/rows';
 import { count, plural, print, section } from '../output/terminal';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { chooseJob, jobOf } from '../../bundling/job-choice';
 import { examples, withInputFlags } from '../flags';
-import { chooseJob, jobOf } from '../job-choice';
 import { findStack } from '../lake-choice';
 import { byteSize, plural, say, shellWord } from '../output/terminal';
 import { type InputFlags, locateSources, openSources } from '../places';

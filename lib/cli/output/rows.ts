@@ -7,7 +7,7 @@ export type RowFormat = (typeof ROW_FORMATS)[number];
 /** A table is for reading, and is laid out in memory. */
 const MAX_TABLE_ROWS = 1000;
 
-export async function printTable({ columns, batches }: QueryResult): Promise<void> {
+async function printTable({ columns, batches }: QueryResult): Promise<void> {
   const Table = require('cli-table3') as typeof import('cli-table3');
   const rows: Cell[][] = [];
   let total = 0;

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { JobChoice } from '../../bundling/job-choice';
 import { TreeCatalog } from '../../catalog/tree-catalog';
 import { messageOf, RunStopped } from '../../engine/errors';
 import type { Job } from '../../engine/job';
@@ -11,18 +12,15 @@ import { type LeaderContext, type RunContext, type RunOptions, runId } from '../
 import type { RunRecord } from '../../engine/run-record';
 import { scratchFolder } from '../../engine/scratch';
 import { checkSettings } from '../../engine/settings';
+import { GRACE_MS } from '../../engine/sweep';
 import { tablesOf } from '../../engine/tables';
 import { FolderStore } from '../../storage/folder-store';
-import type { JobChoice } from '../job-choice';
 import type { Progress } from '../output/progress';
 import { checkLakePlace, type InputFlags, isS3, locateSources } from '../places';
 import { storeReports } from '../report/stored-reports';
 import { type Lock, lockFolder } from './folder-lock';
 import { WorkerPool } from './worker-pool';
 import { contextOf, type WorkerSetup } from './worker-setup';
-
-/** On S3 a run that was taken for dead may still be writing, and its files must not vanish under it. */
-const S3_GRACE_MS = 60 * 60 * 1000;
 
 export interface LocalRunRequest extends InputFlags {
   readonly choice: JobChoice;
@@ -109,7 +107,7 @@ export async function runLocally(request: LocalRunRequest, progress: Progress): 
   const held = await Promise.race([interruption(signal), lock(context, () => progress.waiting())]);
   try {
     // The tree holds files of its own, so in a folder nothing reads the old ones.
-    const graceMs = isS3(lake) ? S3_GRACE_MS : 0;
+    const graceMs = isS3(lake) ? GRACE_MS : 0;
     const leader = { ...context, catalog: new TreeCatalog(context.lake), graceMs, fence: () => held.fence() };
     return await runLocked(leader, setup, request, progress);
   } finally {

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { MAX_RECORD_BYTES } from '../limits';
-import { QUOTE, SPACE } from '../text/bytes';
+import { HYPHEN, QUOTE, SPACE, ZERO } from '../text/bytes';
+import { bytesBefore, HIGH_BITS } from '../text/four-bytes';
 import type { JsonField, TextStore } from './json-field';
 import type { Leads } from './leads';
 import { BACKSLASH } from './syntax';
@@ -8,10 +9,7 @@ import { BACKSLASH } from './syntax';
 const NULL = 0x6c6c756e;
 const TRUE = 0x65757274;
 const FALS = 0x736c6166;
-const MINUS = 0x2d;
 const POINT = 0x2e;
-const ZERO = 0x30;
-const HIGH_BITS = 0x80808080 | 0;
 /** This many digits are always exact in a float64. */
 const SAFE_DIGITS = 15;
 const POWERS_OF_TEN = Array.from({ length: SAFE_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
@@ -82,7 +80,7 @@ export class FlatScanner {
         to += 4;
         continue;
       }
-      const plain = (31 - Math.clz32(stops & -stops)) >> 3;
+      const plain = bytesBefore(stops);
       at += plain;
       to += plain;
       if (bytes[at] === QUOTE) {
@@ -112,7 +110,7 @@ export class FlatScanner {
   /** An exponent stops this early, and then no lead fits. */
   private number(start: number, end: number, field: JsonField | undefined): number {
     const { bytes } = this;
-    const first = bytes[start] === MINUS ? start + 1 : start;
+    const first = bytes[start] === HYPHEN ? start + 1 : start;
     let digits = 0;
     let point = -1;
     let at = first;

@@ -6,7 +6,7 @@ const MAX_LEADS = 1024;
 const MAX_FOLLOWERS = 32;
 
 /** What stands between two values of a flat object: `{"artist":`, `, "song":` or `}`. */
-export class Lead {
+class Lead {
   readonly length: number;
   readonly followers: Lead[] = [];
   private readonly bytes: Buffer;

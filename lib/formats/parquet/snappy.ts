@@ -2,6 +2,7 @@
  * A Snappy compressor whose output depends on its input alone, as two attempts at one task must write the same
  * file. The WebAssembly one in hysnappy does not promise that, and the library's own is half as fast as this.
  */
+import { bytesBefore } from '../text/four-bytes';
 import { pushVarint } from './thrift';
 
 /** Matches are sought within a block, so that a position fits in 16 bits. */
@@ -54,7 +55,7 @@ function matchEnd(input: DataView, start: number, distance: number, limit: numbe
   let at = start;
   for (; at < limit; at += 4) {
     const difference = input.getInt32(at, true) ^ input.getInt32(at - distance, true);
-    if (difference !== 0) return at + ((31 - Math.clz32(difference & -difference)) >> 3);
+    if (difference !== 0) return at + bytesBefore(difference);
   }
   return at;
 }

@@ -2,6 +2,8 @@ export const LF = 0x0a;
 export const CR = 0x0d;
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
+export const HYPHEN = 0x2d;
+export const ZERO = 0x30;
 
 export const isLineEnd = (byte: number): boolean => byte === LF || byte === CR;
 

@@ -3,8 +3,6 @@ import { hasExponent, withoutExponent } from './exponent';
 
 /** The most that a Parquet or Athena `bigint` holds. */
 export const MAX_COUNT = 2n ** 63n - 1n;
-/** This many digits are always a safe integer. */
-export const SAFE_DIGITS = 15;
 
 const NUMBER =
   /^\+?(?:(?<plain>\d+)|(?<grouped>[1-9]\d{0,2}(?<groupMark>[,. '’\u00a0\u202f])\d{3}(?:\k<groupMark>\d{3})*))$/;

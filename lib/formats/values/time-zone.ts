@@ -1,6 +1,7 @@
 import type { Setting } from '../setting';
 
-export const DAY_MS = 86_400_000;
+export const HOUR_MS = 3_600_000;
+export const DAY_MS = 24 * HOUR_MS;
 
 /** The offsets from UTC during one UTC day, in milliseconds. No zone has changed its clocks twice within one. */
 interface DayOffsets {

@@ -1,7 +1,7 @@
 import { Reject, shown } from '../format';
 import type { Settings } from '../setting';
 import { hasExponent, withoutExponent } from './exponent';
-import { TimeZone } from './time-zone';
+import { DAY_MS, TimeZone } from './time-zone';
 
 const FIRST_YEAR = 1973;
 const LAST_YEAR = 2100;
@@ -59,7 +59,7 @@ function clockMs({ hour = '0', minute = '0', second = '0', fraction, half }: Par
   if (Number(minute) > 59 || Number(second) > 60 || (half && Number(hour) > 12)) return Number.NaN;
   const hours = half ? (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hour);
   const ms = ((hours * 60 + Number(minute)) * 60 + Math.min(Number(second), 59)) * 1000 + fractionMs(fraction);
-  return ms <= 24 * 3_600_000 ? ms : Number.NaN;
+  return ms <= DAY_MS ? ms : Number.NaN;
 }
 
 function fromParts(text: string, parts: Parts, settings: Settings): number | Reject {

@@ -2,16 +2,23 @@ import { HASH_SEED, mixWord } from '../../engine/entries/key-table';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { Settings } from '../../formats/setting';
-import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
+import { afterLineEnd, HYPHEN, isLineEnd, QUOTE, SPACE, ZERO } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
+import {
+  bytesBefore,
+  EACH_BYTE,
+  firstBytes,
+  fourDigits,
+  HIGH_BITS,
+  notDigits,
+  stopsIn,
+} from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 import { parseTime, unixTime } from '../../formats/values/time';
-import { bytesBefore, EACH_BYTE, firstBytes, fourDigits, HIGH_BITS, notDigits, stopsIn, ZERO } from './four-bytes';
 import type { PlayCounter } from './play-counter';
 
 /** Each method that reads a field returns where the field ends, or this. */
 const LEAVE = -1;
-const HYPHEN = 0x2d;
 const MAX_COUNT = 2 ** 30;
 
 /** The first three are the indexes of the columns. */

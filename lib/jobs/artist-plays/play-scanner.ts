@@ -6,10 +6,18 @@ import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { Settings } from '../../formats/setting';
 import { CR, LF, QUOTE, SPACE } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
+import {
+  bytesBefore,
+  EACH_BYTE,
+  firstBytes,
+  fourDigits,
+  HIGH_BITS,
+  notDigits,
+  stopsIn,
+} from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 import { END_TIME_MS, MIN_TIME_MS } from '../../formats/values/time';
 import { FieldScanner } from './field-scanner';
-import { bytesBefore, EACH_BYTE, firstBytes, fourDigits, HIGH_BITS, notDigits, stopsIn } from './four-bytes';
 import type { PlayCounter } from './play-counter';
 
 /** The hot loop reads no further than this past the place where it last checks that it may. */

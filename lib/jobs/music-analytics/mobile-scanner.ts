@@ -2,7 +2,7 @@ import type { Scan } from '../../formats/delimited/delimited';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
-import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
+import { afterLineEnd, isLineEnd, QUOTE, SPACE, ZERO } from '../../formats/text/bytes';
 import { unixTime } from '../../formats/values/time';
 import { DISLIKED, LIKED, MAX_END_TYPE, type Play, type PlayMapper, playColumns } from './play';
 
@@ -12,7 +12,6 @@ import { DISLIKED, LIKED, MAX_END_TYPE, type Play, type PlayMapper, playColumns 
  */
 const LEAVE = -1;
 const BLANK = -2;
-const ZERO = 0x30;
 const DELETE = 0x7f;
 
 const columnOf = (name: keyof Play): number => Object.keys(playColumns).indexOf(name);

@@ -1,7 +1,5 @@
 import { DAY_MS } from '../../formats/values/time-zone';
 
-export const HOUR_MS = 3_600_000;
-
 export interface CalendarDay {
   readonly startMs: number;
   readonly day: number;

@@ -2,8 +2,7 @@ import type { MapContext, Source, Target } from '../../engine/job';
 import { type RecordHandler, Reject } from '../../formats/format';
 import { type JsonFields, jsonFields } from '../../formats/json/json-fields';
 import { Packer } from '../../formats/packed';
-import { TimeZone } from '../../formats/values/time-zone';
-import { HOUR_MS } from './calendar';
+import { HOUR_MS, TimeZone } from '../../formats/values/time-zone';
 import { Dimension, packId, packText } from './dimension';
 
 const KEYS = [

@@ -1,7 +1,9 @@
 import type { Entry } from '../../engine/entries/entry';
 import { defineReducer, type Partition, type PrepareContext, type Reduce } from '../../engine/job';
 import { Packer, Unpacker } from '../../formats/packed';
-import { type CalendarDay, calendarDay, HOUR_MS } from './calendar';
+import { HYPHEN } from '../../formats/text/bytes';
+import { HOUR_MS } from '../../formats/values/time-zone';
+import { type CalendarDay, calendarDay } from './calendar';
 import { SongIndex } from './song-index';
 
 const tables = {
@@ -26,8 +28,6 @@ const tables = {
     weekday: 'int',
   },
 } as const;
-
-const HYPHEN = 0x2d;
 
 /**
  * Writes one lane of one day. A key is the play's identity (time, user, session, item), then its level, title,

@@ -4,6 +4,7 @@ import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { SpacedHandler } from '../../formats/spaced/spaced';
 import { afterLineEnd, isLineEnd, SPACE } from '../../formats/text/bytes';
 import { type Encoding, trustsUtf8 } from '../../formats/text/encoding';
+import { bytesBefore, HIGH_BITS } from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 import { parseCount } from '../../formats/values/count';
 import { DUMP_NAME_FORMS, hourOfDump } from './dump-name';
@@ -12,15 +13,12 @@ export const DUMP_FIELDS = ['project code', 'title', 'views', 'bytes'];
 
 /** Views of more digits take the general path, so that the scanner's stay small integers. */
 const MAX_SCANNED_DIGITS = 9;
-const HIGH_BITS = 0x80808080 | 0;
 
 /** Decides a language's lane, and so is part of the stored format. */
 const mixLanguage = (hash: number, byte: number): number => (Math.imul(hash, 31) + byte) & 0xffffff;
 
 /** The high bit of the word's first byte that is a space or a control character, and perhaps of later ones. */
 const fieldEnds = (word: number): number => (word - 0x21212121) & ~word & HIGH_BITS;
-
-const firstFlagged = (flags: number): number => (31 - Math.clz32(flags & -flags)) >> 3;
 
 /** Emits each line of a dump as it is: a page is seldom on two lines of one file, so combining would not pay. */
 export class DumpMapper implements SpacedHandler {
@@ -70,7 +68,7 @@ export class DumpMapper implements SpacedHandler {
         flags = fieldEnds(word);
         if (flags !== 0) break;
       }
-      const keyEnd = at + firstFlagged(flags);
+      const keyEnd = at + bytesBefore(flags);
       if (flags === 0 || keyEnd === nameStart || bytes[keyEnd] !== SPACE) break;
 
       let views = 0;

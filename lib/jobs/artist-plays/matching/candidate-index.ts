@@ -1,7 +1,8 @@
 import { finishHash, HASH_SEED, mixWord } from '../../../engine/entries/key-table';
+import { SPACE } from '../../../formats/text/bytes';
 import { ArtistsByKey } from './artists-by-key';
 import type { Artist } from './match';
-import { SPACE, type Words } from './words';
+import type { Words } from './words';
 
 /*
  * Narrows the reference to the few artists that a name could be. Names that are the same by `spacing` share a

@@ -1,6 +1,7 @@
+import { SPACE } from '../../../formats/text/bytes';
 import { RULE, type Rule } from './match';
 import type { Name } from './name';
-import { SPACE, type Words } from './words';
+import type { Words } from './words';
 
 /** Compares the readings of two names that start at the given places. */
 type SameReading = (a: Words, aStart: number, b: Words, bStart: number) => boolean;

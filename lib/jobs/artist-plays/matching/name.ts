@@ -1,6 +1,7 @@
+import { SPACE } from '../../../formats/text/bytes';
 import { isPlainlyMisread } from './encoding';
 import { foldCase, straighten } from './unicode';
-import { SPACE, Words } from './words';
+import { Words } from './words';
 
 /** Lower case for ASCII letters, and a space for ASCII white space. */
 const FOLDED = Uint8Array.from({ length: 128 }, (_, byte) => {

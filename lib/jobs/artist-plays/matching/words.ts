@@ -1,6 +1,5 @@
+import { SPACE } from '../../../formats/text/bytes';
 import { unaccent } from './unicode';
-
-export const SPACE = 0x20;
 
 const [LETTER, GAP, COMMA, IGNORED, AMPERSAND, PLUS, HYPHEN] = [0, 1, 2, 3, 4, 5, 6];
 const KINDS = new Uint8Array(256);

@@ -5,7 +5,6 @@
  */
 export const EACH_BYTE = 0x01010101;
 export const HIGH_BITS = 0x80808080 | 0;
-export const ZERO = 0x30;
 
 /** Finds a control byte, or the byte that `stops` holds four times. */
 export function stopsIn(word: number, stops: number): number {

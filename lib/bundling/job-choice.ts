@@ -1,8 +1,8 @@
-import { bundleUserJob, evaluateUserJob, type JobBundle } from '../bundling/user-job';
 import { BadUsage } from '../engine/errors';
 import type { Job } from '../engine/job';
 import { didYouMean } from '../engine/suggest';
 import { builtInJobs } from '../jobs';
+import { bundleUserJob, evaluateUserJob, type JobBundle } from './user-job';
 
 /** A built-in job's name, or a user's job. Plain data, so that it can be sent to a worker. */
 export type JobChoice = string | JobBundle;
