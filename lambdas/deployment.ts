@@ -1,5 +1,6 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import * as v from 'valibot';
+import { LARGE_PARTS } from '../lib/storage/s3-parts';
 import { S3Store } from '../lib/storage/s3-store';
 import { DEPLOYMENT_VARIABLE, Deployment } from './protocol';
 
@@ -10,6 +11,6 @@ export const deployment: Deployment = v.parse(
   process.env[DEPLOYMENT_VARIABLE],
 );
 
-export const lake = new S3Store(deployment.lakeBucket);
+export const lake = new S3Store(deployment.lakeBucket, '', { parts: LARGE_PARTS });
 
 export const logger = new Logger({ serviceName: deployment.database, persistentKeys: { job: deployment.job } });

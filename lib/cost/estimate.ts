@@ -2,7 +2,7 @@ import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
 import { reduceTaskBytes } from '../engine/lanes';
 import { MAX_SHARDS_PER_RUN } from '../engine/limits';
 import { PIECE_BYTES } from '../engine/partials/read-blocks';
-import { DOWNLOAD_PART_BYTES, UPLOAD_PART_BYTES } from '../storage/s3-parts';
+import { DOWNLOAD_PART_BYTES, LARGE_PARTS } from '../storage/s3-parts';
 import { LAMBDA, PRICES } from './prices';
 import type { Profile } from './profile';
 
@@ -50,7 +50,7 @@ const sumOf = <T>(items: readonly T[], figure: (item: T) => number): number =>
   items.reduce((total, item) => total + figure(item), 0);
 
 /** Small objects take one PUT; larger ones a part each, and two more to begin and end. */
-const putsFor = (bytes: number): number => (bytes <= UPLOAD_PART_BYTES ? 1 : Math.ceil(bytes / UPLOAD_PART_BYTES) + 2);
+const putsFor = (bytes: number): number => (bytes <= LARGE_PARTS.bytes ? 1 : Math.ceil(bytes / LARGE_PARTS.bytes) + 2);
 
 /** Reads overlap with computing; the final upload does not. */
 function taskSeconds(

@@ -1,6 +1,7 @@
 import type { Settings } from '../formats/setting';
 import type { Reduce, Reducer, SourceFile } from './job';
 import { LaneInput } from './lane-input';
+import { MIB } from './limits';
 import { loadLookups } from './lookups';
 import { receiptName } from './map';
 import { mergePartials, type PartialMerge } from './partials/merge';
@@ -14,7 +15,7 @@ import { type PartitionId, reducersOf, splitPartitionId } from './tables';
 
 export const SNAPSHOT = 'snapshot.json';
 /** Finished files that may be on their way to the lake while the next lane is reduced. */
-const UPLOADS = 6;
+const UPLOADS = { count: 6, bytes: 32 * MIB };
 
 /** What all of a run's reducers share. */
 export interface Snapshot {
@@ -107,6 +108,9 @@ async function reduceLane(
   }
 }
 
+const areTooMany = (uploading: readonly WrittenFile[]): boolean =>
+  uploading.length > UPLOADS.count || uploading.reduce((total, { size }) => total + size, 0) > UPLOADS.bytes;
+
 async function reduceLanes(context: RunContext, lanes: readonly Lane[]): Promise<ReduceReceipt> {
   const prepared = await takePrepared(context);
   const files: WrittenFile[] = [];
@@ -124,8 +128,8 @@ async function reduceLanes(context: RunContext, lanes: readonly Lane[]): Promise
         uploads.push(output.upload(file));
         // Its failure is met below, when its turn comes.
         uploads.at(-1)!.catch(() => undefined);
+        while (areTooMany(files.slice(files.length - uploads.length))) await uploads.shift();
       }
-      while (uploads.length > UPLOADS) await uploads.shift();
     }
     await Promise.all(uploads);
   } finally {

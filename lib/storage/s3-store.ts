@@ -10,6 +10,7 @@ import { AWS_CLIENT_OPTIONS } from './aws-client-options';
 import type { ByteRange, Chunks, ObjectInfo, ObjectStore, PutCondition, StoredObject } from './object-store';
 import { downloadRange, downloadWhole } from './s3-download';
 import { backOff, codeOf, failed, MAX_ATTEMPTS, readError, type S3Object, urlOf } from './s3-object';
+import { SMALL_PARTS, type UploadParts } from './s3-parts';
 import { upload } from './s3-upload';
 
 const KEYS_PER_DELETE = 1000;
@@ -38,16 +39,25 @@ function defaultClient(): S3Client {
 const isArchived = ({ StorageClass, RestoreStatus }: _Object): boolean =>
   (StorageClass === 'GLACIER' || StorageClass === 'DEEP_ARCHIVE') && RestoreStatus?.RestoreExpiryDate === undefined;
 
+interface S3Options {
+  readonly client?: S3Client;
+  readonly parts?: UploadParts;
+}
+
 /** A bucket, or the part of it below `prefix`, which has no trailing slash. */
 export class S3Store implements ObjectStore {
   readonly url: string;
   private readonly root: string;
+  private readonly client: S3Client;
+  private readonly parts: UploadParts;
 
   constructor(
     private readonly bucket: string,
     prefix = '',
-    private readonly client: S3Client = defaultClient(),
+    { client = defaultClient(), parts = SMALL_PARTS }: S3Options = {},
   ) {
+    this.client = client;
+    this.parts = parts;
     this.url = prefix === '' ? `s3://${bucket}` : `s3://${bucket}/${prefix}`;
     this.root = prefix === '' ? '' : `${prefix}/`;
   }
@@ -88,7 +98,7 @@ export class S3Store implements ObjectStore {
   }
 
   put(key: string, body: Buffer | Chunks, condition?: PutCondition): Promise<string> {
-    return upload(this.object(key), body, condition);
+    return upload(this.object(key), this.parts, body, condition);
   }
 
   async copy(fromKey: string, toKey: string): Promise<void> {

@@ -8,10 +8,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { type Chunks, ConditionFailed, type PutCondition } from './object-store';
 import { backOff, codeOf, failed, MAX_ATTEMPTS, type S3Object, urlOf } from './s3-object';
-import { UPLOAD_PART_BYTES } from './s3-parts';
-
-/** With the part size, this bounds memory. */
-const CONNECTIONS = 3;
+import type { UploadParts } from './s3-parts';
 
 interface Part {
   readonly bytes: Buffer;
@@ -19,16 +16,16 @@ interface Part {
 }
 
 /** At least one part, which is empty if the body is. */
-async function* partsOf(body: Buffer | Chunks): AsyncIterable<Part> {
+async function* partsOf(body: Buffer | Chunks, partBytes: number): AsyncIterable<Part> {
   const isReused = !Buffer.isBuffer(body);
   let pieces: Buffer[] = [];
-  let room = UPLOAD_PART_BYTES;
+  let room = partBytes;
   for await (let chunk of isReused ? body : [body]) {
     while (chunk.length > room) {
       yield { bytes: Buffer.concat([...pieces, chunk.subarray(0, room)]), isLast: false };
       chunk = chunk.subarray(room);
       pieces = [];
-      room = UPLOAD_PART_BYTES;
+      room = partBytes;
     }
     pieces.push(isReused ? Buffer.from(chunk) : chunk);
     room -= chunk.length;
@@ -75,7 +72,7 @@ class MultipartUpload {
   }
 
   /** Returns as soon as there is a connection for the next part. */
-  async add(Body: Buffer): Promise<void> {
+  async add(Body: Buffer, connections: number): Promise<void> {
     const PartNumber = this.parts.length + 1;
     const command = new UploadPartCommand({ ...this.at, PartNumber, Body, ChecksumAlgorithm: 'CRC32' });
     const sent = MultipartUpload.answer(this.object, this.object.client.send(command));
@@ -83,7 +80,7 @@ class MultipartUpload {
     // Its failure is met by a later `add`, or by `complete`.
     part.catch(() => undefined);
     this.parts.push(part);
-    await this.parts.at(-CONNECTIONS);
+    await this.parts.at(-connections);
   }
 
   /** A conflict here cannot be retried: S3 wants the whole upload again, which is the caller's to do. */
@@ -102,13 +99,18 @@ class MultipartUpload {
 }
 
 /** One PUT if the body fits in a part, and a multipart upload if not. Returns the ETag. */
-export async function upload(object: S3Object, body: Buffer | Chunks, condition?: PutCondition): Promise<string> {
+export async function upload(
+  object: S3Object,
+  parts: UploadParts,
+  body: Buffer | Chunks,
+  condition?: PutCondition,
+): Promise<string> {
   let multipart: MultipartUpload | undefined;
   try {
-    for await (const { bytes, isLast } of partsOf(body)) {
+    for await (const { bytes, isLast } of partsOf(body, parts.bytes)) {
       if (isLast && multipart === undefined) return await putWhole(object, bytes, condition);
       multipart ??= await MultipartUpload.start(object);
-      await multipart.add(bytes);
+      await multipart.add(bytes, parts.connections);
     }
     return await multipart!.complete(condition);
   } catch (error) {

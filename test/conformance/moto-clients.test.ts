@@ -28,10 +28,10 @@ describe('S3Store on moto', () => {
     expect((await client.send(new ListMultipartUploadsCommand({ Bucket }))).Uploads ?? []).toEqual([]);
   });
 
-  describe('as an object store', () => objectStoreContract(() => new S3Store(Bucket, 'some/pre fix', client)));
+  describe('as an object store', () => objectStoreContract(() => new S3Store(Bucket, 'some/pre fix', { client })));
 
   it('lists and deletes more than a page', async () => {
-    const store = new S3Store(Bucket, '', client);
+    const store = new S3Store(Bucket, '', { client });
     const keys = Array.from({ length: 1001 }, (_, index) => `a b+${index}`).sort();
     await pMap(keys, (key) => store.put(key, Buffer.alloc(0)), { concurrency: 4 });
     expect((await store.list('')).map(({ key }) => key)).toEqual(keys);
@@ -40,7 +40,7 @@ describe('S3Store on moto', () => {
   });
 
   it('knows an archived object', async () => {
-    const store = new S3Store(Bucket, '', client);
+    const store = new S3Store(Bucket, '', { client });
     await client.send(new PutObjectCommand({ Bucket, Key: 'k', Body: 'cold', StorageClass: 'DEEP_ARCHIVE' }));
     expect(await store.list('')).toMatchObject([{ key: 'k', archived: true }]);
     await expect(bytesOf(store.read('k', range(0, 4)))).rejects.toThrow(ObjectUnreadable);

@@ -31,6 +31,12 @@ function sendError(http: FastifyRequest, reply: FastifyReply, { name, message, s
   return reply.send(http.url === '/' ? `<ErrorResponse>${xml}</ErrorResponse>` : xml);
 }
 
+/** fauxqs takes 11 MiB in a request and S3 takes 5 GiB. Fastify has no public way to change a route's limit. */
+function liftBodyLimit(http: FastifyRequest): void {
+  const { kRouteContext } = nativeRequire('fastify/lib/symbols.js');
+  Reflect.get(http, kRouteContext)._parserOptions.limit = 5 * 1024 ** 3;
+}
+
 /** One loopback server for every service. It records each request, and injects faults. */
 export class Endpoint {
   readonly s3 = new S3();
@@ -51,6 +57,7 @@ export class Endpoint {
   static async start(): Promise<Endpoint> {
     const endpoint = new Endpoint();
     const { app } = endpoint;
+    app.addHook('onRequest', async (http) => liftBodyLimit(http));
     app.addHook('preHandler', (http, reply) => endpoint.receive(http, reply));
     app.addHook('onSend', (http, reply, body, send) => {
       if (endpoint.deliver(http, reply, body)) send();

@@ -3,6 +3,7 @@ import { Agent } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { S3ClientConfig } from '@aws-sdk/client-s3';
 import { ConditionFailed, ObjectChanged, ObjectUnreadable } from '../../lib/storage/object-store';
+import { LARGE_PARTS, type UploadParts } from '../../lib/storage/s3-parts';
 import { createS3Client, S3Store } from '../../lib/storage/s3-store';
 import { Endpoint } from '../simulation/endpoint';
 import type { Fault } from '../simulation/requests';
@@ -12,8 +13,8 @@ const BUCKET = 'bucket';
 let endpoint: Endpoint;
 let store: S3Store;
 
-const storeWith = (config: S3ClientConfig, prefix = '') =>
-  new S3Store(BUCKET, prefix, createS3Client({ endpoint: endpoint.url, ...config }));
+const storeWith = (config: S3ClientConfig, prefix = '', parts?: UploadParts) =>
+  new S3Store(BUCKET, prefix, { client: createS3Client({ endpoint: endpoint.url, ...config }), parts });
 const sent = (name: string) => endpoint.requests.filter(({ operation }) => operation === `s3:${name}`);
 const readText = async (start: number, end: number) => String(await bytesOf(store.read('k', range(start, end))));
 
@@ -43,7 +44,9 @@ it.each(['127.0.0.1', 'localhost'])('finds a server at %s through AWS_ENDPOINT_U
     ...process.env,
     AWS_ENDPOINT_URL: endpoint.url.replace('127.0.0.1', host),
   });
-  await new S3Store(BUCKET, '', createS3Client()).put('k', Buffer.from('here')).finally(() => environment.restore());
+  await new S3Store(BUCKET, '', { client: createS3Client() })
+    .put('k', Buffer.from('here'))
+    .finally(() => environment.restore());
   expect(String(endpoint.s3.get(BUCKET, 'k'))).toBe('here');
 });
 
@@ -88,7 +91,7 @@ describe('listing and deleting', () => {
   });
 
   it('does not take a missing bucket for a missing object', async () => {
-    const lost = new S3Store('nowhere', 'x', createS3Client({ endpoint: endpoint.url }));
+    const lost = new S3Store('nowhere', 'x', { client: createS3Client({ endpoint: endpoint.url }) });
     await expect(lost.list('')).rejects.toThrow('Could not list s3://nowhere/x/: The specified bucket does not exist');
     await expect(lost.get('k')).rejects.toThrow('Could not read s3://nowhere/x/k: The specified bucket does not exist');
   });
@@ -187,11 +190,16 @@ describe('a large download', () => {
 describe('an upload', () => {
   const large = randomBytes(20 * MIB);
 
-  it('is one PUT up to 8 MiB, and in parts beyond', async () => {
-    await store.put('k', reusing(large.subarray(0, 8 * MIB), MIB));
+  it.each([
+    [8, undefined],
+    [32, LARGE_PARTS],
+  ])('is one PUT up to %d MiB, and in parts beyond', async (mib, parts) => {
+    const body = Buffer.concat([large, large], mib * MIB + 1);
+    await storeWith({}, '', parts).put('k', reusing(body.subarray(1), MIB));
     expect(endpoint.requests.map(({ operation }) => operation)).toEqual(['s3:PutObject']);
-    await store.put('k', reusing(large.subarray(0, 8 * MIB + 1), MIB));
+    await storeWith({}, '', parts).put('k', reusing(body, MIB));
     expect([sent('PutObject').length, sent('UploadPart').length]).toEqual([1, 2]);
+    expect(endpoint.s3.get(BUCKET, 'k')!.equals(body)).toBe(true);
   });
 
   it.each(['UploadPart', 'CompleteMultipartUpload'])('is aborted when %s fails', async (name) => {
