@@ -19,6 +19,13 @@ it('lists the jobs, describes one, and offers a name for a mistyped one', async 
   expect(await shardlake('stauts')).toMatchObject({ code: 2, stderr: expect.stringContaining('Did you mean status?') });
 });
 
+it('shows the status of a lake whose run records were deleted', async () => {
+  const local = playsRun({ 'plays/a': plays(['Queen', 1, 1]) });
+  await local.run();
+  fs.rmSync(join(local.lake, 'runs'), { recursive: true });
+  expect((await shardlake('status', '--lake', local.lake)).stdout).toMatch(/2 files accepted.*artist_plays +1 row/s);
+});
+
 it('shows the last runs, and each file that is kept, refused or pending, with its cause', async () => {
   const local = playsRun({
     'plays/gone': plays(['Queen', 1, 1]),

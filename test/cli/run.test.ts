@@ -116,6 +116,14 @@ it('forgets a deleted file', async () => {
   expect(await totals(local)).toEqual(['2013-01-01 Queen 2']);
 });
 
+it('forgets a file whose whole folder is gone', async () => {
+  const local = playsRun({ 'plays/a': plays(['Queen', 1, 1]), 'plays/b': plays(['Queen', 1, 2]) });
+  await local.run();
+  fs.rmSync(join(local.input, 'plays'), { recursive: true });
+  expect((await shardlake('forget', ...argsOf(local).slice(1), 'plays/b')).code).toBe(0);
+  expect(await totals(local)).toEqual(['2013-01-01 Queen 1']);
+});
+
 it('lets rivals wait their turn', async () => {
   const local = playsRun({ 'plays/a': plays(['Queen', 1, 1]) });
   const results = await Promise.all([1, 2, 3, 4].map(() => run(local, '--json', '--workers', '1')));

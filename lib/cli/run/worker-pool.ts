@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { LAMBDA_TIMEOUT_SECONDS } from '../../../lambdas/protocol';
 import { packageRoot } from '../../bundling/package-root';
 import { messageOf } from '../../engine/errors';
 import { recordCrash } from '../../engine/map';
@@ -8,6 +9,9 @@ import type { ResultMessage, TaskMessage, WorkerSetup } from './worker-setup';
 
 /** Started while the run is being planned. Any more wait until there is work for them. */
 const EAGER_WORKERS = 2;
+
+/** A busy thread is looked at this often within its time limit. */
+const GLANCES = 100;
 
 class WorkerDied extends Error {
   override readonly name = 'WorkerDied';
@@ -29,9 +33,22 @@ class Thread {
     this.started.catch(() => undefined);
   }
 
-  run(task: TaskMessage): Promise<void> {
+  /** Only time in which the thread computes counts, so a slow network or a suspended laptop never runs it out. */
+  run(task: TaskMessage, limitSeconds: number): Promise<void> {
+    const { performance } = this.worker;
+    let since = performance.eventLoopUtilization();
+    let busyGlances = 0;
+    let glancing: NodeJS.Timeout;
+    const timeout = new Promise<never>((_, reject) => {
+      const glance = (): void => {
+        busyGlances += performance.eventLoopUtilization(since).utilization;
+        since = performance.eventLoopUtilization();
+        if (busyGlances >= GLANCES) reject(new WorkerDied(`it computed for more than ${limitSeconds} s`));
+      };
+      if (Number.isFinite(limitSeconds)) glancing = setInterval(glance, (1000 * limitSeconds) / GLANCES).unref();
+    });
     this.worker.postMessage(task);
-    return this.answer();
+    return Promise.race([this.answer(), timeout]).finally(() => clearInterval(glancing));
   }
 
   async stop(): Promise<void> {
@@ -45,7 +62,7 @@ class Thread {
   }
 }
 
-/** Runs tasks on worker threads. A mapper that dies is reported to the engine and replaced, as on AWS. */
+/** Runs tasks on worker threads. A mapper that dies or hangs is reported to the engine and replaced, as on AWS. */
 export class WorkerPool {
   private readonly threads: Thread[];
   private isStopped = false;
@@ -54,6 +71,7 @@ export class WorkerPool {
     private readonly context: RunContext,
     private readonly setup: WorkerSetup,
     private readonly size: number,
+    private readonly mapperSeconds: number = LAMBDA_TIMEOUT_SECONDS,
   ) {
     this.threads = Array.from({ length: Math.min(size, EAGER_WORKERS) }, () => new Thread(setup));
   }
@@ -81,9 +99,10 @@ export class WorkerPool {
     // A thread that cannot even start says nothing about a file.
     await this.threads[place].started;
     try {
-      await this.threads[place].run(task);
+      await this.threads[place].run(task, task.step === 'map' ? this.mapperSeconds : Infinity);
     } catch (error) {
       if (!(error instanceof WorkerDied) || task.step !== 'map' || this.isStopped) throw error;
+      void this.threads[place].stop();
       this.threads[place] = new Thread(this.setup);
       await recordCrash(this.context, task.ref, error.message);
     }
