@@ -24,17 +24,20 @@ import type { Table } from './table-layout';
 const CTRL_Z = '\x1a';
 
 /** A fast path: see `LineHandler.scan`. It counts what it takes, and must do for each line just what `record` would. */
-export type Scan = NonNullable<LineHandler['scan']>;
+export interface Scanner extends Required<Pick<LineHandler, 'scan'>> {
+  /** Called after the shard's last line, for a scanner that holds something back. */
+  finish?(): void;
+}
 
 export interface DelimitedHandler<C extends DelimitedColumns> extends RecordHandler<DelimitedRow<C>> {
-  scanner?(dialect: DelimitedDialect, log: RecordLog): Scan | undefined;
+  scanner?(dialect: DelimitedDialect, log: RecordLog): Scanner | undefined;
 }
 
 /** The general path: decodes, joins, splits and parses each line that the handler's scanner leaves. */
 class RowReader<C extends DelimitedColumns> implements LineHandler {
   readonly joiner: RowJoiner;
   private readonly parser: RowParser;
-  private readonly fastScan: Scan | undefined;
+  readonly scanner: Scanner | undefined;
   private readonly dialect: DelimitedDialect;
   private readonly lastSkippedOffset: number;
   private isPastHeader: boolean;
@@ -50,13 +53,13 @@ class RowReader<C extends DelimitedColumns> implements LineHandler {
     this.dialect = dialect;
     this.joiner = new RowJoiner(dialect.delimiter, dialect.width, (row) => this.take(row));
     this.parser = new RowParser(table.columns, dialect, settings);
-    this.fastScan = handler.scanner?.(dialect, log);
+    this.scanner = handler.scanner?.(dialect, log);
     this.lastSkippedOffset = dialect.skippedOffsets.at(-1) ?? -1;
     this.isPastHeader = range.startByte > this.lastSkippedOffset;
   }
 
   scan(bytes: Buffer, start: number, end: number): number {
-    return this.fastScan && this.isPastHeader && !this.joiner.isOpen ? this.fastScan(bytes, start, end) : start;
+    return this.scanner && this.isPastHeader && !this.joiner.isOpen ? this.scanner.scan(bytes, start, end) : start;
   }
 
   line(bytes: Buffer, start: number, end: number, byteOffset: number): void {
@@ -120,6 +123,7 @@ export function delimited<const C extends DelimitedColumns>(
         throw new Uncuttable('A quoted line break may span two shards.');
       }
       reader.joiner.release();
+      reader.scanner?.finish?.();
     },
   };
 }

@@ -32,6 +32,10 @@ export class TimeZone {
     this.clock = name === 'UTC' ? undefined : clockIn(name);
   }
 
+  get isUtc(): boolean {
+    return this.clock === undefined;
+  }
+
   /** The number of the day that the zone's clocks show at an instant. */
   day(ms: number): number {
     return Math.floor((ms + this.offsetAt(ms)) / DAY_MS);

@@ -1,5 +1,5 @@
 import type { Emitter } from '../../engine/job';
-import type { Scan } from '../../formats/delimited/delimited';
+import type { Scanner } from '../../formats/delimited/delimited';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
@@ -8,10 +8,10 @@ import { trustsUtf8 } from '../../formats/text/encoding';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 
 /** The fast path for a plain list: takes each line that is a name just as it stands. */
-export function artistScanner(dialect: DelimitedDialect, emit: Emitter, log: RecordLog): Scan | undefined {
+export function artistScanner(dialect: DelimitedDialect, emit: Emitter, log: RecordLog): Scanner | undefined {
   if (dialect.delimiter !== '') return undefined;
   const isUtf8 = trustsUtf8(dialect.encoding);
-  return (bytes: Buffer, from: number, to: number): number => {
+  const scan = (bytes: Buffer, from: number, to: number): number => {
     let start = from;
     while (start < to) {
       let end = start;
@@ -26,4 +26,5 @@ export function artistScanner(dialect: DelimitedDialect, emit: Emitter, log: Rec
     }
     return start;
   };
+  return { scan };
 }

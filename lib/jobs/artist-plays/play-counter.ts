@@ -22,13 +22,18 @@ export class PlayCounter {
 
   constructor(
     private readonly emit: Emitter,
-    private readonly zone: TimeZone,
+    readonly zone: TimeZone,
   ) {}
 
   addText(name: string, timeMs: number, count: Count): void {
     // No UTF-16 unit takes more than three bytes.
     if (this.name.length < name.length * 3) this.name = Buffer.allocUnsafe(name.length * 6);
-    this.emit.sum(this.targetOf(timeMs), this.name, 0, this.name.write(name), count);
+    this.emit.sum(this.targetOf(this.zone.day(timeMs) | 0), this.name, 0, this.name.write(name), count);
+  }
+
+  /** For plays that are summed already. */
+  addTotal(day: number, bytes: Buffer, start: number, end: number, count: number): void {
+    this.emit.append(this.targetOf(day), bytes, start, end, count);
   }
 
   get isFull(): boolean {
@@ -63,7 +68,7 @@ export class PlayCounter {
     const { batch, times } = this;
     let target = 0;
     for (let play = 0; play < size; play++) {
-      if (play === 0 || times[play] !== times[play - 1]) target = this.targetOf(times[play]!);
+      if (play === 0 || times[play] !== times[play - 1]) target = this.targetOf(this.zone.day(times[play]!) | 0);
       batch[play * 5] = finishHash(batch[play * 5]!, target);
       batch[play * 5 + 1] = target;
     }
@@ -84,9 +89,8 @@ export class PlayCounter {
     }
   }
 
-  private targetOf(timeMs: number): Target {
+  private targetOf(day: number): Target {
     // Day 0 is in 1970, before any valid time, so an empty place matches nothing.
-    const day = this.zone.day(timeMs) | 0;
     const place = day & (CACHED_DAYS - 1);
     if (this.days[place] !== day) {
       this.dayTargets[place] = this.emit.target('plays', dayText(day));

@@ -1,5 +1,5 @@
 import type { MapContext, Source } from '../../engine/job';
-import { type DelimitedHandler, delimited, type Scan } from '../../formats/delimited/delimited';
+import { type DelimitedHandler, delimited, type Scanner } from '../../formats/delimited/delimited';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { DelimitedRow } from '../../formats/delimited/fields';
 import type { RecordLog } from '../../formats/format';
@@ -44,7 +44,7 @@ const plays: Source<DelimitedHandler<typeof playColumns>> = {
       record(play: DelimitedRow<typeof playColumns>): undefined {
         counter.addText(play.artist, play.time, play.plays);
       },
-      scanner: (dialect: DelimitedDialect, log: RecordLog): Scan | undefined =>
+      scanner: (dialect: DelimitedDialect, log: RecordLog): Scanner | undefined =>
         playScanner(dialect, settings, counter, log),
     };
   },
@@ -59,7 +59,7 @@ const artists: Source<DelimitedHandler<typeof artistColumns>> = {
       const bytes = Buffer.from(artist);
       emit.lookup(bytes, 0, bytes.length);
     },
-    scanner: (dialect: DelimitedDialect, log: RecordLog): Scan | undefined => artistScanner(dialect, emit, log),
+    scanner: (dialect: DelimitedDialect, log: RecordLog): Scanner | undefined => artistScanner(dialect, emit, log),
   }),
 };
 

@@ -1,4 +1,4 @@
-import type { Scan } from '../../formats/delimited/delimited';
+import type { Scanner } from '../../formats/delimited/delimited';
 import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
@@ -26,7 +26,7 @@ const DISLIKE = columnOf('dislike');
 const UNUSED = Object.keys(playColumns).length;
 const EMPTY = UNUSED + 1;
 
-class MobileScanner {
+class MobileScanner implements Scanner {
   private readonly roles: Uint8Array;
   private readonly isNumber = new Uint8Array(EMPTY + 1);
   private readonly delimiter: number;
@@ -112,9 +112,7 @@ class MobileScanner {
   }
 }
 
-export function mobileScanner(dialect: DelimitedDialect, mapper: PlayMapper, log: RecordLog): Scan | undefined {
+export function mobileScanner(dialect: DelimitedDialect, mapper: PlayMapper, log: RecordLog): Scanner | undefined {
   // A `sep=` line may name any character.
-  if (!/^[\t,;|]$/.test(dialect.delimiter)) return undefined;
-  const scanner = new MobileScanner(dialect, mapper, log);
-  return (bytes: Buffer, start: number, end: number): number => scanner.scan(bytes, start, end);
+  return /^[\t,;|]$/.test(dialect.delimiter) ? new MobileScanner(dialect, mapper, log) : undefined;
 }

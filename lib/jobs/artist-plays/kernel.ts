@@ -1,0 +1,112 @@
+import { isUtf8 } from 'node:buffer';
+import { afterLineEnd, isLineEnd } from '../../formats/text/bytes';
+import { END_TIME_MS, MIN_TIME_MS } from '../../formats/values/time';
+import type { TimeZone } from '../../formats/values/time-zone';
+import compiled from './wasm/compiled.json';
+import { RECORD_DAY, RECORD_LENGTH, RECORD_NAME, RECORDS, WINDOW, WINDOW_BYTES } from './wasm/layout';
+
+/** What wasm/index.ts exports. */
+interface Exports {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  begin(delimiter: number, isUtc: boolean, minSeconds: number, endSeconds: number): void;
+  sumLines(start: number, end: number, isUtf8: boolean): number;
+  wantsDraining(): number;
+  readonly lines: { readonly value: number };
+  readonly recordsEnd: { readonly value: number };
+  clear(): void;
+}
+
+/** Node has it, and its types come only with those of a browser. */
+declare const WebAssembly: {
+  Module: new (bytes: Buffer) => object;
+  Instance: new (module: object, imports: object) => { readonly exports: Exports };
+};
+
+export interface KernelSetup {
+  readonly delimiter: number;
+  readonly trustsUtf8: boolean;
+  readonly zone: TimeZone;
+  /** Takes the plays of one name on one day, of some of the lines. The bytes are valid only during the call. */
+  total(day: number, bytes: Buffer, start: number, end: number, plays: number): void;
+}
+
+let wasmModule: object | undefined;
+/** Kept from file to file, and taken out while in use. */
+let idle: Kernel | undefined;
+let isUnavailable = false;
+
+/** Sums the usual lines of a log by day and name, in WebAssembly. */
+export class Kernel {
+  private readonly wasm: Exports;
+  private readonly memory: Buffer;
+  private readonly view: DataView;
+  private setup!: KernelSetup;
+  /** The part of the caller's bytes that the window holds. */
+  private windowStart = 0;
+  private windowEnd = 0;
+  private isUtf8 = false;
+
+  /** Undefined where WebAssembly is turned off, or a limit on address space leaves no room for it. */
+  static take(setup: KernelSetup): Kernel | undefined {
+    if (isUnavailable) return undefined;
+    try {
+      const kernel = idle ?? new Kernel();
+      idle = undefined;
+      kernel.setup = setup;
+      kernel.wasm.begin(setup.delimiter, setup.zone.isUtc, MIN_TIME_MS / 1000, END_TIME_MS / 1000);
+      return kernel;
+    } catch {
+      isUnavailable = true;
+      return undefined;
+    }
+  }
+
+  private constructor() {
+    wasmModule ??= new WebAssembly.Module(Buffer.from(compiled, 'base64'));
+    const dayOf = (seconds: number): number => this.setup.zone.day(seconds * 1000);
+    this.wasm = new WebAssembly.Instance(wasmModule, { index: { dayOf } }).exports;
+    this.memory = Buffer.from(this.wasm.memory.buffer);
+    this.view = new DataView(this.wasm.memory.buffer);
+  }
+
+  /** Must be called whenever the caller's bytes may have changed. */
+  forgetWindow(): void {
+    this.windowEnd = 0;
+  }
+
+  /** Takes some of the whole lines between `start` and `end`, and returns where the next starts. */
+  sumLines(bytes: Buffer, start: number, end: number): number {
+    if (start >= this.windowEnd) this.fillWindow(bytes, start, end);
+    const shift = WINDOW - this.windowStart;
+    return this.wasm.sumLines(start + shift, this.windowEnd + shift, this.isUtf8) - shift;
+  }
+
+  /** Hands on the totals that are left, and returns how many lines were taken in all. The kernel is then given up. */
+  finish(): number {
+    this.drain();
+    idle = this;
+    return this.wasm.lines.value;
+  }
+
+  private fillWindow(bytes: Buffer, start: number, end: number): void {
+    if (this.wasm.wantsDraining()) this.drain();
+    let last = Math.min(end, start + WINDOW_BYTES) - 1;
+    while (last >= start && !isLineEnd(bytes[last]!)) last--;
+    this.windowStart = start;
+    this.windowEnd = last < start ? start : afterLineEnd(bytes, last);
+    const lines = new Uint8Array(bytes.buffer, bytes.byteOffset + start, this.windowEnd - start);
+    this.memory.set(lines, WINDOW);
+    this.isUtf8 = this.setup.trustsUtf8 && isUtf8(lines);
+  }
+
+  private drain(): void {
+    const { memory, view, setup } = this;
+    for (let record = RECORDS, recordsEnd = this.wasm.recordsEnd.value; record < recordsEnd; ) {
+      const start = record + RECORD_NAME;
+      const end = start + view.getUint16(record + RECORD_LENGTH, true);
+      setup.total(view.getUint16(record + RECORD_DAY, true), memory, start, end, view.getFloat64(record, true));
+      record = end;
+    }
+    this.wasm.clear();
+  }
+}
