@@ -70,7 +70,7 @@ export function measure(size: number): Costs {
   let matched = 0;
   const [, matchMs] = timed(() =>
     eachSpelling((bytes, start, end) => {
-      if (matcher.matchInexact(bytes, start, end).artist !== NOBODY) matched++;
+      if (matcher.match(bytes, start, end).artist !== NOBODY) matched++;
     }),
   );
   // All but the tribute bands.

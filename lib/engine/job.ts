@@ -100,12 +100,17 @@ export interface Partition<T extends Tables = Tables> {
   readonly tables: { readonly [Name in keyof T]: RowFeed<T[Name]> };
   /** Visits each distinct key once, in byte order, with its counts summed or its values merged. */
   groups(visit: (entry: Entry) => void): Promise<void>;
-  /** Visits the entries as the mappers wrote them: in any order, a key any number of times. */
-  scan(visit: (entry: Entry, file: SourceFile) => void): Promise<void>;
+  /**
+   * Visits the entries as the mappers wrote them: in any order, a key any number of times. For a reducer that works
+   * in batches, their bytes stay valid until the next call of `settle`, which also follows the last entry.
+   */
+  scan(visit: (entry: Entry, file: SourceFile) => void, settle?: () => void): Promise<void>;
   /** The files that have entries here. `scan` passes these same objects. */
   readonly files: readonly SourceFile[];
   /** What `groups` is built on, for a reducer that filters or re-keys its entries first. */
   sorter(): Sorter;
+  /** What a sorter holds before it spills. A reducer may hold as much in a table of its own. */
+  readonly budgetBytes: number;
   /** Adds to a figure of the run record and of the closing summary, such as "plays matched". */
   tally(name: string, count: number): void;
 }

@@ -37,18 +37,20 @@ export class LaneInput implements Partition {
   readonly value: string;
   readonly tables: Partition['tables'];
   readonly files: readonly SourceFile[];
+  readonly budgetBytes: number;
   private readonly lent: { sorter: SpillingSorter; combiner: Combiner }[] = [];
 
   constructor(
     private readonly context: RunContext,
     private readonly options: LaneInputOptions,
   ) {
+    this.budgetBytes = context.memoryBytes / 4;
     this.value = options.value;
     this.tables = options.tables;
     this.files = [...options.files.values()];
   }
 
-  async scan(visit: (entry: Entry, file: SourceFile) => void): Promise<void> {
+  async scan(visit: (entry: Entry, file: SourceFile) => void, settle?: () => void): Promise<void> {
     const { segments, files, merge } = this.options;
     const reader = new EntryReader(merge !== undefined);
     for await (const block of readBlocks(this.context.lake, segments)) {
@@ -58,6 +60,7 @@ export class LaneInput implements Partition {
         throw new RunStopped(`The rows kept from ${file.key} do not fit this version of the job. Forget the file.`);
       }
       scanBlock(reader, block, file, visit);
+      settle?.();
     }
   }
 
@@ -84,11 +87,7 @@ export class LaneInput implements Partition {
 
   private newSorter(merge: Merge | undefined): SpillingSorter {
     const combiner = idleCombiners.pop() ?? new Combiner();
-    const sorter = new SpillingSorter({
-      combiner,
-      merge,
-      budgetBytes: this.context.memoryBytes / 4,
-    });
+    const sorter = new SpillingSorter({ combiner, merge, budgetBytes: this.budgetBytes });
     this.lent.push({ sorter, combiner });
     return sorter;
   }

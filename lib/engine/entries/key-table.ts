@@ -73,6 +73,24 @@ export class KeyTable {
     return this.slots[slot + 1]! || this.insert(slot, hash, tag, view, start, end);
   }
 
+  /** Adds a key that no search will find, for a caller that knows it to be new and keeps its id. */
+  append(tag: number, view: DataView, start: number, end: number): number {
+    const id = this.nextId;
+    this.nextId += recordWords(end - start);
+    if (this.nextId > this.words.length) this.growArena();
+    const { words } = this;
+    words[this.nextId - 1] = 0;
+    this.counts[id >> 1] = 0;
+    words[id + 2] = tag;
+    words[id + 3] = end - start;
+    let at = start;
+    let word = id + HEADER_WORDS;
+    for (; at + 4 <= end; at += 4) words[word++] = view.getInt32(at, true);
+    if (at < end) words[word] = lastWord(view, at, end);
+    this.size++;
+    return id;
+  }
+
   /** The key's id, or 0. */
   find(tag: number, bytes: Uint8Array, start: number, end: number): number {
     const view = this.viewOf(bytes);
@@ -108,6 +126,15 @@ export class KeyTable {
 
   setNumber(id: number, value: number): void {
     this.counts[id >> 1] = value;
+  }
+
+  /** `note` and `setNote` use that place for two 32-bit numbers instead, which start as 0. */
+  note(id: number, which: 0 | 1): number {
+    return this.words[id + which]!;
+  }
+
+  setNote(id: number, which: 0 | 1, value: number): void {
+    this.words[id + which] = value;
   }
 
   tag(id: number): number {
@@ -165,21 +192,10 @@ export class KeyTable {
   }
 
   private insert(slot: number, hash: number, tag: number, view: DataView, start: number, end: number): number {
-    const id = this.nextId;
-    this.nextId += recordWords(end - start);
-    if (this.nextId > this.words.length) this.growArena();
-    const { words } = this;
-    words[this.nextId - 1] = 0;
-    this.counts[id >> 1] = 0;
-    words[id + 2] = tag;
-    words[id + 3] = end - start;
-    let at = start;
-    let word = id + HEADER_WORDS;
-    for (; at + 4 <= end; at += 4) words[word++] = view.getInt32(at, true);
-    if (at < end) words[word] = lastWord(view, at, end);
+    const id = this.append(tag, view, start, end);
     this.slots[slot] = hash;
     this.slots[slot + 1] = id;
-    if (++this.size * 4 > this.slots.length) this.growSlots();
+    if (this.size * 4 > this.slots.length) this.growSlots();
     return id;
   }
 

@@ -1,10 +1,17 @@
-import { type Count, type Entry, keyText } from '../../engine/entries/entry';
+import type { Count } from '../../engine/entries/entry';
 import { RunStopped } from '../../engine/errors';
-import { defineReducer, type Partition, type PrepareContext, type Reduce, type Reducer } from '../../engine/job';
-import { type Artist, NOBODY, RULES } from './matching/match';
-import { MatchCache } from './matching/match-cache';
+import {
+  defineReducer,
+  type Partition,
+  type PrepareContext,
+  type Reduce,
+  type Reducer,
+  type Sorter,
+} from '../../engine/job';
+import { type Artist, NOBODY, RULES, type Rule } from './matching/match';
 import { Matcher } from './matching/matcher';
 import type { Reference } from './matching/reference';
+import { Spellings } from './spellings';
 import { Totals } from './totals';
 
 const tables = {
@@ -15,7 +22,9 @@ const tables = {
 type Day = Partition<typeof tables>;
 
 const MAX_PLAYS = 2n ** 63n - 1n;
-const RULE_BYTES = RULES.map((rule) => Buffer.from(rule));
+/** In one buffer with room after it, from which a column copies fastest. */
+const RULE_NAMES = Buffer.from(RULES.join('').padEnd(128));
+const RULE_STARTS = Int32Array.from({ length: RULES.length + 1 }, (_, rule) => RULES.slice(0, rule).join('').length);
 
 const isTooMany = (plays: Count): boolean => typeof plays === 'bigint' && plays > MAX_PLAYS;
 
@@ -25,68 +34,78 @@ const tooManyPlays = (day: Day, name: string, plays: Count): RunStopped =>
       `${MAX_PLAYS}. Correct the counts in that day's files.`,
   );
 
-/** Holds what lasts from one day to the next. Names stay bytes from the partial to the Parquet page. */
-class DayReducer {
-  private readonly reference: Reference;
-  private readonly matches: MatchCache;
-  private readonly totals: Totals;
+/** Writes one day's rows. Names stay bytes from the partial to the Parquet page. */
+class DayWriter {
+  private unmatched = 0;
 
-  constructor(matcher: Matcher) {
-    this.reference = matcher.reference;
-    this.matches = new MatchCache(matcher);
-    this.totals = new Totals(matcher.reference.size);
-  }
+  constructor(
+    private readonly day: Day,
+    private readonly reference: Reference,
+    private readonly totals: Totals,
+  ) {}
 
-  async reduce(day: Day): Promise<void> {
-    const { reference, totals } = this;
-    const spellings = day.sorter();
-    await day.scan(({ bytes, keyStart, keyEnd, count }) => {
-      const artist = reference.find(bytes, keyStart, keyEnd);
-      if (artist === NOBODY) spellings.sum(bytes, keyStart, keyEnd, count);
-      else totals.add(artist, count);
-    });
-    let unmatched = 0;
-    spellings.drain((spelling) => {
-      if (this.credit(day, spelling) === NOBODY) unmatched += Number(spelling.count);
-    });
-    day.tally('plays matched', this.writeTotals(day));
-    day.tally('plays unmatched', unmatched);
-  }
-
-  private credit(day: Day, spelling: Entry): Artist {
-    const { bytes, keyStart, keyEnd, count } = spelling;
-    if (isTooMany(count)) throw tooManyPlays(day, keyText(spelling), count);
-    this.matches.look(bytes, keyStart, keyEnd);
-    const { artist, rule } = this.matches;
-    const table = day.tables.artist_spellings;
+  writeSpelling(bytes: Buffer, start: number, end: number, plays: Count, artist: Artist, rule: Rule): void {
+    if (isTooMany(plays)) throw tooManyPlays(this.day, bytes.toString('utf8', start, end), plays);
+    const table = this.day.tables.artist_spellings;
     const { columns } = table;
-    columns.spelling.pushBytes(bytes, keyStart, keyEnd);
+    columns.spelling.pushBytes(bytes, start, end);
     if (artist === NOBODY) {
       columns.artist.push(null);
+      this.unmatched += Number(plays);
     } else {
       this.reference.pushTo(columns.artist, artist);
-      this.totals.add(artist, count);
+      this.totals.add(artist, plays);
     }
-    columns.rule.pushBytes(RULE_BYTES[rule]!, 0, RULE_BYTES[rule]!.length);
-    columns.plays.push(count);
+    columns.rule.pushBytes(RULE_NAMES, RULE_STARTS[rule]!, RULE_STARTS[rule + 1]!);
+    columns.plays.push(plays);
     table.endRow();
-    return artist;
   }
 
-  /** Returns the plays of all artists together. */
-  private writeTotals(day: Day): number {
+  finish(): void {
+    const { day, reference } = this;
     const table = day.tables.artist_plays;
     const { columns } = table;
     let matched = 0;
     this.totals.drain((artist, plays) => {
-      if (isTooMany(plays)) throw tooManyPlays(day, this.reference.text(artist), plays);
-      this.reference.pushTo(columns.artist, artist);
+      if (isTooMany(plays)) throw tooManyPlays(day, reference.text(artist), plays);
+      reference.pushTo(columns.artist, artist);
       columns.plays.push(plays);
       table.endRow();
       matched += Number(plays);
     });
-    return matched;
+    day.tally('plays matched', matched);
+    day.tally('plays unmatched', this.unmatched);
   }
+}
+
+/** A day with more spellings than fit in memory goes through a sorter, which can spill. */
+async function reduceDay(day: Day, matcher: Matcher, spellings: Spellings, writer: DayWriter): Promise<void> {
+  let overflow: Sorter | undefined;
+  const evict = (): void => {
+    spellings.drain((bytes, start, end, plays) => {
+      overflow ??= day.sorter();
+      overflow.sum(bytes, start, end, plays);
+    });
+    spellings.forget();
+  };
+  // Better now, when there are no plays to move, than in the middle of the day.
+  if (spellings.usedBytes > 0.75 * day.budgetBytes) spellings.forget();
+  await day.scan(
+    (entry) => spellings.add(entry),
+    () => {
+      spellings.settle();
+      if (spellings.usedBytes > day.budgetBytes) evict();
+    },
+  );
+  if (overflow) evict();
+  spellings.drain((bytes, start, end, plays, artist, rule) =>
+    writer.writeSpelling(bytes, start, end, plays, artist, rule),
+  );
+  overflow?.drain(({ bytes, keyStart, keyEnd, count }) => {
+    const { artist, rule } = matcher.match(bytes, keyStart, keyEnd);
+    writer.writeSpelling(bytes, keyStart, keyEnd, count, artist, rule);
+  });
+  writer.finish();
 }
 
 /** Not laned: any two spellings may turn out to be one artist. */
@@ -95,7 +114,10 @@ export const playsReducer: Reducer = defineReducer({
   tables,
   lookups: ['artists', 'aliases'],
   prepare(context: PrepareContext): Reduce<typeof tables> {
-    const reducer = new DayReducer(new Matcher(context));
-    return (day: Day): Promise<void> => reducer.reduce(day);
+    const matcher = new Matcher(context);
+    const totals = new Totals(matcher.reference.size);
+    const spellings = new Spellings(matcher, totals);
+    return (day: Day): Promise<void> =>
+      reduceDay(day, matcher, spellings, new DayWriter(day, matcher.reference, totals));
   },
 });

@@ -38,22 +38,22 @@ export class Matcher {
     this.lastRule = this.isFull ? RULE.word_order : RULE.article;
   }
 
-  /** For a name that is trimmed, valid UTF-8, and that `reference.find` has not found. */
-  matchInexact(bytes: Buffer, start: number, end: number): Match {
-    const match = this.asSpelled(bytes, start, end);
+  /** For a name that is trimmed and valid UTF-8. */
+  match(bytes: Buffer, start: number, end: number): Match {
+    const match = this.exact(bytes, start, end) ?? this.asSpelled(bytes, start, end);
     if (match !== undefined || !this.isFull) return match ?? NO_MATCH;
     return this.repaired(bytes.toString('utf8', start, end)) ?? NO_MATCH;
   }
 
   explain(name: string): Explanation {
     const bytes = Buffer.from(name.trim());
-    const { rule, artist, rivals = [], unlisted = [] } = this.exact(bytes) ?? this.matchInexact(bytes, 0, bytes.length);
+    const { rule, artist, rivals = [], unlisted = [] } = this.match(bytes, 0, bytes.length);
     const text = (one: Artist): string => this.reference.text(one);
     return { rule: RULES[rule]!, artist: artist === NOBODY ? null : text(artist), rivals: rivals.map(text), unlisted };
   }
 
-  private exact(bytes: Buffer): Match | undefined {
-    const artist = this.reference.find(bytes, 0, bytes.length);
+  private exact(bytes: Buffer, start = 0, end = bytes.length): Match | undefined {
+    const artist = this.reference.find(bytes, start, end);
     return artist === NOBODY ? undefined : { rule: RULE.exact, artist };
   }
 

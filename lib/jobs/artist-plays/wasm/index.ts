@@ -3,7 +3,7 @@
  * exactly a name (perhaps in quotes), ten digits of seconds and a count of up to four digits.
  */
 import { WINDOW, WINDOW_BYTES } from './layout';
-import { hashName, isAscii, nameEnd } from './names';
+import { hashName, nameEnd } from './names';
 import { add, isFull, keys, touch } from './table';
 
 export { clear, recordsEnd } from './table';
@@ -76,10 +76,12 @@ export function sumLines(start: i32, end: i32, isUtf8: bool): i32 {
     const quotes = i32(byteAt(line) === QUOTE);
     const name = line + quotes;
     const stop = select(QUOTE, delimiter, quotes);
-    const after = nameEnd(name, stop);
+    const after = nameEnd(name, stop, isUtf8);
     if (after === name || byteAt(after) !== stop || byteAt(after + quotes) !== delimiter) break;
-    if (byteAt(name) === SPACE || byteAt(after - 1) === SPACE) break;
-    if (!isAscii(name, after) && (!isUtf8 || mayBeSpace(name) || mayBeSpace(after - 2) || mayBeSpace(after - 3))) break;
+    const first = byteAt(name);
+    const last = byteAt(after - 1);
+    if (first === SPACE || last === SPACE) break;
+    if ((first | last) >= 0x80 && (mayBeSpace(name) || mayBeSpace(after - 2) || mayBeSpace(after - 3))) break;
 
     // Sixteen bytes hold the time, a delimiter, the count and the line end.
     const time = after + quotes + 1;

@@ -6,26 +6,22 @@ function bitsOf(low: v128, high: v128): i32 {
   return i8x16.bitmask(low) | (i8x16.bitmask(high) << 16);
 }
 
-function stopsIn(bytes: v128, stops: v128): v128 {
-  return v128.or(i8x16.lt_u(bytes, i8x16.splat(0x20)), i8x16.eq(bytes, stops));
+/** Only the high bit of each byte counts. */
+function stopsIn(bytes: v128, stops: v128, highBits: v128): v128 {
+  return v128.or(v128.or(i8x16.lt_u(bytes, i8x16.splat(0x20)), i8x16.eq(bytes, stops)), v128.and(bytes, highBits));
 }
 
-/** The place of the first control byte or `stop`. */
-export function nameEnd(start: i32, stop: i32): i32 {
+/** The place of the first control byte or `stop`, or of the first beyond ASCII unless the text `isUtf8`. */
+export function nameEnd(start: i32, stop: i32, isUtf8: bool): i32 {
+  const highBits = i8x16.splat(i8(isUtf8) - 1);
   const stops = i8x16.splat(i8(stop));
   let at = start - BLOCK;
   let found = 0;
   do {
     at += BLOCK;
-    found = bitsOf(stopsIn(v128.load(at), stops), stopsIn(v128.load(at, 16), stops));
+    found = bitsOf(stopsIn(v128.load(at), stops, highBits), stopsIn(v128.load(at, 16), stops, highBits));
   } while (found === 0);
   return at + ctz(found);
-}
-
-export function isAscii(start: i32, end: i32): bool {
-  let bits = 0;
-  for (let at = start; at < end; at += BLOCK) bits |= firstBits(bitsOf(v128.load(at), v128.load(at, 16)), end - at);
-  return bits === 0;
 }
 
 function firstBits(bits: i32, count: i32): i32 {
