@@ -67,31 +67,33 @@ export class TreeCatalog implements Catalog {
     const listing = await loadListing(lake, listingKey);
     const known = new Map(Object.entries(listing?.partitions ?? {}));
     const keyOf = (value: string): string => `${tableFolder(table.name)}${table.partitionKey}=${value}/${FILE_NAME}`;
-    const sizesNow = async (): Promise<Map<string, number>> =>
-      new Map((await lake.list(tableFolder(table.name))).map(({ key, size }) => [key, size]));
-
-    let sizes = await sizesNow();
+    const sizes = new Map((await lake.list(tableFolder(table.name))).map(({ key, size }) => [key, size]));
     const outdated = [...partitions].filter(
       ([value, { folder }]) => known.get(value)?.[0] !== folder || known.get(value)![1] !== sizes.get(keyOf(value)),
     );
-    await pMap(outdated, ([value, location]) => this.point(keyOf(value), location), { concurrency: 8 });
+    await pMap(
+      outdated,
+      async ([value, location]) => sizes.set(keyOf(value), await this.point(keyOf(value), location)),
+      { concurrency: 8 },
+    );
     const wanted = new Set([...partitions.keys()].map(keyOf));
     const unwanted = [...sizes.keys()].filter((key) => key.endsWith(`/${FILE_NAME}`) && !wanted.has(key));
     if (unwanted.length > 0) await lake.delete(unwanted);
 
-    if (outdated.length > 0) sizes = await sizesNow();
     const entries = [...partitions].map(([value, { folder }]) => [value, [folder, sizes.get(keyOf(value))]]);
     const text = JSON.stringify({ ...table, partitions: Object.fromEntries(entries) });
     if (text !== JSON.stringify(listing)) await lake.put(listingKey, Buffer.from(text));
   }
 
-  private async point(key: string, { folder, files }: Location): Promise<void> {
+  /** Returns the size of the file that it made. */
+  private async point(key: string, { folder, files }: Location): Promise<number> {
     const { lake } = this;
-    if (files.length === 1) return lake.copy(folder + files[0]!.name, key);
+    if (files.length === 1) return lake.copy(folder + files[0]!.name, key).then(() => files[0]!.size);
     const lanes = files.map(({ name, size }) => ({
       size,
       read: (range: ByteRange): Chunks => lake.read(folder + name, range),
     }));
     await lake.put(key, concatParquet(lanes));
+    return (await lake.list(key)).find((object) => object.key === key)!.size;
   }
 }

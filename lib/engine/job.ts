@@ -55,7 +55,7 @@ export interface Emitter {
   /** Like `sum`, but skips the combiner: for keys that seldom repeat within a file. */
   append(target: Target, bytes: Uint8Array, start: number, end: number, count: Count): void;
   /** For a reducer that has `merge`. */
-  merge(target: Target, key: Uint8Array, value: Uint8Array): void;
+  merge(target: Target, bytes: Uint8Array, start: number, end: number, value: Uint8Array): void;
   /** Adds a record to this source's lookup. */
   lookup(bytes: Uint8Array, start: number, end: number): void;
   /** The combiner behind `sum`, with targets as its tags, for scanners that hash while they scan. */

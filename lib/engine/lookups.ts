@@ -7,11 +7,33 @@ import { PinnedFile } from './input-file';
 import type { Emitter, PrepareContext } from './job';
 import { listInput } from './listing';
 import type { Manifest } from './manifest';
-import { type Block, HEADER_BYTES } from './partials/block';
-import { readBlocks, type Segment } from './partials/read-blocks';
+import { HEADER_BYTES } from './partials/block';
+import { bytesOf, readBlocks, type Segment } from './partials/read-blocks';
 import type { RunContext } from './run-context';
 import { byteOrder, keyOf, nameOf } from './run-state';
 import { isPureLookup, lookupId } from './tables';
+
+/** A lookup's live blocks, in one buffer: thousands of small ones would each cost a reader a cache miss. */
+interface Loaded {
+  readonly bytes: Buffer;
+  /** Where the entries of each block lie, in the order of their files' names. */
+  readonly blocks: { readonly name: string; readonly start: number; readonly end: number }[];
+}
+
+async function loadLookup(
+  lake: ObjectStore,
+  segments: readonly Segment[],
+  keys: ReadonlyMap<number, string>,
+): Promise<Loaded> {
+  const { bytes, blocks }: Loaded = { bytes: Buffer.allocUnsafeSlow(bytesOf(segments)), blocks: [] };
+  for await (const block of readBlocks(lake, segments)) {
+    const key = keys.get(block.fileId);
+    if (key === undefined) continue;
+    const start = blocks.at(-1)?.end ?? 0;
+    blocks.push({ name: nameOf(key), start, end: start + block.bytes.copy(bytes, start, HEADER_BYTES) });
+  }
+  return { bytes, blocks: blocks.sort((a, b) => byteOrder(a.name, b.name)) };
+}
 
 /** Fetches the named lookups whole. `keys` has the key of each live file, by id. */
 export async function loadLookups(
@@ -19,24 +41,14 @@ export async function loadLookups(
   segments: Readonly<Record<string, readonly Segment[]>>,
   keys: ReadonlyMap<number, string>,
 ): Promise<PrepareContext['lookup']> {
-  const loaded = new Map<string, Block[]>();
-  for (const [source, ofSource] of Object.entries(segments)) {
-    const blocks: Block[] = [];
-    for await (const block of readBlocks(lake, ofSource)) {
-      if (keys.has(block.fileId)) blocks.push({ ...block, bytes: Buffer.from(block.bytes) });
-    }
-    const name = (block: Block): string => nameOf(keys.get(block.fileId)!);
-    loaded.set(
-      source,
-      blocks.sort((a, b) => (a.fileId === b.fileId ? 0 : byteOrder(name(a), name(b)))),
-    );
-  }
+  const loaded = new Map<string, Loaded>();
+  for (const [source, ofSource] of Object.entries(segments)) loaded.set(source, await loadLookup(lake, ofSource, keys));
   return (source: string, visit: (bytes: Buffer, start: number, end: number) => void): void => {
-    const blocks = loaded.get(source);
-    if (blocks === undefined) throw new Error(`The reducer does not list ${source} among its lookups.`);
+    if (!loaded.has(source)) throw new Error(`The reducer does not list ${source} among its lookups.`);
+    const { bytes, blocks } = loaded.get(source)!;
     const reader = new EntryReader(false);
-    for (const { bytes } of blocks) {
-      reader.open(bytes, HEADER_BYTES, bytes.length);
+    for (const { start, end } of blocks) {
+      reader.open(bytes, start, end);
       while (reader.next()) visit(bytes, reader.keyStart, reader.keyEnd);
     }
   };

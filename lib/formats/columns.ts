@@ -25,7 +25,10 @@ export type Row<C extends Columns> = { readonly [Name in keyof C]: Value<C[Name]
 
 export const isNullable = (type: ColumnType): boolean => type.endsWith('?');
 
-export const scalarType = (type: ColumnType): ScalarType => type.replace('?', '') as ScalarType;
+export const SCALAR_TYPES: readonly ScalarType[] = ['string', 'int', 'bigint', 'double', 'boolean', 'timestamp'];
+
+/** Gives one of the constants above, which a hot loop compares by address. A string cut to size it would have to read. */
+export const scalarType = (type: ColumnType): ScalarType => SCALAR_TYPES.find((scalar) => type.startsWith(scalar))!;
 
 export interface ColumnFeed<T extends ColumnType> {
   push(value: Value<T>): void;

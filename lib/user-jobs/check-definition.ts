@@ -1,4 +1,4 @@
-import type { ScalarType } from '../formats/columns';
+import { SCALAR_TYPES } from '../formats/columns';
 import type { JobDefinition } from './definition';
 
 /** Athena folds names to lower case, and takes these without quotes. */
@@ -6,7 +6,6 @@ const SQL_NAME = /^[a-z][a-z0-9_]{0,63}$/;
 const DASHED_NAME = /^[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
 const FOLDER_NAME = /^[a-z][a-z0-9_-]{0,63}$/;
 const MAX_JOB_NAME = 40;
-const TYPES: readonly ScalarType[] = ['string', 'int', 'bigint', 'double', 'boolean', 'timestamp'];
 
 function* tableFaults({ name, tables, partitionKey = 'dt' }: JobDefinition): Iterable<string> {
   if (Object.keys(tables ?? {}).length === 0) yield 'it has no tables';
@@ -18,8 +17,8 @@ function* tableFaults({ name, tables, partitionKey = 'dt' }: JobDefinition): Ite
       if (!SQL_NAME.test(column)) yield `the column name "${column}" must be lower-case letters, digits and "_"`;
       if (column === partitionKey)
         yield `${table} must not list ${column}: it is the partition key, and is added for you`;
-      if (!TYPES.some((known) => type === known || type === `${known}?`)) {
-        yield `${table}.${column} has the type "${type}", which is none of ${TYPES.join(', ')}`;
+      if (!SCALAR_TYPES.some((known) => type === known || type === `${known}?`)) {
+        yield `${table}.${column} has the type "${type}", which is none of ${SCALAR_TYPES.join(', ')}`;
       }
     }
   }

@@ -56,7 +56,7 @@ function sourceOf(definition: JobDefinition, source: string, input: Input<unknow
       };
       rejecting(() => settled('map', definition.map(parse(raw), hold, { source, settings })));
       for (const [target, key, value] of emitted) {
-        if (typeof value === 'object') emit.merge(target, key, value);
+        if (typeof value === 'object') emit.merge(target, key, 0, key.length, value);
         else emit.sum(target, key, 0, key.length, value);
       }
       return emitted.length === 0 ? 'skipped' : undefined;

@@ -17,11 +17,13 @@ const source: { bytes?: Uint8Array; view?: DataView | undefined } = { bytes: und
 export class EntryWriter {
   bytes: Buffer;
   length = 0;
+  private buffer: ArrayBufferLike;
   private view: DataView;
 
   constructor(initialBytes: number) {
     this.bytes = Buffer.allocUnsafeSlow(initialBytes);
-    this.view = new DataView(this.bytes.buffer);
+    this.buffer = this.bytes.buffer;
+    this.view = new DataView(this.buffer);
   }
 
   /** Makes room for `more` bytes after `length`. */
@@ -30,7 +32,13 @@ export class EntryWriter {
     const larger = Buffer.allocUnsafeSlow(Math.max(this.bytes.length * 2, this.length + more));
     this.bytes.copy(larger, 0, 0, this.length);
     this.bytes = larger;
-    this.view = new DataView(larger.buffer);
+    this.buffer = larger.buffer;
+    this.view = new DataView(this.buffer);
+  }
+
+  /** Quicker still than `partOf`, since asking a typed array for its buffer is a call into the runtime. */
+  part(start: number, end: number): Uint8Array {
+    return new Uint8Array(this.buffer, start, end - start);
   }
 
   /** Writes a key or a value. */

@@ -12,6 +12,9 @@ const HEADER_WORDS = 4;
 const FIRST_ID = 2;
 const MIN_SLOTS = 1024;
 
+/** Keys to touch at once: enough for their cache misses to overlap, and few enough to stay in the cache. */
+export const BATCH = 256;
+
 export const HASH_SEED = 0x2545f491;
 
 /** Folds in four key bytes, little-endian. The last word has the 0 to 3 bytes that are left, padded with zeros. */
@@ -97,9 +100,20 @@ export class KeyTable {
     return this.slots[this.slotOf(hashKey(tag, view, start, end), tag, view, start, end) + 1]!;
   }
 
-  /** Reads the slot and the record that `hash` leads to, so that a batch of keys can overlap its cache misses. */
-  touch(hash: number): number {
-    return this.words[this.slots[((hash << 1) & this.mask) + 1]! + 3]!;
+  /** Reads the slots and the records that the first `count` hashes lead to, ahead of their use. */
+  touchHashes(hashes: Int32Array, count: number): void {
+    const { words, slots, mask } = this;
+    let touched = 0;
+    for (let at = 0; at < count; at++) touched ^= words[slots[((hashes[at]! << 1) & mask) + 1]! + 3]!;
+    // The arena's first word is no record's. Without a store, the compiler would drop the reads.
+    words[0] = touched;
+  }
+
+  touchRecords(ids: Int32Array, start: number, end: number): void {
+    const { words } = this;
+    let touched = 0;
+    for (let at = start; at < end; at++) touched ^= words[ids[at]! + 3]!;
+    words[0] = touched;
   }
 
   add(id: number, count: Count): void {

@@ -1,4 +1,4 @@
-import type { KeyTable } from './key-table';
+import { BATCH, type KeyTable } from './key-table';
 
 /** Below this, counting 256 buckets costs more than an insertion sort. */
 const SMALL_RUN = 40;
@@ -20,6 +20,16 @@ export function sortedIds(table: KeyTable): Int32Array {
     if (anyLeft) pushTies(pending, sort.words, start, end, depth + 4);
   }
   return ids;
+}
+
+/** Visits `sortedIds`. They lie all over the arena, so a batch is touched first. */
+export function visitSorted(table: KeyTable, visit: (id: number) => void): void {
+  const ids = sortedIds(table);
+  for (let first = 0; first < ids.length; first += BATCH) {
+    const end = Math.min(first + BATCH, ids.length);
+    table.touchRecords(ids, first, end);
+    for (let index = first; index < end; index++) visit(ids[index]!);
+  }
 }
 
 /** Fills `words` with each key's four bytes at `depth`, and says whether any key is that long. */

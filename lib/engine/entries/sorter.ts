@@ -3,7 +3,7 @@ import { EntryReader, EntryWriter } from './codec';
 import type { Combiner } from './combiner';
 import { type Count, type Entry, partOf } from './entry';
 import { RUN_PAGE_BYTES, RunMerger } from './merge-runs';
-import { sortedIds } from './sort-keys';
+import { sortedIds, visitSorted } from './sort-keys';
 import { type Page, Spool } from './spool';
 
 export interface SorterOptions {
@@ -43,8 +43,9 @@ export class SpillingSorter implements Sorter {
   }
 
   drain(visit: (entry: Entry) => void): void {
-    if (this.runs.length === 0) this.drainMemory(visit);
-    else this.drainRuns(visit);
+    if (this.runs.length > 0) this.drainRuns(visit);
+    else if (this.options.merge) this.drainValues(visit);
+    else this.drainCounts(visit);
     this.close();
   }
 
@@ -54,8 +55,22 @@ export class SpillingSorter implements Sorter {
     this.runs = [];
   }
 
-  private drainMemory(visit: (entry: Entry) => void): void {
-    const reader = new EntryReader(this.options.merge !== undefined);
+  /** Shows each key where it lies. */
+  private drainCounts(visit: (entry: Entry) => void): void {
+    const { keys } = this.combiner;
+    const entry = new EntryReader(false);
+    entry.bytes = keys.bytes;
+    visitSorted(keys, (id) => {
+      entry.keyStart = keys.keyStart(id);
+      entry.keyEnd = entry.keyStart + keys.keyLength(id);
+      entry.count = keys.count(id);
+      visit(entry);
+    });
+  }
+
+  /** An entry's key and value have to be brought into one buffer. */
+  private drainValues(visit: (entry: Entry) => void): void {
+    const reader = new EntryReader(true);
     for (const page of this.sortedPages()) {
       reader.open(page, 0, page.length);
       while (reader.next()) visit(reader);

@@ -70,8 +70,8 @@ export class FileEmitter implements Emitter {
     writer.count(count);
   }
 
-  merge(target: Target, key: Uint8Array, value: Uint8Array): void {
-    this.options.combiner.merge(this.combiner.intern(target, key, 0, key.length), value, this.merges[target]!);
+  merge(target: Target, bytes: Uint8Array, start: number, end: number, value: Uint8Array): void {
+    this.options.combiner.merge(this.combiner.intern(target, bytes, start, end), value, this.merges[target]!);
     this.relieve();
   }
 

@@ -1,10 +1,8 @@
 import type { Count } from '../../engine/entries/entry';
-import { finishHash, type KeyTable } from '../../engine/entries/key-table';
+import { BATCH, finishHash } from '../../engine/entries/key-table';
 import type { Emitter, Target } from '../../engine/job';
 import { dayText, type TimeZone } from '../../formats/values/time-zone';
 
-/** Enough for the cache misses of a batch to overlap, and few enough for what they fetch to stay in the cache. */
-const BATCH = 256;
 /** A power of two. Days less than this far apart never evict each other. */
 const CACHED_DAYS = 1024;
 
@@ -12,13 +10,15 @@ const CACHED_DAYS = 1024;
 export class PlayCounter {
   private readonly days = new Int32Array(CACHED_DAYS);
   private readonly dayTargets = new Int32Array(CACHED_DAYS);
-  /** For each play of the batch: hash, target, start and end of the name, count. */
-  private readonly batch = new Int32Array(BATCH * 5);
+  /** Of each play of the batch. */
+  private readonly hashes = new Int32Array(BATCH);
+  private readonly targets = new Int32Array(BATCH);
+  private readonly starts = new Int32Array(BATCH);
+  private readonly ends = new Int32Array(BATCH);
+  private readonly counts = new Int32Array(BATCH);
   private readonly times = new Float64Array(BATCH);
   private size = 0;
   private name: Buffer = Buffer.alloc(0);
-  /** Kept only so that the compiler cannot drop the reads that warm the cache. */
-  protected touched = 0;
 
   constructor(
     private readonly emit: Emitter,
@@ -42,50 +42,39 @@ export class PlayCounter {
 
   /** Adds to the batch, which must not be full. `nameHash` has been through `mixWord` only; `count` fits 31 bits. */
   addScanned(nameStart: number, nameEnd: number, nameHash: number, timeMs: number, count: number): void {
-    const { batch } = this;
     const play = this.size++;
-    const at = play * 5;
     this.times[play] = timeMs;
-    batch[at] = nameHash;
-    batch[at + 2] = nameStart;
-    batch[at + 3] = nameEnd;
-    batch[at + 4] = count;
+    this.hashes[play] = nameHash;
+    this.starts[play] = nameStart;
+    this.ends[play] = nameEnd;
+    this.counts[play] = count;
   }
 
   /** Empties the batch, whose names are in `view`, and returns how many plays it had. */
   flush(view: DataView): number {
-    const { size } = this;
+    const { size, hashes, targets, starts, ends, counts } = this;
     if (size === 0) return 0;
+    const { combiner } = this.emit;
     this.size = 0;
     this.findTargets(size);
-    this.touch(this.emit.combiner, size * 5);
-    this.combine(this.emit.combiner, size * 5, view);
+    combiner.touchHashes(hashes, size);
+    for (let play = 0; play < size; play++) {
+      combiner.add(
+        combiner.internHashed(hashes[play]!, targets[play]!, view, starts[play]!, ends[play]!),
+        counts[play]!,
+      );
+    }
     this.emit.relieve();
     return size;
   }
 
   private findTargets(size: number): void {
-    const { batch, times } = this;
+    const { hashes, targets, times } = this;
     let target = 0;
     for (let play = 0; play < size; play++) {
       if (play === 0 || times[play] !== times[play - 1]) target = this.targetOf(this.zone.day(times[play]!) | 0);
-      batch[play * 5] = finishHash(batch[play * 5]!, target);
-      batch[play * 5 + 1] = target;
-    }
-  }
-
-  private touch(combiner: KeyTable, end: number): void {
-    const { batch } = this;
-    let touched = 0;
-    for (let at = 0; at < end; at += 5) touched ^= combiner.touch(batch[at]!);
-    this.touched = touched;
-  }
-
-  private combine(combiner: KeyTable, end: number, view: DataView): void {
-    const { batch } = this;
-    for (let at = 0; at < end; at += 5) {
-      const id = combiner.internHashed(batch[at]!, batch[at + 1]!, view, batch[at + 2]!, batch[at + 3]!);
-      combiner.add(id, batch[at + 4]!);
+      hashes[play] = finishHash(hashes[play]!, target);
+      targets[play] = target;
     }
   }
 

@@ -1,12 +1,9 @@
 import type { Count, Entry } from '../../engine/entries/entry';
-import { hashKey, KeyTable } from '../../engine/entries/key-table';
-import { sortedIds } from '../../engine/entries/sort-keys';
+import { BATCH, hashKey, KeyTable } from '../../engine/entries/key-table';
+import { visitSorted } from '../../engine/entries/sort-keys';
 import { type Artist, RULE, type Rule } from './matching/match';
 import type { Matcher } from './matching/matcher';
 import type { Totals } from './totals';
-
-/** Enough for the cache misses of a batch to overlap, and few enough for what they fetch to stay in the cache. */
-const BATCH = 256;
 
 /** A known spelling's notes: its verdict, and its latest row, counted on from day to day. */
 const VERDICT = 0;
@@ -40,12 +37,12 @@ export class Spellings {
 
   private bytes: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(this.bytes.buffer);
-  /** For each entry of the batch: hash, start and end of the spelling. */
-  private readonly batch = new Int32Array(3 * BATCH);
+  /** Of each entry of the batch. */
+  private readonly hashes = new Int32Array(BATCH);
+  private readonly starts = new Int32Array(BATCH);
+  private readonly ends = new Int32Array(BATCH);
   private readonly counts = new Array<Count>(BATCH).fill(0);
   private batched = 0;
-  /** Kept only so that the compiler cannot drop the reads that warm the cache. */
-  protected touched = 0;
 
   constructor(
     private readonly matcher: Matcher,
@@ -63,30 +60,28 @@ export class Spellings {
       if (bytes !== this.bytes) this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
       this.bytes = bytes;
     }
-    const { batch } = this;
-    const at = 3 * this.batched;
-    batch[at] = hashKey(0, this.view, keyStart, keyEnd);
-    batch[at + 1] = keyStart;
-    batch[at + 2] = keyEnd;
-    this.counts[this.batched++] = count;
+    const at = this.batched++;
+    this.hashes[at] = hashKey(0, this.view, keyStart, keyEnd);
+    this.starts[at] = keyStart;
+    this.ends[at] = keyEnd;
+    this.counts[at] = count;
   }
 
   settle(): void {
-    const { known, batch, batched, counts } = this;
-    let touched = 0;
-    for (let entry = 0; entry < batched; entry++) touched ^= known.touch(batch[3 * entry]!);
-    this.touched = touched;
-    for (let entry = 0; entry < batched; entry++) {
-      this.credit(batch[3 * entry]!, batch[3 * entry + 1]!, batch[3 * entry + 2]!, counts[entry]!);
-    }
+    const { hashes, starts, ends, counts, batched } = this;
+    this.known.touchHashes(hashes, batched);
+    for (let at = 0; at < batched; at++) this.credit(hashes[at]!, starts[at]!, ends[at]!, counts[at]!);
     this.batched = 0;
   }
 
   /** Visits the inexact spellings that were played since the last drain, in byte order. */
   drain(visit: SpellingVisitor): void {
     const { played } = this;
-    const ids = sortedIds(played);
-    for (let first = 0; first < ids.length; first += BATCH) this.visitBatch(ids.subarray(first, first + BATCH), visit);
+    visitSorted(played, (id) => {
+      const start = played.keyStart(id);
+      const verdict = played.tag(id);
+      visit(played.bytes, start, start + played.keyLength(id), played.count(id), artistOf(verdict), ruleOf(verdict));
+    });
     this.firstRow += played.usedBytes;
     played.clear();
     if (this.firstRow > LAST_FIRST_ROW) this.forget();
@@ -115,18 +110,5 @@ export class Spellings {
     const { artist, rule } = this.matcher.match(this.bytes, start, end);
     this.known.setNote(id, VERDICT, ((artist + 2) << RULE_BITS) | rule);
     return this.known.note(id, VERDICT);
-  }
-
-  private visitBatch(ids: Int32Array, visit: SpellingVisitor): void {
-    const { played } = this;
-    let touched = 0;
-    for (let index = 0; index < ids.length; index++) touched ^= played.keyLength(ids[index]!);
-    this.touched = touched;
-    for (let index = 0; index < ids.length; index++) {
-      const id = ids[index]!;
-      const start = played.keyStart(id);
-      const verdict = played.tag(id);
-      visit(played.bytes, start, start + played.keyLength(id), played.count(id), artistOf(verdict), ruleOf(verdict));
-    }
   }
 }

@@ -1,6 +1,6 @@
 import type { Emitter, Target } from '../../engine/job';
 import type { JsonField } from '../../formats/json/json-field';
-import { Packer } from '../../formats/packed';
+import type { Packer } from '../../formats/packed';
 
 /** A row's bucket is the CRC-32 of its id modulo this, which SQL can work out too. Stored, so it never changes. */
 const BUCKETS = 16;
@@ -12,13 +12,11 @@ const CRC_STEPS = Int32Array.from({ length: 256 }, (_, byte) => {
 });
 
 /** What zlib gives, without its call into the runtime, which costs many times more than an id's few bytes. */
-function crc32(bytes: Uint8Array): number {
+function crc32(bytes: Uint8Array, start: number, end: number): number {
   let crc = -1;
-  for (let at = 0; at < bytes.length; at++) crc = CRC_STEPS[(crc ^ bytes[at]!) & 255]! ^ (crc >>> 8);
+  for (let at = start; at < end; at++) crc = CRC_STEPS[(crc ^ bytes[at]!) & 255]! ^ (crc >>> 8);
   return ~crc >>> 0;
 }
-
-const keys = new Packer();
 
 export const packText = (packer: Packer, field: JsonField): Packer =>
   field.hasText() ? packer.paddedText(field.view, field.start, field.end) : packer.whole(null);
@@ -36,10 +34,9 @@ export class Dimension {
     private readonly reducer: string,
   ) {}
 
-  offer(id: JsonField, row: Packer): void {
-    const key = keys.clear().raw(id.bytes, id.start, id.end).packed;
-    const bucket = crc32(key) % BUCKETS;
+  offer({ bytes, start, end }: JsonField, row: Packer): void {
+    const bucket = crc32(bytes, start, end) % BUCKETS;
     this.targets[bucket] ??= this.emit.target(this.reducer, String(bucket).padStart(2, '0'));
-    this.emit.merge(this.targets[bucket], key, row.packed);
+    this.emit.merge(this.targets[bucket], bytes, start, end, row.packed);
   }
 }
