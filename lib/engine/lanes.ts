@@ -15,7 +15,7 @@ const MIN_LANE_BYTES = 64 * 1024;
 const SEGMENT_WEIGHT = 16 * 1024;
 const LANE_WEIGHT = 128 * 1024;
 /** Several tasks for each worker even out their finishing times. */
-const TASKS_PER_WORKER = 4;
+const TASKS_PER_WORKER = 8;
 
 export interface ReducePlan {
   /** The partitions to replace. One that no lane writes is dropped. */

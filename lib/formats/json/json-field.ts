@@ -8,10 +8,13 @@ const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The UTF-8 of one record's texts. */
 export class TextStore {
-  /** A byte of a code page may take three in UTF-8. The fourth share is for numbers that are asked for as text. */
-  readonly bytes: Buffer = Buffer.allocUnsafeSlow(4 * MAX_RECORD_BYTES);
-  readonly view: DataView = new DataView(this.bytes.buffer);
+  readonly view: DataView;
   length = 0;
+
+  /** A byte of a code page may take three in UTF-8. The fourth share is for numbers that are asked for as text. */
+  constructor(readonly bytes: Buffer = Buffer.allocUnsafeSlow(4 * MAX_RECORD_BYTES)) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
 }
 
 /** One named value of the current record. It is checked only when asked for, and then throws `Reject` if it is bad. */

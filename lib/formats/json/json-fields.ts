@@ -5,7 +5,6 @@ import type { JsonDialect } from './detect-json';
 import { FlatScanner } from './flat-scanner';
 import { json } from './json';
 import { JsonField, TextStore } from './json-field';
-import { Leads } from './leads';
 import type { JsonObject } from './parse-object';
 import { JsonReader, type Shortcut } from './read-json';
 
@@ -14,22 +13,17 @@ export type JsonFields<Name extends string> = Readonly<Record<Name, JsonField>>;
 /** One set of fields that is filled anew for each record. */
 class FieldSet<Name extends string> {
   readonly byName: JsonFields<Name>;
-  private readonly store = new TextStore();
-  private readonly fields: JsonField[];
+  readonly scanner: FlatScanner | undefined;
+  private readonly store: TextStore;
+  private readonly fields: readonly JsonField[];
   private readonly byLooseName: Map<string, JsonField>;
-  readonly lineScanner: FlatScanner;
-  readonly streamScanner: FlatScanner;
 
   constructor(names: readonly Name[]) {
-    this.fields = names.map((name) => new JsonField(name, this.store));
+    this.scanner = FlatScanner.start(names);
+    this.store = this.scanner?.store ?? new TextStore();
+    this.fields = this.scanner?.fields ?? names.map((name) => new JsonField(name, this.store));
     this.byName = Object.fromEntries(this.fields.map((field) => [field.name, field])) as JsonFields<Name>;
     this.byLooseName = new Map(this.fields.map((field) => [looseName(field.name), field]));
-    const fieldOf = (key: string): JsonField | undefined | null => {
-      const field = this.byLooseName.get(looseName(key));
-      return field === undefined || field.name === key ? field : null;
-    };
-    this.lineScanner = new FlatScanner(this.fields, this.store, new Leads(fieldOf, false));
-    this.streamScanner = new FlatScanner(this.fields, this.store, new Leads(fieldOf, true));
   }
 
   /** A key that is spelled exactly outranks one that is spelled loosely. */
@@ -61,10 +55,12 @@ export function jsonFields<Name extends string>(
       shared ??= new FieldSet(names);
       const set = shared;
       const { layout, encoding } = shard.dialect;
-      const scanner = layout === 'lines' ? set.lineScanner : set.streamScanner;
+      const { scanner } = set;
+      const spansLines = layout !== 'lines';
       const general: RecordHandler<JsonObject> = { record: (object) => handler.record(set.fill(object)) };
-      const shortcut: Shortcut = {
-        scan: (bytes, start, end) => scanner.scan(bytes, start, end),
+      const shortcut: Shortcut | undefined = scanner && {
+        begin: () => scanner.forgetWindow(),
+        scan: (bytes, start, end) => scanner.scan(bytes, start, end, spansLines),
         record: () => handler.record(set.byName),
       };
       return new JsonReader(shard, general, log, trustsUtf8(encoding) ? shortcut : undefined).read();

@@ -1,5 +1,5 @@
 import { deliver, type FileShard, type RecordHandler, type RecordLog, Refusal, Reject } from '../format';
-import { MAX_LINE_BYTES, MAX_RECORD_BYTES } from '../limits';
+import { MAX_LINE_BYTES } from '../limits';
 import { afterLineEnd, isLineEnd } from '../text/bytes';
 import { decodeLossy } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';
@@ -11,7 +11,9 @@ import { CLOSE_ARRAY, isSpace, OPEN_ARRAY, skipSeparators, valueEnd, valuesIn } 
 
 /** A faster way to the same result, for the objects that it understands. */
 export interface Shortcut {
-  /** Reads the object at `start` and returns its end, or -1 to leave it to the general path. */
+  /** Comes before each run of calls to `scan`, during which the bytes stay the same. */
+  begin(): void;
+  /** Reads the object at `start` and returns its end, or -1 to leave it to the general path, as it must a long one. */
   scan(bytes: Buffer, start: number, end: number): number;
   /** Hands on the object just scanned, as `RecordHandler.record` does. */
   record(): 'skipped' | undefined;
@@ -50,9 +52,10 @@ export class JsonReader implements LineHandler {
 
   scan(bytes: Buffer, start: number, end: number): number {
     let at = start;
+    this.shortcut?.begin();
     while (this.shortcut && at < end) {
       const stop = this.shortcut.scan(bytes, at, end);
-      if (stop < 0 || !isLineEnd(bytes[stop]!) || !this.takeScanned(stop - at)) break;
+      if (stop < 0 || !isLineEnd(bytes[stop]!) || !this.takeScanned()) break;
       at = afterLineEnd(bytes, stop);
     }
     return at;
@@ -77,6 +80,7 @@ export class JsonReader implements LineHandler {
 
   private takeValues(window: TextWindow): number {
     const { bytes } = window;
+    this.shortcut?.begin();
     for (let at = 0; ; ) {
       at = skipSeparators(bytes, at, bytes.length);
       if (at === bytes.length) return at;
@@ -96,7 +100,7 @@ export class JsonReader implements LineHandler {
   private takeValue(window: TextWindow, start: number, isInArray: boolean): number {
     const { bytes } = window;
     const scanned = this.shortcut?.scan(bytes, start, bytes.length) ?? -1;
-    if (scanned >= 0 && this.takeScanned(scanned - start)) return scanned;
+    if (scanned >= 0 && this.takeScanned()) return scanned;
     const found = valueEnd(bytes, start, bytes.length, isInArray);
     let end = found < 0 ? bytes.length : found;
     if (end - start > MAX_LINE_BYTES) {
@@ -112,8 +116,7 @@ export class JsonReader implements LineHandler {
   }
 
   /** A bad record is left to the general path, which knows its place. */
-  private takeScanned(length: number): boolean {
-    if (length > MAX_RECORD_BYTES) return false;
+  private takeScanned(): boolean {
     try {
       if (this.shortcut!.record() === 'skipped') this.log.skipped++;
       else this.log.accepted++;

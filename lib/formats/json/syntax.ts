@@ -1,7 +1,7 @@
 import { MAX_NESTING } from '../nesting';
 import { CR, LF, QUOTE, SPACE } from '../text/bytes';
 
-export const BACKSLASH = 0x5c;
+const BACKSLASH = 0x5c;
 const COMMA = 0x2c;
 export const OPEN_ARRAY = 0x5b;
 export const CLOSE_ARRAY = 0x5d;

@@ -4,15 +4,15 @@ import type { RecordLog } from '../../formats/format';
 import type { Settings } from '../../formats/setting';
 import { trustsUtf8 } from '../../formats/text/encoding';
 import { FieldScanner } from './field-scanner';
-import { Kernel } from './kernel';
 import type { PlayCounter } from './play-counter';
+import { PlayKernel } from './play-kernel';
 
 /**
  * The fast path, which makes no string or object for a play. Each line goes to the kernel, and failing that to the
  * field scanner. Both take it only if the general path would accept it, and leave anything unusual to that.
  */
 class PlayScanner implements Scanner {
-  private readonly kernel: Kernel | undefined;
+  private readonly kernel: PlayKernel | undefined;
   private readonly fields: FieldScanner;
   private bytes: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(this.bytes.buffer);
@@ -25,7 +25,7 @@ class PlayScanner implements Scanner {
   ) {
     this.fields = new FieldScanner(dialect, settings, counter);
     if (dialect.positions.some((position, column) => position !== column)) return;
-    this.kernel = Kernel.take({
+    this.kernel = PlayKernel.take({
       delimiter: dialect.delimiter.charCodeAt(0),
       trustsUtf8: trustsUtf8(dialect.encoding),
       zone: counter.zone,

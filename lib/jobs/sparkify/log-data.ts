@@ -58,7 +58,7 @@ class EventMapper implements RecordHandler<LogEvent> {
     packText(user, event.gender);
     packText(user, event.level);
 
-    this.context.emit.append(this.targetOf(ms), play.bytes, 0, play.length, 1);
+    this.context.emit.append(this.targetOf(ms), play.packed, 0, play.length, 1);
     if (event.userId.isFilled()) this.users.offer(event.userId, user);
     return undefined;
   }

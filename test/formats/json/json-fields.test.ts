@@ -48,8 +48,10 @@ const PIECES = [
   '\\u00e9',
   '\\u0000',
   '\\u20AC',
+  '\\u07ff\\u0800',
+  'sixteen bytes or more',
 ];
-const RARE_PIECES = ['\\ud83d\\ude00', '\\ud83d', '\\u12', '\\x', '\t', '\\'];
+const RARE_PIECES = ['\\ud83d\\ude00', '\\ud83d', '\\u12', '\\u00g0', '\\x', '\t', '\\'];
 const mostly = (usual: string[], rare: string[]) =>
   fc.oneof({ weight: 12, arbitrary: fc.constantFrom(...usual) }, { weight: 1, arbitrary: fc.constantFrom(...rare) });
 const value = fc.oneof(
@@ -92,6 +94,21 @@ it.each([
   const records = parse.mock.calls.filter(([text]) => text.includes('title'));
   parse.mockRestore();
   expect([output, records]).toEqual([Array(3).fill([1.5, parsed('é/ü')]), []]);
+});
+
+it.each(['\n', ','])('scans far more text and keys than it holds at once, with %j between objects', async (between) => {
+  const objects = Array.from({ length: 3000 }, (_, index) => ({
+    [`key ${index} ${'k'.repeat(index % 70)}`]: 'é'.repeat(index % 40),
+    title: `${'t'.repeat(index === 1500 ? 70_000 : index % 50)}\b\f\r\t\u0001"${index}`,
+    a: (index - 1500) / 7,
+  }));
+  const text = objects.map((one) => JSON.stringify(one)).join(between);
+  const parse = jest.spyOn(JSON, 'parse');
+  const { output } = await readFields(between === ',' ? `[${text}]` : `${text}\n`, held, { chunkBytes: 1 << 20 });
+  const parsedTitles = parse.mock.calls.filter(([one]) => one.includes('title')).length;
+  parse.mockRestore();
+  expect(output).toEqual(objects.map(({ a, title }) => [a, parsed(title)]));
+  expect(parsedTitles).toBe(1);
 });
 
 it('finds a key in any case and with any word breaks, and prefers the exact one', async () => {

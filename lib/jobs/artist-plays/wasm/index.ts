@@ -1,14 +1,14 @@
 /*
- * The hot loop of artist-plays, in AssemblyScript. `npm run build:wasm` compiles it. It sums the lines that are
- * exactly a name (perhaps in quotes), ten digits of seconds and a count of up to four digits.
+ * The hot loop of artist-plays, in AssemblyScript. It sums the lines that are exactly a name (perhaps in quotes),
+ * ten digits of seconds and a count of up to four digits.
  */
+
+import { hashName, nameEnd } from '../../../formats/text/wasm/names';
+import { dayOf } from './host';
 import { WINDOW, WINDOW_BYTES } from './layout';
-import { hashName, nameEnd } from './names';
 import { add, isFull, keys, touch } from './table';
 
 export { clear, recordsEnd } from './table';
-
-declare function dayOf(seconds: f64): i32;
 
 const LF: i32 = 0x0a;
 const CR: i32 = 0x0d;

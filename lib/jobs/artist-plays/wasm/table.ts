@@ -1,3 +1,4 @@
+import { copyName, hashName, isSameName } from '../../../formats/text/wasm/names';
 import {
   MAX_SLOTS,
   MEMORY_BYTES,
@@ -8,7 +9,6 @@ import {
   SLOTS,
   WINDOW_BYTES,
 } from './layout';
-import { copyName, hashName, isSameName } from './names';
 
 /*
  * An open-addressed table from a day and a name to their plays. A key is a record's day and length as one word.

@@ -1,5 +1,5 @@
-/* Names are read 32 bytes at a time, so nearly all take one turn of a loop, and no branch depends on their length. */
-export const BLOCK: i32 = 32;
+/* AssemblyScript. Names are read 32 bytes at a time, so nearly all take one turn of a loop, and no branch depends on their length. */
+const BLOCK: i32 = 32;
 
 /** One bit for each byte of the two halves of a block. */
 function bitsOf(low: v128, high: v128): i32 {

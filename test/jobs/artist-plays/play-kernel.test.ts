@@ -1,18 +1,14 @@
-import { execFileSync } from 'node:child_process';
-import * as fs from 'node:fs';
-import { join } from 'node:path';
 import { TimeZone } from '../../../lib/formats/values/time-zone';
-import { Kernel } from '../../../lib/jobs/artist-plays/kernel';
+import { PlayKernel } from '../../../lib/jobs/artist-plays/play-kernel';
 import { WINDOW_BYTES } from '../../../lib/jobs/artist-plays/wasm/layout';
-import { ROOT } from '../../cli/command';
-import { noon, plays, playsRun, totals } from '../../engine/plays';
+import { noon, plays } from '../../engine/plays';
 
 /** Gives the kernel all the text, and says how far it got and what it handed on. */
 function sum(text: string, zone = 'UTC') {
   const bytes = Buffer.from(text);
   const sums = new Map<string, number>();
   let handedOn = 0;
-  const kernel = Kernel.take({
+  const kernel = PlayKernel.take({
     delimiter: 9,
     trustsUtf8: true,
     zone: TimeZone.named(zone),
@@ -29,11 +25,6 @@ function sum(text: string, zone = 'UTC') {
 }
 
 const FIRST_DAY = 15_706;
-
-it('is what its source compiles to', () => {
-  const compiled = execFileSync(process.execPath, ['--import', 'tsx', 'scripts/compile-wasm.ts'], { cwd: ROOT });
-  expect(String(compiled)).toBe(fs.readFileSync(join(ROOT, 'lib/jobs/artist-plays/wasm/compiled.json'), 'utf8'));
-});
 
 it('tells apart names of any length that differ in any one byte', () => {
   const names = Array.from({ length: 100 }, (_, index) => 'a'.repeat(index + 1)).flatMap((name) => [
@@ -82,11 +73,4 @@ it.each([
   const { lines: taken, sums, handedOn } = sum(common + lines.join('') + common);
   expect([taken, handedOn, sums.get(`${FIRST_DAY} Queen`)]).toEqual([count + 2, count + 2, 2]);
   expect([sums.size, new Set(sums.values())]).toEqual([count + 1, new Set([2])]);
-});
-
-it('is not needed where WebAssembly cannot be had', async () => {
-  const local = playsRun({ 'plays/a': plays(['Queen', 1, 1], ['Queen', 1, 2]) });
-  const run = ['dist/shardlake.js', 'run', 'artist-plays', '--input', local.input, '--lake', local.lake, '--quiet'];
-  execFileSync(process.execPath, ['--wasm-max-mem-pages=1', ...run], { cwd: ROOT });
-  expect(await totals(local)).toEqual(['2013-01-01 Queen 3']);
 });

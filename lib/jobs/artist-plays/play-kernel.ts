@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { type KernelExports, startKernel } from '../../formats/kernel';
 import { afterLineEnd, isLineEnd } from '../../formats/text/bytes';
 import { END_TIME_MS, MIN_TIME_MS } from '../../formats/values/time';
 import type { TimeZone } from '../../formats/values/time-zone';
@@ -6,8 +7,7 @@ import compiled from './wasm/compiled.json';
 import { RECORD_DAY, RECORD_LENGTH, RECORD_NAME, RECORDS, WINDOW, WINDOW_BYTES } from './wasm/layout';
 
 /** What wasm/index.ts exports. */
-interface Exports {
-  readonly memory: { readonly buffer: ArrayBuffer };
+interface Functions {
   begin(delimiter: number, isUtc: boolean, minSeconds: number, endSeconds: number): void;
   sumLines(start: number, end: number, isUtf8: boolean): number;
   wantsDraining(): number;
@@ -15,12 +15,6 @@ interface Exports {
   readonly recordsEnd: { readonly value: number };
   clear(): void;
 }
-
-/** Node has it, and its types come only with those of a browser. */
-declare const WebAssembly: {
-  Module: new (bytes: Buffer) => object;
-  Instance: new (module: object, imports: object) => { readonly exports: Exports };
-};
 
 export interface KernelSetup {
   readonly delimiter: number;
@@ -30,14 +24,11 @@ export interface KernelSetup {
   total(day: number, bytes: Buffer, start: number, end: number, plays: number): void;
 }
 
-let wasmModule: object | undefined;
 /** Kept from file to file, and taken out while in use. */
-let idle: Kernel | undefined;
-let isUnavailable = false;
+let idle: PlayKernel | undefined;
 
 /** Sums the usual lines of a log by day and name, in WebAssembly. */
-export class Kernel {
-  private readonly wasm: Exports;
+export class PlayKernel {
   private readonly memory: Buffer;
   private readonly view: DataView;
   private setup!: KernelSetup;
@@ -46,27 +37,25 @@ export class Kernel {
   private windowEnd = 0;
   private isUtf8 = false;
 
-  /** Undefined where WebAssembly is turned off, or a limit on address space leaves no room for it. */
-  static take(setup: KernelSetup): Kernel | undefined {
-    if (isUnavailable) return undefined;
-    try {
-      const kernel = idle ?? new Kernel();
-      idle = undefined;
-      kernel.setup = setup;
-      kernel.wasm.begin(setup.delimiter, setup.zone.isUtc, MIN_TIME_MS / 1000, END_TIME_MS / 1000);
-      return kernel;
-    } catch {
-      isUnavailable = true;
-      return undefined;
-    }
+  /** Undefined where there is no WebAssembly. */
+  static take(setup: KernelSetup): PlayKernel | undefined {
+    const kernel = idle ?? PlayKernel.start();
+    idle = undefined;
+    if (kernel) kernel.setup = setup;
+    kernel?.wasm.begin(setup.delimiter, setup.zone.isUtc, MIN_TIME_MS / 1000, END_TIME_MS / 1000);
+    return kernel;
   }
 
-  private constructor() {
-    wasmModule ??= new WebAssembly.Module(Buffer.from(compiled, 'base64'));
-    const dayOf = (seconds: number): number => this.setup.zone.day(seconds * 1000);
-    this.wasm = new WebAssembly.Instance(wasmModule, { index: { dayOf } }).exports;
-    this.memory = Buffer.from(this.wasm.memory.buffer);
-    this.view = new DataView(this.wasm.memory.buffer);
+  private static start(): PlayKernel | undefined {
+    const dayOf = (seconds: number): number => kernel!.setup.zone.day(seconds * 1000);
+    const wasm = startKernel<Functions>(compiled, { dayOf });
+    const kernel: PlayKernel | undefined = wasm && new PlayKernel(wasm);
+    return kernel;
+  }
+
+  private constructor(private readonly wasm: KernelExports<Functions>) {
+    this.memory = Buffer.from(wasm.memory.buffer);
+    this.view = new DataView(wasm.memory.buffer);
   }
 
   /** Must be called whenever the caller's bytes may have changed. */
