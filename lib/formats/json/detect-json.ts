@@ -1,6 +1,7 @@
 import { type InputFile, Reject } from '../format';
 import type { Settings } from '../setting';
 import { CR, LF } from '../text/bytes';
+import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect, type TextHead } from '../text/text-file';
 import { parseObject } from './parse-object';
@@ -33,6 +34,7 @@ export function detectJson(head: Buffer, file: Pick<InputFile, 'path' | 'size'>,
   const text = detectText(head, file, settings);
   refuseWebPage(text.sample);
   const { dialect } = text;
+  refuseOtherScripts(dialect.encoding, text.bytes, settings.encoding, /"[^"\r\n]*"/g);
   const layout = layoutOf(text);
   return {
     ...dialect,

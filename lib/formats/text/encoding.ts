@@ -101,10 +101,13 @@ export function decodeText(encoding: Encoding, bytes: Buffer, start = 0, end = b
   return new Reject('bad_text', `the text is not valid ${encodingName(encoding)}. Save the file as UTF-8.`);
 }
 
-/** Western words have an accent here and there. Whole words beyond ASCII are of a script that Windows-1252 lacks. */
-export function refuseOtherScripts(encoding: Encoding, head: Buffer, setting = 'auto'): void {
+/**
+ * Western words have an accent here and there. Whole words beyond ASCII are of a script that Windows-1252 lacks.
+ * `values` finds the parts of the head that count, in a format that can tell them from damage.
+ */
+export function refuseOtherScripts(encoding: Encoding, head: Buffer, setting = 'auto', values = /.+/g): void {
   if (setting !== 'auto' || (encoding !== 'auto' && encoding !== USUAL_CODE_PAGE)) return;
-  const runs = head.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
+  const runs = (head.toString('latin1').match(values) ?? []).join(' ').match(/[\x80-\xff]+/g) ?? [];
   const legacy = runs.filter((run) => !isMostlyUtf8(Buffer.from(run, 'latin1')));
   const words = legacy.filter((run) => new Set(run).size >= MIN_WORD_BYTES);
   if (words.join('').length * 2 <= legacy.join('').length) return;

@@ -1,5 +1,6 @@
 import { type InputFile, Refusal, shown } from '../format';
 import type { Settings } from '../setting';
+import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect, type TextHead } from '../text/text-file';
 import { type RecordFinder, withoutHidden } from './markup';
@@ -15,14 +16,20 @@ const SELF_EVIDENT = /^(utf-?(8|16.*)|unicode|(us-)?ascii)$/;
 /** Files that say Latin-1 are nearly always Windows-1252, which has letters in place of its unused controls. */
 const LATIN_1 = /^(iso[-_]?8859[-_]1|latin-?1|cp1252)$/;
 const CODE_PAGE = /^(iso-8859-([2-9]|1[013-6])|(windows-|cp)125[0-8]|koi8-[ru]|macintosh|(cp|ibm)(437|850|852|866))$/;
+/** No byte of a character in these looks like `<`, `>`, `&` or a quote, so records are found as in any other. */
+const DOUBLE_BYTE = /^(shift[-_]jis|gbk|gb2312|big5|euc-(jp|kr)|(windows-|cp)9(32|36|49|50))$/;
 
 /** A declared code page stands in for the `encoding` setting. */
 function detectDeclared(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextHead {
   const text = detectText(head, file, settings);
   const declared = DECLARED_ENCODING.exec(text.sample)?.[1]?.toLowerCase();
-  if (declared === undefined || SELF_EVIDENT.test(declared)) return text;
+  if (declared === undefined || SELF_EVIDENT.test(declared)) {
+    refuseOtherScripts(text.dialect.encoding, text.bytes, settings.encoding);
+    return text;
+  }
   if (LATIN_1.test(declared)) return detectText(head, file, { ...settings, encoding: 'windows-1252' });
-  if (CODE_PAGE.test(declared)) return detectText(head, file, { ...settings, encoding: declared });
+  if (CODE_PAGE.test(declared) || DOUBLE_BYTE.test(declared))
+    return detectText(head, file, { ...settings, encoding: declared });
   if (text.dialect.encoding.startsWith('utf-')) return text;
   throw new Refusal(`it declares the encoding ${shown(declared)}, which is not read. Save it as UTF-8.`);
 }

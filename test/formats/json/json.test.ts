@@ -63,6 +63,14 @@ it.each(Object.keys(LAYOUTS))('reads %s, however it is saved and at every shard 
   );
 });
 
+it('asks for the code page of another script, and takes no damaged line for one', async () => {
+  const cyrillic = iconv.encode('{"a":"Аквариум"}\n', 'windows-1251');
+  await expect(read(cyrillic)).rejects.toThrow('set encoding=windows-1251');
+  expect((await read(cyrillic, { settings: { encoding: 'windows-1251' } })).output).toEqual([{ a: 'Аквариум' }]);
+  const damaged = await read(Buffer.from('{"a":1}\n\xff\xfe\xfd\xfc\xfb\n', 'latin1'));
+  expect(damaged).toMatchObject({ output: [{ a: 1 }], rejects: [{ byteOffset: 8 }] });
+});
+
 it('reads Windows-1252', async () => {
   expect((await read(iconv.encode('[{"a":"Björk’s"}]', 'windows-1252'))).output).toEqual([{ a: 'Björk’s' }]);
 });

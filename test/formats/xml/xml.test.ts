@@ -195,6 +195,10 @@ it.each([
   ['ISO-8859-1', 'windows-1252', 'Björk’s'],
   ['ISO-8859-2', 'iso-8859-2', 'Żółć'],
   ['windows-1251', 'windows-1251', 'Кино'],
+  ['Shift_JIS', 'shift_jis', '表の音楽'],
+  ['GBK', 'gbk', '音乐'],
+  ['EUC-KR', 'euc-kr', '음악'],
+  ['windows-950', 'big5', '音樂'],
   ['ISO-8859-1', 'utf-8', 'Björk'],
   ['UTF-16', 'utf-8', 'Björk'],
 ])('reads a file that declares %s and is %s', async (declared, actual, user) => {
@@ -206,7 +210,8 @@ it.each([
   ['<rows><row><n>1</n></row></rows>', 'no <record> element'],
   ['U1,S1,A1', 'not XML'],
   ['<html><body>404</body></html>', 'HTML page'],
-  [iconv.encode('<?xml version="1.0" encoding="Shift_JIS"?><r>音楽</r>', 'shift_jis'), 'encoding "shift_jis"'],
+  [iconv.encode('<?xml version="1.0" encoding="TIS-620"?><r>ดนตรี</r>', 'tis620'), 'encoding "tis-620"'],
+  [iconv.encode('<r><record user_id="Аквариум"/></r>', 'windows-1251'), 'set encoding=windows-1251'],
 ])('refuses %j', async (content, cause) => {
   await expect(read(content)).rejects.toThrow(cause);
 });

@@ -42,7 +42,7 @@ export class Matcher {
   match(bytes: Buffer, start: number, end: number): Match {
     const match = this.exact(bytes, start, end) ?? this.asSpelled(bytes, start, end);
     if (match !== undefined || !this.isFull) return match ?? NO_MATCH;
-    return this.repaired(bytes.toString('utf8', start, end)) ?? NO_MATCH;
+    return this.repaired(bytes.toString('utf8', start, end).normalize()) ?? NO_MATCH;
   }
 
   explain(name: string): Explanation {

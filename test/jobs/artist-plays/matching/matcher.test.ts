@@ -62,6 +62,7 @@ describe('the rules', () => {
     ['Foo, Bar, The, Baz, Fighters', 'word_order', 'The Foo Bar Baz Fighters'],
     ['Harper, Ben & Innocent Criminals', 'word_order', 'Ben Harper & The Innocent Criminals'],
     ['BeyoncÃ©', 'encoding', 'Beyoncé'],
+    ['BeyoncA\u0303©', 'encoding', 'Beyoncé'],
     ['the bjÃ¶rk', 'encoding', 'Björk'],
     ['Led%20Zeppelin', 'encoding', 'Led Zeppelin'],
     ['Led%2520Zeppelin', 'encoding', 'Led Zeppelin'],
