@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { promisify } from 'node:util';
 import {
   type ByteRange,
@@ -70,19 +70,22 @@ export class FolderStore implements ObjectStore {
 
   async list(place: string): Promise<ObjectInfo[]> {
     const found: ObjectInfo[] = [];
-    const walk = (key: string, above: readonly string[]): void => {
-      const stats = statOf(this.pathOf(key));
+    const visit = (key: string, path: string, above: readonly string[]): void => {
+      const stats = statOf(path);
       if (stats?.isFile()) found.push({ key, size: Number(stats.size), etag: etagOf(stats) });
       // Node cannot name such a file, but it must not vanish without a word.
       if (!stats && key.includes(UNDECODABLE)) found.push({ key, size: 1, etag: 'undecodable' });
-      const identity = `${stats?.dev}-${stats?.ino}`;
-      if (!stats?.isDirectory() || above.includes(identity)) return;
+      if (!stats?.isDirectory()) return;
+      // A link may lead back up the tree.
+      const identity = `${stats.dev}-${stats.ino}`;
+      if (above.includes(identity)) return;
       const chain = [...above, identity];
-      for (const name of namesIn(this.pathOf(key))) {
-        if (name !== STAGING_FOLDER) walk(key === '' ? name : `${key}/${name}`, chain);
+      for (const name of namesIn(path)) {
+        if (name !== STAGING_FOLDER) visit(key === '' ? name : `${key}/${name}`, path + sep + name, chain);
       }
     };
-    walk(place.replace(/\/$/, ''), []);
+    const key = place.replace(/\/$/, '');
+    visit(key, this.pathOf(key), []);
     return found;
   }
 
