@@ -17,7 +17,7 @@ import { MIB } from '../engine/limits';
 import { acknowledge } from './acknowledge';
 import { bundleHandlers, type HandlerName } from './bundles';
 import type { ChosenJob, Configuration } from './configuration';
-import { ENTRY_SHARE_OF_MEMORY, NEW_ACCOUNT_MEMORY_MIB } from './defaults';
+import { ENTRY_SHARE_OF_MEMORY, leadMemoryMib } from './defaults';
 import { pascalCase } from './output-names';
 import type { QueryLayer } from './query-layer';
 import type { Storage } from './storage';
@@ -66,9 +66,8 @@ export class JobFunctions extends Construct {
     const task = { memorySize: configuration.memoryMib, ephemeralStorageSize: Size.gibibytes(10) };
 
     this.start = newFunction('start', 'starts a run when a bell rings', { memorySize: 512, timeout: START_TIMEOUT });
-    // It holds the listing and the manifest whole, however small the tasks are.
     this.lead = newFunction('lead', 'plans, shuffles and publishes', {
-      memorySize: Math.max(configuration.memoryMib, NEW_ACCOUNT_MEMORY_MIB),
+      memorySize: leadMemoryMib(configuration.memoryMib),
     });
     this.map = newFunction('map', 'maps one shard', task);
     this.reduce = newFunction('reduce', 'reduces partitions to Parquet', task);

@@ -1,4 +1,5 @@
 import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
+import { leadMemoryMib } from '../constructs/defaults';
 import { reduceTaskBytes } from '../engine/lanes';
 import { MAX_SHARDS_PER_RUN } from '../engine/limits';
 import { PIECE_BYTES } from '../engine/partials/read-blocks';
@@ -122,9 +123,10 @@ export function estimate(shards: readonly ShardSize[], profile: Profile, setup: 
       sumOf(shards, ({ textBytes }) => putsFor(textBytes * profile.partialShare)) +
       (tableFiles && tableFiles * putsFor(tableBytes / tableFiles)),
   };
-  const lambdaSeconds = sumOf([...mapping, ...reducing], Number) + runs * RUN_SECONDS;
+  const mibSeconds =
+    sumOf([...mapping, ...reducing], Number) * setup.memoryMib + runs * RUN_SECONDS * leadMemoryMib(setup.memoryMib);
   const dollarsBy = {
-    lambda: lambdaSeconds * (setup.memoryMib / 1024) * PRICES.lambdaGbSecond + counts.calls * PRICES.lambdaCall,
+    lambda: (mibSeconds / 1024) * PRICES.lambdaGbSecond + counts.calls * PRICES.lambdaCall,
     stepFunctions: counts.transitions * PRICES.transition,
     s3: counts.gets * PRICES.s3Get + counts.puts * PRICES.s3Put,
   };

@@ -57,7 +57,10 @@ describe('one shard of 780 MB', () => {
 
   it('takes the ten seconds that the network needs, until a small function makes the CPU slower still', () => {
     expect(estimate([shard], only, setup).seconds).toBeCloseTo(5 + 0.5 + 10);
-    expect(estimate([shard], only, setup).dollarsBy.lambda).toBeCloseTo(15.5 * 1.7275 * 0.0000133334 + 7 * 2e-7, 7);
+    expect(estimate([shard], only, setup).dollarsBy.lambda).toBeCloseTo(
+      (10.5 * 1.7275 + 5 * 2.9375) * 0.0000133334 + 7 * 2e-7,
+      7,
+    );
     expect(estimate([shard], only, { ...setup, memoryMib: 1769 / 4 }).seconds).toBeCloseTo(
       5 + 0.5 + 0.78 * (4 + 1) * 4,
     );
