@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
+import type { LocalRun } from '../engine/local-run';
 
 export const ROOT = join(__dirname, '../..');
 
@@ -27,3 +28,14 @@ export function start(
 }
 
 export const shardlake = (...args: string[]) => start(args).finished;
+
+/** The arguments of a run of artist-plays. */
+export const argsOf = (local: LocalRun, ...more: string[]) => [
+  'run',
+  'artist-plays',
+  '--input',
+  local.input,
+  '--lake',
+  local.lake,
+  ...more,
+];

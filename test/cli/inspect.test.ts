@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { builtInJobs } from '../../lib/jobs';
 import { LocalRun, tempFolder } from '../engine/local-run';
 import { plays, playsRun, totals, treeOf } from '../engine/plays';
-import { ROOT, shardlake, start } from './command';
+import { argsOf, ROOT, shardlake, start } from './command';
 
 it('lists the jobs, describes one, and offers a name for a mistyped one', async () => {
   const { stdout } = await shardlake('jobs');
@@ -84,16 +84,7 @@ it('plans without changing anything', async () => {
 
 it('watches a folder as the stack watches its bucket, through a failed run', async () => {
   const local = playsRun({ 'plays/a': plays(['Queen', 1, 1]), 'artists/list.txt': '' });
-  const { child, finished } = start([
-    'run',
-    'artist-plays',
-    '--input',
-    local.input,
-    '--lake',
-    local.lake,
-    '--watch',
-    '--json',
-  ]);
+  const { child, finished } = start(argsOf(local, '--watch', '--json'));
   let printed = '';
   child.stdout!.on('data', (text) => {
     printed += text;

@@ -4,17 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { lockFolder } from '../../lib/cli/run/folder-lock';
 import type { LocalRun } from '../engine/local-run';
 import { plays, playsRun, totals, treeOf } from '../engine/plays';
-import { shardlake, start } from './command';
+import { argsOf, shardlake, start } from './command';
 
-const argsOf = (local: LocalRun, ...more: string[]) => [
-  'run',
-  'artist-plays',
-  '--input',
-  local.input,
-  '--lake',
-  local.lake,
-  ...more,
-];
 const run = (local: LocalRun, ...more: string[]) => shardlake(...argsOf(local, ...more));
 
 it('prints one run record on stdout, and stores the same in the lake', async () => {
