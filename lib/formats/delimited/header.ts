@@ -20,9 +20,11 @@ export const isSameHeader = (header: readonly string[], fields: readonly string[
 /** Recognises the headers of one table. */
 export class HeaderNames {
   private readonly keys: readonly (readonly string[])[];
+  private readonly allKeys: ReadonlySet<string>;
 
   constructor(private readonly columns: readonly NamedColumn[]) {
     this.keys = columns.map(({ name, headers = [] }) => [name, ...headers].map(headerKey));
+    this.allKeys = new Set(this.keys.flat());
   }
 
   /** For each column, the fields that name it, best first. */
@@ -35,6 +37,7 @@ export class HeaderNames {
   find(rows: readonly Row[]): number {
     const isTyped = this.columns.some(({ kind }) => kind !== 'text');
     const named = rows.slice(0, HEADER_ROWS).map(({ fields }) => {
+      if (!fields.some((cell) => this.allKeys.has(headerKey(cell)))) return 0;
       const candidates = this.candidates(fields).filter((indexes) => indexes.length > 0);
       return Math.min(candidates.length, new Set(candidates.flat()).size);
     });

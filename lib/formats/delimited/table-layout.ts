@@ -106,8 +106,11 @@ export function readTable(
   const chosen = DELIMITERS[settings.delimiter ?? ''];
   const present = Object.values(DELIMITERS).filter((delimiter) => lines.some(({ text }) => text.includes(delimiter)));
   const delimiters = declared ? [declared] : present.length > 0 ? present : [chosen ?? table.usualDelimiter];
-  const [best, next] = delimiters
-    .map((delimiter) => readWith(table, lines, delimiter, settings))
+  const first = readWith(table, lines, delimiters[0]!, settings);
+  // Commas in the names of a flawless tab-separated file need no hearing, which is much of the cost of a tiny file.
+  const isFlawless = first.goodRows > 0 && first.goodRows === first.rows.length && first.titles.length === 0;
+  if (isFlawless && delimiters[0] === '\t' && chosen === undefined) return first;
+  const [best, next] = [first, ...delimiters.slice(1).map((delimiter) => readWith(table, lines, delimiter, settings))]
     .map((reading) => ({ reading, merits: merits(reading, table, chosen) }))
     .sort((a, b) => compare(a.merits, b.merits));
   if (next && best!.reading.goodRows > 0 && compare(best!.merits, next.merits) === 0) {

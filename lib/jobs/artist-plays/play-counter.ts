@@ -6,17 +6,20 @@ import { dayText, type TimeZone } from '../../formats/values/time-zone';
 /** A power of two. Days less than this far apart never evict each other. */
 const CACHED_DAYS = 1024;
 
+/** Of each play of a batch. No batch is held across an `await`, so the counters of thousands of tiny files share one. */
+const batch = {
+  hashes: new Int32Array(BATCH),
+  targets: new Int32Array(BATCH),
+  starts: new Int32Array(BATCH),
+  ends: new Int32Array(BATCH),
+  counts: new Int32Array(BATCH),
+  times: new Float64Array(BATCH),
+};
+
 /** Adds plays to the combiner, under their name and the target of their day. */
 export class PlayCounter {
   private readonly days = new Int32Array(CACHED_DAYS);
   private readonly dayTargets = new Int32Array(CACHED_DAYS);
-  /** Of each play of the batch. */
-  private readonly hashes = new Int32Array(BATCH);
-  private readonly targets = new Int32Array(BATCH);
-  private readonly starts = new Int32Array(BATCH);
-  private readonly ends = new Int32Array(BATCH);
-  private readonly counts = new Int32Array(BATCH);
-  private readonly times = new Float64Array(BATCH);
   private size = 0;
   private name: Buffer = Buffer.alloc(0);
 
@@ -43,16 +46,17 @@ export class PlayCounter {
   /** Adds to the batch, which must not be full. `nameHash` has been through `mixWord` only; `count` fits 31 bits. */
   addScanned(nameStart: number, nameEnd: number, nameHash: number, timeMs: number, count: number): void {
     const play = this.size++;
-    this.times[play] = timeMs;
-    this.hashes[play] = nameHash;
-    this.starts[play] = nameStart;
-    this.ends[play] = nameEnd;
-    this.counts[play] = count;
+    batch.times[play] = timeMs;
+    batch.hashes[play] = nameHash;
+    batch.starts[play] = nameStart;
+    batch.ends[play] = nameEnd;
+    batch.counts[play] = count;
   }
 
   /** Empties the batch, whose names are in `view`, and returns how many plays it had. */
   flush(view: DataView): number {
-    const { size, hashes, targets, starts, ends, counts } = this;
+    const { size } = this;
+    const { hashes, targets, starts, ends, counts } = batch;
     if (size === 0) return 0;
     const { combiner } = this.emit;
     this.size = 0;
@@ -69,7 +73,7 @@ export class PlayCounter {
   }
 
   private findTargets(size: number): void {
-    const { hashes, targets, times } = this;
+    const { hashes, targets, times } = batch;
     let target = 0;
     for (let play = 0; play < size; play++) {
       if (play === 0 || times[play] !== times[play - 1]) target = this.targetOf(this.zone.day(times[play]!) | 0);
