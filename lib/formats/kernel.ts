@@ -1,6 +1,6 @@
 /*
  * A kernel is a hot loop in WebAssembly. Its source is the AssemblyScript in a `wasm` folder, from which
- * `npm run build:wasm` makes the `compiled.json` beside it. Each has a slower way to the same result behind it.
+ * `npm run build:wasm` makes the `compiled.json` beside it. Each has a fallback that gives the same rows.
  */
 
 export type KernelExports<Functions> = Functions & { readonly memory: { readonly buffer: ArrayBuffer } };

@@ -1,6 +1,6 @@
 /**
  * A Snappy compressor whose output depends on its input alone, as two attempts at one task must write the same
- * file. The one in hysnappy does not promise that, and parquetjs-lite's own is several times slower.
+ * file. The one in hysnappy does not promise that, and parquetjs-lite's own is slower.
  */
 import { startKernel } from '../kernel';
 import { pushVarint } from './thrift';

@@ -1,10 +1,10 @@
 /* Reads a JSON object of plain values, in AssemblyScript. It gives up on anything nested, unusual or wrong. */
+import { byteAt, QUOTE } from '../../text/wasm/bytes';
 import { nameEnd } from '../../text/wasm/names';
 import { roleOfKey } from './keys';
 import { ABSENT, FIELD_BYTES, FIELDS, UNUSUAL, UNWANTED } from './layout';
 import { beginObject, highBits, readNumber, readText, readWord } from './values';
 
-const QUOTE: i32 = 0x22;
 const COMMA: i32 = 0x2c;
 const COLON: i32 = 0x3a;
 const OPEN_OBJECT: i32 = 0x7b;
@@ -12,10 +12,6 @@ const CLOSE_OBJECT: i32 = 0x7d;
 /** One bit for each byte that counts as white space. */
 const BLANKS: u64 = (1 << 0x20) | (1 << 0x09);
 const LINE_ENDS: u64 = (1 << 0x0a) | (1 << 0x0d);
-
-function byteAt(at: i32): i32 {
-  return i32(load<u8>(at));
-}
 
 function afterSpace(start: i32, spaces: u64): i32 {
   let at = start;

@@ -1,9 +1,9 @@
+import { byteAt, notDigitsAt, QUOTE } from '../../text/wasm/bytes';
 import { numberOf } from './host';
 import { FIELD_VALUE, NUMBER, TEXT, TEXTS } from './layout';
 
 /* Each reader takes a value's place and its field, or 0 if nobody wants it, and returns its end, or 0 to give up. */
 
-const QUOTE: i32 = 0x22;
 const BACKSLASH: i32 = 0x5c;
 /** This many digits are always exact in a float64. */
 const SAFE_DIGITS: i32 = 15;
@@ -32,9 +32,9 @@ export function readText(start: i32, field: i32): i32 {
     at += plain;
     to += plain;
     if (plain === 16) continue;
-    const byte = i32(load<u8>(at));
+    const byte = byteAt(at);
     if (byte === QUOTE) break;
-    const letter = i32(load<u8>(at, 1));
+    const letter = byteAt(at + 1);
     const code = byte !== BACKSLASH ? -1 : letter === 0x75 ? hexCode(at + 2) : escaped(letter);
     // Surrogates are left to the general path.
     if (code < 0 || (code & 0xf800) === 0xd800) return 0;
@@ -52,17 +52,12 @@ export function readText(start: i32, field: i32): i32 {
 
 function escaped(letter: i32): i32 {
   if (letter === QUOTE || letter === BACKSLASH || letter === 0x2f) return letter;
-  return letter === 0x6e
-    ? 10
-    : letter === 0x74
-      ? 9
-      : letter === 0x72
-        ? 13
-        : letter === 0x62
-          ? 8
-          : letter === 0x66
-            ? 12
-            : -1;
+  // n, t, r, b and f.
+  if (letter === 0x6e) return 10;
+  if (letter === 0x74) return 9;
+  if (letter === 0x72) return 13;
+  if (letter === 0x62) return 8;
+  return letter === 0x66 ? 12 : -1;
 }
 
 function hexCode(start: i32): i32 {
@@ -89,7 +84,7 @@ function digitsEnd(start: i32): i32 {
   let at = start;
   let digits = 16;
   for (; digits === 16; at += digits) {
-    digits = ctz(i8x16.bitmask(i8x16.gt_u(i8x16.sub(v128.load(at), i8x16.splat(0x30)), i8x16.splat(9))) | 0x10000);
+    digits = ctz(notDigitsAt(at) | 0x10000);
   }
   return at;
 }

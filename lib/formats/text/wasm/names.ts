@@ -1,4 +1,4 @@
-/* AssemblyScript. Names are read 32 bytes at a time, so nearly all take one turn of a loop, and no branch depends on their length. */
+/* AssemblyScript. Names are read 32 bytes at a time, so nearly all take one turn of a loop, whatever their length. */
 const BLOCK: i32 = 32;
 
 /** One bit for each byte of the two halves of a block. */

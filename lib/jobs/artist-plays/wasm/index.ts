@@ -3,17 +3,13 @@
  * ten digits of seconds and a count of up to four digits.
  */
 
+import { byteAt, CR, LF, notDigitsAt, QUOTE, SPACE } from '../../../formats/text/wasm/bytes';
 import { hashName, nameEnd } from '../../../formats/text/wasm/names';
 import { dayOf } from './host';
 import { WINDOW, WINDOW_BYTES } from './layout';
 import { add, isFull, keys, touch } from './table';
 
 export { clear, recordsEnd } from './table';
-
-const LF: i32 = 0x0a;
-const CR: i32 = 0x0d;
-const SPACE: i32 = 0x20;
-const QUOTE: i32 = 0x22;
 
 /** For each play of the window: hash, key, place of the name, count. No line is shorter than 14 bytes. */
 const BATCH: i32 = WINDOW + WINDOW_BYTES + 64;
@@ -46,10 +42,6 @@ export function wantsDraining(): bool {
   const hasMovedOn = dayChanges === 1 && keys > MANY_KEYS;
   dayChanges = 0;
   return hasMovedOn || isFull();
-}
-
-function byteAt(at: i32): i32 {
-  return i32(load<u8>(at));
 }
 
 /** The number that eight ASCII digits spell. A zero byte counts as the digit 0. */
@@ -85,7 +77,7 @@ export function sumLines(start: i32, end: i32, isUtf8: bool): i32 {
 
     // Sixteen bytes hold the time, a delimiter, the count and the line end.
     const time = after + quotes + 1;
-    const notDigits = i8x16.bitmask(i8x16.gt_u(i8x16.sub(v128.load(time), i8x16.splat(0x30)), i8x16.splat(9)));
+    const notDigits = notDigitsAt(time);
     const digits = ctz(notDigits >> 11);
     if ((notDigits & 0xfff) !== 0x400 || digits > 4 || byteAt(time + 10) !== delimiter) break;
     const lineEnd = time + 11 + digits;
