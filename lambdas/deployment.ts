@@ -11,6 +11,8 @@ export const deployment: Deployment = v.parse(
   process.env[DEPLOYMENT_VARIABLE],
 );
 
-export const lake = new S3Store(deployment.lakeBucket, '', { parts: LARGE_PARTS });
+export const storeOf = (bucket: string, prefix = ''): S3Store => new S3Store(bucket, prefix, { parts: LARGE_PARTS });
+
+export const lake: S3Store = storeOf(deployment.lakeBucket);
 
 export const logger = new Logger({ serviceName: deployment.database, persistentKeys: { job: deployment.job } });

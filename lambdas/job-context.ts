@@ -1,7 +1,6 @@
 import type { Job } from '../lib/engine/job';
 import type { RunContext } from '../lib/engine/run-context';
-import { S3Store } from '../lib/storage/s3-store';
-import { deployment, lake } from './deployment';
+import { deployment, lake, storeOf } from './deployment';
 
 /** What the entry point that is generated at synthesis gives to a handler. */
 export interface Build {
@@ -15,10 +14,7 @@ export function jobContext({ jobs, code }: Build): (runId: string) => RunContext
   const job = jobs[deployment.job];
   if (job === undefined) throw new Error(`This function was built without the job ${deployment.job}. Deploy again.`);
   const sources = Object.fromEntries(
-    Object.keys(job.sources).map((name) => [
-      name,
-      { store: new S3Store(deployment.inputBucket, `${job.name}/${name}`) },
-    ]),
+    Object.keys(job.sources).map((name) => [name, { store: storeOf(deployment.inputBucket, `${job.name}/${name}`) }]),
   );
   const now = (): Date => new Date();
   return (runId: string): RunContext => ({ job, runId, code, lake, sources, memoryBytes: deployment.memoryBytes, now });

@@ -2,10 +2,7 @@ import { Readable } from 'node:stream';
 import { GetObjectCommand, type GetObjectCommandOutput } from '@aws-sdk/client-s3';
 import type { ByteRange, Chunks, StoredObject } from './object-store';
 import { backOff, changed, codeOf, failed, MAX_ATTEMPTS, readError, type S3Object, urlOf } from './s3-object';
-import { DOWNLOAD_PART_BYTES } from './s3-parts';
-
-/** While one part waits for its first byte, the others fill the line. With the part size, this bounds memory. */
-const CONNECTIONS = 3;
+import type { Parts } from './s3-parts';
 
 /** What the requests of one read share. */
 interface Download extends S3Object {
@@ -69,21 +66,26 @@ async function* resumed(download: Download, { startByte, endByte }: ByteRange): 
 
 /** Runs to its end whether or not it is being consumed, so a paused reader holds memory but never a socket. */
 function startPart(download: Download, range: ByteRange): Readable {
-  const part = Readable.from(resumed(download, range), { highWaterMark: DOWNLOAD_PART_BYTES });
+  const part = Readable.from(resumed(download, range), { highWaterMark: range.endByte - range.startByte });
   // The consumer meets the failure when it gets to this part, and may never get there.
   part.on('error', () => undefined);
   part.read(0);
   return part;
 }
 
-export async function* downloadRange(object: S3Object, range: ByteRange, etag: string | undefined): Chunks {
+export async function* downloadRange(
+  object: S3Object,
+  { bytes, connections }: Parts,
+  range: ByteRange,
+  etag: string | undefined,
+): Chunks {
   const stop = new AbortController();
   const download = { ...object, etag, signal: stop.signal };
   const parts: Readable[] = [];
   try {
-    for (let startByte = range.startByte; startByte < range.endByte; startByte += DOWNLOAD_PART_BYTES) {
-      parts.push(startPart(download, { startByte, endByte: Math.min(startByte + DOWNLOAD_PART_BYTES, range.endByte) }));
-      if (parts.length === CONNECTIONS) yield* parts.shift()!;
+    for (let startByte = range.startByte; startByte < range.endByte; startByte += bytes) {
+      parts.push(startPart(download, { startByte, endByte: Math.min(startByte + bytes, range.endByte) }));
+      if (parts.length === connections) yield* parts.shift()!;
     }
     while (parts.length > 0) yield* parts.shift()!;
   } finally {

@@ -10,7 +10,7 @@ import { AWS_CLIENT_OPTIONS } from './aws-client-options';
 import type { ByteRange, Chunks, ObjectInfo, ObjectStore, PutCondition, StoredObject } from './object-store';
 import { downloadRange, downloadWhole } from './s3-download';
 import { backOff, codeOf, failed, MAX_ATTEMPTS, readError, type S3Object, urlOf } from './s3-object';
-import { SMALL_PARTS, type UploadParts } from './s3-parts';
+import { SMALL_PARTS, type Transfers } from './s3-parts';
 import { upload } from './s3-upload';
 
 const KEYS_PER_DELETE = 1000;
@@ -41,7 +41,7 @@ const isArchived = ({ StorageClass, RestoreStatus }: _Object): boolean =>
 
 interface S3Options {
   readonly client?: S3Client;
-  readonly parts?: UploadParts;
+  readonly parts?: Transfers;
 }
 
 /** A bucket, or the part of it below `prefix`, which has no trailing slash. */
@@ -49,7 +49,7 @@ export class S3Store implements ObjectStore {
   readonly url: string;
   private readonly root: string;
   private readonly client: S3Client;
-  private readonly parts: UploadParts;
+  private readonly parts: Transfers;
 
   constructor(
     private readonly bucket: string,
@@ -94,11 +94,11 @@ export class S3Store implements ObjectStore {
   }
 
   read(key: string, range: ByteRange, etag?: string): Chunks {
-    return downloadRange(this.object(key), range, etag);
+    return downloadRange(this.object(key), this.parts.download, range, etag);
   }
 
   put(key: string, body: Buffer | Chunks, condition?: PutCondition): Promise<string> {
-    return upload(this.object(key), this.parts, body, condition);
+    return upload(this.object(key), this.parts.upload, body, condition);
   }
 
   async copy(fromKey: string, toKey: string): Promise<void> {

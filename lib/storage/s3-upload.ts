@@ -8,7 +8,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { type Chunks, ConditionFailed, type PutCondition } from './object-store';
 import { backOff, codeOf, failed, MAX_ATTEMPTS, type S3Object, urlOf } from './s3-object';
-import type { UploadParts } from './s3-parts';
+import type { Parts } from './s3-parts';
 
 interface Part {
   readonly bytes: Buffer;
@@ -101,7 +101,7 @@ class MultipartUpload {
 /** One PUT if the body fits in a part, and a multipart upload if not. Returns the ETag. */
 export async function upload(
   object: S3Object,
-  parts: UploadParts,
+  parts: Parts,
   body: Buffer | Chunks,
   condition?: PutCondition,
 ): Promise<string> {

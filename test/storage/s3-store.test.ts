@@ -3,7 +3,7 @@ import { Agent } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { S3ClientConfig } from '@aws-sdk/client-s3';
 import { ConditionFailed, ObjectChanged, ObjectUnreadable } from '../../lib/storage/object-store';
-import { LARGE_PARTS, type UploadParts } from '../../lib/storage/s3-parts';
+import { LARGE_PARTS, type Transfers } from '../../lib/storage/s3-parts';
 import { createS3Client, S3Store } from '../../lib/storage/s3-store';
 import { Endpoint } from '../simulation/endpoint';
 import type { Fault } from '../simulation/requests';
@@ -13,7 +13,7 @@ const BUCKET = 'bucket';
 let endpoint: Endpoint;
 let store: S3Store;
 
-const storeWith = (config: S3ClientConfig, prefix = '', parts?: UploadParts) =>
+const storeWith = (config: S3ClientConfig, prefix = '', parts?: Transfers) =>
   new S3Store(BUCKET, prefix, { client: createS3Client({ endpoint: endpoint.url, ...config }), parts });
 const sent = (name: string) => endpoint.requests.filter(({ operation }) => operation === `s3:${name}`);
 const readText = async (start: number, end: number) => String(await bytesOf(store.read('k', range(start, end))));
@@ -166,11 +166,19 @@ describe('a large download', () => {
     store = storeWith({ requestHandler: { httpAgent } });
   });
 
-  it('overlaps its parts, and holds no socket and only three parts while its reader pauses', async () => {
+  it.each([
+    [[16, 16, 16], undefined],
+    [[32, 32, 6], LARGE_PARTS],
+  ])('overlaps its parts, and holds no socket and only %j MiB while its reader pauses', async (mibs, parts) => {
+    store = storeWith({ requestHandler: { httpAgent } }, '', parts);
     const chunks = store.read('k', whole)[Symbol.asyncIterator]();
     const first = (await chunks.next()).value;
     await until(() => sent('GetObject').length >= 3 && socketsInUse() === 0);
-    expect(sent('GetObject').map(({ bodyBytes }) => bodyBytes)).toEqual([16 * MIB, 16 * MIB, 16 * MIB]);
+    expect(
+      sent('GetObject')
+        .map(({ bodyBytes }) => bodyBytes! / MIB)
+        .sort((a, b) => b - a),
+    ).toEqual(mibs);
     const rest = await bytesOf({ [Symbol.asyncIterator]: () => chunks });
     expect(Buffer.concat([first, rest]).equals(bytes)).toBe(true);
   });
