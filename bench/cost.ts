@@ -7,7 +7,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { packageRoot } from '../lib/bundling/package-root';
 import { byteSize, duration } from '../lib/cli/output/terminal';
-import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY_MIB, DEFAULT_SHARD_MIB } from '../lib/constructs/defaults';
+import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY, DEFAULT_SHARD_MIB } from '../lib/constructs/defaults';
 import { type Estimate, estimate, type Setup } from '../lib/cost/estimate';
 import type { Profile } from '../lib/cost/profile';
 import { MIB } from '../lib/engine/limits';
@@ -17,7 +17,7 @@ import { CACHE, type InputName, inputFolder } from './inputs';
 
 const PROFILES = join(packageRoot, 'lib/cost/profiles.json');
 const DEFAULTS: Setup = {
-  memoryMib: DEFAULT_MEMORY_MIB,
+  memory: DEFAULT_MEMORY,
   shardBytes: DEFAULT_SHARD_MIB * MIB,
   concurrency: DEFAULT_CONCURRENCY,
 };
@@ -72,11 +72,14 @@ function printEstimates(profiles: Record<string, Profile>): void {
   );
   const shardMibs = [256, 1024, 2048, 4096];
   printTable(
-    ['Memory', ...shardMibs.map((mib) => `${mib} MiB shards`)],
-    [768, 1024, 1769, 3008].map((memoryMib) => [
-      `${memoryMib} MiB`,
+    ['A mapper’s memory', ...shardMibs.map((mib) => `${mib} MiB shards`)],
+    [512, 768, 1024, 1769, 3008].map((mapMib) => [
+      `${mapMib} MiB`,
       ...shardMibs.map((mib) => {
-        const result = estimateOf(REFERENCE_BYTES, plays, { memoryMib, shardBytes: mib * MIB });
+        const result = estimateOf(REFERENCE_BYTES, plays, {
+          memory: { ...DEFAULT_MEMORY, mapMib },
+          shardBytes: mib * MIB,
+        });
         return `${perGb(result, REFERENCE_BYTES)}, ${duration(result.seconds)}`;
       }),
     ]),

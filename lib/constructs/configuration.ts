@@ -7,7 +7,13 @@ import { checkSettings } from '../engine/settings';
 import { tablesOf } from '../engine/tables';
 import type { Settings } from '../formats/setting';
 import { builtInJobs } from '../jobs';
-import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY_MIB, DEFAULT_QUERY_SCAN_GIB, DEFAULT_SHARD_MIB } from './defaults';
+import {
+  DEFAULT_CONCURRENCY,
+  DEFAULT_QUERY_SCAN_GIB,
+  DEFAULT_SHARD_MIB,
+  type TaskMemory,
+  taskMemory,
+} from './defaults';
 import { pascalCase } from './output-names';
 import type { JobProps, ShardlakeProps } from './shardlake-props';
 
@@ -26,7 +32,7 @@ export interface Configuration extends Omit<ShardlakeProps, 'jobs'> {
   readonly jobs: readonly ChosenJob[];
   readonly databaseName: string;
   readonly shardBytes: number;
-  readonly memoryMib: number;
+  readonly memory: TaskMemory;
   readonly concurrency: number;
   readonly queryScanBytes: number;
   readonly removalPolicy: RemovalPolicy;
@@ -36,7 +42,7 @@ export function configure(props: ShardlakeProps, defaultDatabaseName: string): C
   const {
     databaseName = defaultDatabaseName,
     shardSize = Size.mebibytes(DEFAULT_SHARD_MIB),
-    memorySize = Size.mebibytes(DEFAULT_MEMORY_MIB),
+    memorySize,
     concurrency = DEFAULT_CONCURRENCY,
     queryScanLimit = Size.gibibytes(DEFAULT_QUERY_SCAN_GIB),
     removalPolicy = RemovalPolicy.RETAIN,
@@ -57,7 +63,7 @@ export function configure(props: ShardlakeProps, defaultDatabaseName: string): C
     jobs: chooseJobs(props.jobs ?? Object.keys(builtInJobs)),
     databaseName,
     shardBytes: within('shardSize', bytesOf(shardSize), 1, 10_240 * MIB, ' bytes'),
-    memoryMib: within('memorySize', bytesOf(memorySize) / MIB, 512, 10_240, ' MiB'),
+    memory: taskMemory(memorySize && within('memorySize', bytesOf(memorySize) / MIB, 512, 10_240, ' MiB')),
     concurrency: within('concurrency', concurrency, 1, 10_000, ''),
     queryScanBytes: within('queryScanLimit', bytesOf(queryScanLimit), 10 * MIB, Number.MAX_SAFE_INTEGER, ' bytes'),
     removalPolicy,

@@ -1,5 +1,20 @@
-/** The least that holds a worker and a large lookup. More would be billed for while a mapper waits on the network. */
-export const DEFAULT_MEMORY_MIB = 1024;
+import { MIB } from '../engine/limits';
+
+export interface TaskMemory {
+  readonly mapMib: number;
+  readonly reduceMib: number;
+}
+
+export const DEFAULT_MEMORY: TaskMemory = {
+  // Buys the CPU that keeps up with a function's network. More would be billed for while a fast mapper waits.
+  mapMib: 768,
+  // The least that holds a worker beside a large lookup, which a mapper never loads.
+  reduceMib: 1024,
+};
+
+/** A size that the user gives is that of mappers and reducers alike. */
+export const taskMemory = (mib: number | undefined): TaskMemory =>
+  mib === undefined ? DEFAULT_MEMORY : { mapMib: mib, reduceMib: mib };
 
 /** Half a minute of a function's network. Each task costs two state transitions, which smaller shards do not repay. */
 export const DEFAULT_SHARD_MIB = 2048;
@@ -14,7 +29,7 @@ export const DEFAULT_QUERY_SCAN_GIB = 100;
 export const NEW_ACCOUNT_MEMORY_MIB = 3008;
 
 /** The function that plans and publishes holds the listing and the manifest whole, however small the tasks are. */
-export const leadMemoryMib = (taskMemoryMib: number): number => Math.max(taskMemoryMib, NEW_ACCOUNT_MEMORY_MIB);
+export const leadMemoryMib = ({ reduceMib }: TaskMemory): number => Math.max(reduceMib, NEW_ACCOUNT_MEMORY_MIB);
 
 /** What a task may fill with entries before it spills. The rest is for lookups, buffers and the runtime. */
-export const ENTRY_SHARE_OF_MEMORY = 1 / 4;
+export const entryBytes = (memoryMib: number): number => (memoryMib * MIB) / 4;

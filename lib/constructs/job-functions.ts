@@ -13,11 +13,10 @@ import {
 } from '../../lambdas/protocol';
 import type { Job } from '../engine/job';
 import { layoutOf } from '../engine/layout';
-import { MIB } from '../engine/limits';
 import { acknowledge } from './acknowledge';
 import { bundleHandlers, type HandlerName } from './bundles';
 import type { ChosenJob, Configuration } from './configuration';
-import { ENTRY_SHARE_OF_MEMORY, leadMemoryMib } from './defaults';
+import { entryBytes, leadMemoryMib } from './defaults';
 import { pascalCase } from './output-names';
 import type { QueryLayer } from './query-layer';
 import type { Storage } from './storage';
@@ -48,8 +47,12 @@ export class JobFunctions extends Construct {
       removalPolicy: RemovalPolicy.DESTROY,
     });
     const code = bundleHandlers(this, site);
-    const deployment = Stack.of(this).toJsonString(deploymentOf(site, queue));
-    const newFunction = (name: HandlerName, purpose: string, size: lambda.FunctionOptions): lambda.Function =>
+    const newFunction = (
+      name: HandlerName,
+      purpose: string,
+      memoryMib: number,
+      options?: lambda.FunctionOptions,
+    ): lambda.Function =>
       new lambda.Function(this, pascalCase(name), {
         description: `shardlake ${job.name}: ${purpose}`,
         runtime: lambda.Runtime.NODEJS_24_X,
@@ -58,19 +61,19 @@ export class JobFunctions extends Construct {
         handler: 'index.handler',
         role: this.newRole(`${pascalCase(name)}Role`),
         logGroup: this.logGroup,
-        environment: { [DEPLOYMENT_VARIABLE]: deployment },
+        environment: { [DEPLOYMENT_VARIABLE]: Stack.of(this).toJsonString(deploymentOf(site, queue, memoryMib)) },
         timeout: Duration.seconds(LAMBDA_TIMEOUT_SECONDS),
-        ...size,
+        memorySize: memoryMib,
+        ...options,
       });
     // The largest disk adds about 1% to the price of a call, and is what bounds a spill.
-    const task = { memorySize: configuration.memoryMib, ephemeralStorageSize: Size.gibibytes(10) };
+    const disk = { ephemeralStorageSize: Size.gibibytes(10) };
+    const { memory } = configuration;
 
-    this.start = newFunction('start', 'starts a run when a bell rings', { memorySize: 512, timeout: START_TIMEOUT });
-    this.lead = newFunction('lead', 'plans, shuffles and publishes', {
-      memorySize: leadMemoryMib(configuration.memoryMib),
-    });
-    this.map = newFunction('map', 'maps one shard', task);
-    this.reduce = newFunction('reduce', 'reduces partitions to Parquet', task);
+    this.start = newFunction('start', 'starts a run when a bell rings', 512, { timeout: START_TIMEOUT });
+    this.lead = newFunction('lead', 'plans, shuffles and publishes', leadMemoryMib(memory));
+    this.map = newFunction('map', 'maps one shard', memory.mapMib, disk);
+    this.reduce = newFunction('reduce', 'reduces partitions to Parquet', memory.reduceMib, disk);
 
     acknowledge(this, 'IAM5', 'L1');
     this.grantStorage(storage, job);
@@ -111,7 +114,11 @@ export class JobFunctions extends Construct {
   }
 }
 
-const deploymentOf = ({ job, settings, configuration, storage }: JobSite, queue: IQueue): Deployment => ({
+const deploymentOf = (
+  { job, settings, configuration, storage }: JobSite,
+  queue: IQueue,
+  memoryMib: number,
+): Deployment => ({
   job: job.name,
   inputBucket: storage.input.bucketName,
   lakeBucket: storage.lake.bucketName,
@@ -119,7 +126,7 @@ const deploymentOf = ({ job, settings, configuration, storage }: JobSite, queue:
   queueUrl: queue.queueUrl,
   settings,
   shardBytes: configuration.shardBytes,
-  memoryBytes: Math.floor(configuration.memoryMib * MIB * ENTRY_SHARE_OF_MEMORY),
+  memoryBytes: entryBytes(memoryMib),
   concurrency: configuration.concurrency,
   mirrorDeletes: configuration.mirrorDeletes ?? false,
 });

@@ -66,7 +66,7 @@ export interface ShardlakeProps {
   /**
    * The memory of a mapper or reducer, from 512 MiB to 10 GiB. A new account may be limited to 3,008 MiB.
    *
-   * @default Size.gibibytes(1)
+   * @default - 768 MiB for a mapper, and 1 GiB for a reducer
    */
   readonly memorySize?: Size;
 

@@ -30,7 +30,7 @@ export class Shardlake extends Construct {
     super(scope, id);
     const uniqueName = Names.uniqueResourceName(this, { maxLength: 64, separator: '_' }).toLowerCase();
     const configuration = configure(props, uniqueName);
-    if (configuration.memoryMib > NEW_ACCOUNT_MEMORY_MIB) {
+    if (configuration.memory.reduceMib > NEW_ACCOUNT_MEMORY_MIB) {
       Validations.of(this).addWarning(
         'shardlake:memorySize',
         `A new account may refuse a memorySize above ${NEW_ACCOUNT_MEMORY_MIB} MiB.`,

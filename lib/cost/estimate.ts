@@ -1,9 +1,9 @@
 import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
-import { leadMemoryMib } from '../constructs/defaults';
+import { leadMemoryMib, type TaskMemory } from '../constructs/defaults';
 import { reduceTaskBytes } from '../engine/lanes';
 import { MAX_SHARDS_PER_RUN } from '../engine/limits';
 import { PIECE_BYTES } from '../engine/partials/read-blocks';
-import { DOWNLOAD_PART_BYTES, LARGE_PARTS } from '../storage/s3-parts';
+import { LARGE_PARTS } from '../storage/s3-parts';
 import { LAMBDA, PRICES } from './prices';
 import type { Profile } from './profile';
 
@@ -26,7 +26,7 @@ export interface ShardSize {
 }
 
 export interface Setup {
-  readonly memoryMib: number;
+  readonly memory: TaskMemory;
   readonly shardBytes: number;
   readonly concurrency: number;
   /** How many times longer a Lambda's vCPU takes than the benchmark's. */
@@ -51,11 +51,13 @@ const sumOf = <T>(items: readonly T[], figure: (item: T) => number): number =>
   items.reduce((total, item) => total + figure(item), 0);
 
 /** Small objects take one PUT; larger ones a part each, and two more to begin and end. */
-const putsFor = (bytes: number): number => (bytes <= LARGE_PARTS.bytes ? 1 : Math.ceil(bytes / LARGE_PARTS.bytes) + 2);
+const putsFor = (bytes: number): number =>
+  bytes <= LARGE_PARTS.upload.bytes ? 1 : Math.ceil(bytes / LARGE_PARTS.upload.bytes) + 2;
 
 /** Reads overlap with computing; the final upload does not. */
 function taskSeconds(
-  { memoryMib, slowdown = 1 }: Setup,
+  { slowdown = 1 }: Setup,
+  memoryMib: number,
   cpuSeconds: number,
   bytesIn: number,
   bytesOut: number,
@@ -91,12 +93,14 @@ export function estimate(shards: readonly ShardSize[], profile: Profile, setup: 
   const reducers = Math.min(Math.ceil(partialBytes / taskBytes), partitions);
   const tableFiles = partitions * profile.filesPerPartition;
 
+  const { mapMib, reduceMib } = setup.memory;
   const mapping = shards.map(({ bytes, textBytes }) =>
-    taskSeconds(setup, (textBytes / GB) * profile.mapSecondsPerGb, bytes, textBytes * profile.partialShare),
+    taskSeconds(setup, mapMib, (textBytes / GB) * profile.mapSecondsPerGb, bytes, textBytes * profile.partialShare),
   );
   const reducing = Array.from({ length: reducers }, () =>
     taskSeconds(
       setup,
+      reduceMib,
       ((text / GB) * profile.reduceSecondsPerGb) / reducers,
       partialBytes / reducers,
       tableBytes / reducers,
@@ -111,7 +115,7 @@ export function estimate(shards: readonly ShardSize[], profile: Profile, setup: 
       runs * PER_RUN.gets +
       // Its task and later its receipt; then a mapper's input, and a reducer's snapshot and lookups.
       2 * tasks +
-      sumOf(shards, ({ bytes, files }) => Math.max(files, Math.ceil(bytes / DOWNLOAD_PART_BYTES))) +
+      sumOf(shards, ({ bytes, files }) => Math.max(files, Math.ceil(bytes / LARGE_PARTS.download.bytes))) +
       2 * reducers +
       // In time order, each shard or partition boundary starts one more read of a partial.
       Math.ceil(partialBytes / PIECE_BYTES) +
@@ -124,7 +128,9 @@ export function estimate(shards: readonly ShardSize[], profile: Profile, setup: 
       (tableFiles && tableFiles * putsFor(tableBytes / tableFiles)),
   };
   const mibSeconds =
-    sumOf([...mapping, ...reducing], Number) * setup.memoryMib + runs * RUN_SECONDS * leadMemoryMib(setup.memoryMib);
+    sumOf(mapping, Number) * mapMib +
+    sumOf(reducing, Number) * reduceMib +
+    runs * RUN_SECONDS * leadMemoryMib(setup.memory);
   const dollarsBy = {
     lambda: (mibSeconds / 1024) * PRICES.lambdaGbSecond + counts.calls * PRICES.lambdaCall,
     stepFunctions: counts.transitions * PRICES.transition,

@@ -38,6 +38,18 @@ describe('props', () => {
     Annotations.fromStack(stack).hasWarning('*', Match.stringLikeRegexp('new account'));
   });
 
+  it('give a mapper less memory than a reducer by default, and each a quarter of its own for entries', () => {
+    const made = synthesize(embed(() => ({ jobs: ['artist-plays'] })).stack);
+    const sizes = [/FunctionsMap/, /FunctionsReduce/].map((id) => {
+      const { MemorySize, Environment } = made.one('Lambda::Function', id);
+      return [MemorySize, JSON.parse(Environment.Variables.SHARDLAKE).memoryBytes / MIB];
+    });
+    expect(sizes).toEqual([
+      [768, 192],
+      [1024, 256],
+    ]);
+  });
+
   it('reach the functions, the definition, the schedules, the buckets and the alarms', () => {
     const made = synthesize(embed(unusualProps).stack);
     const mapper = made.one('Lambda::Function', /FunctionsMap/);

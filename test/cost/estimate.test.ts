@@ -1,4 +1,5 @@
 import { Size } from 'aws-cdk-lib';
+import { taskMemory } from '../../lib/constructs/defaults';
 import { estimate } from '../../lib/cost/estimate';
 import { plays } from '../engine/plays';
 import { synthesize } from '../simulation/synthesize';
@@ -42,7 +43,7 @@ it.each([4, 24])('counts within a tenth of what the simulated stack uses for %i 
   const shards = Array.from({ length: count }, () => ({ bytes: SHARD_BYTES, textBytes: SHARD_BYTES, files: 1 }));
   const days = stack.records(JOB).at(-1)!.tables.artist_plays!.written;
   const profile = { ...PROFILE, partitionsPerGb: ((days - 0.5) * 1e9) / (count * SHARD_BYTES) };
-  const { counts } = estimate(shards, profile, { memoryMib: 1769, shardBytes: SHARD_BYTES, concurrency: 100 });
+  const { counts } = estimate(shards, profile, { memory: taskMemory(1769), shardBytes: SHARD_BYTES, concurrency: 100 });
   const isClose = (name: keyof typeof counts) => Math.abs(counts[name] / counted[name] - 1) <= 0.1;
   const names = Object.keys(counted) as (keyof typeof counts)[];
   expect(
@@ -53,7 +54,7 @@ it.each([4, 24])('counts within a tenth of what the simulated stack uses for %i 
 describe('one shard of 780 MB', () => {
   const shard = { bytes: 780e6, textBytes: 780e6, files: 1 };
   const only = { ...PROFILE, reduceSecondsPerGb: 0, partialShare: 0, tableShare: 0 };
-  const setup = { memoryMib: 1769, shardBytes: 1e9, concurrency: 100 };
+  const setup = { memory: taskMemory(1769), shardBytes: 1e9, concurrency: 100 };
 
   it('takes the ten seconds that the network needs, until a small function makes the CPU slower still', () => {
     expect(estimate([shard], only, setup).seconds).toBeCloseTo(5 + 0.5 + 10);
@@ -61,9 +62,16 @@ describe('one shard of 780 MB', () => {
       (10.5 * 1.7275 + 5 * 2.9375) * 0.0000133334 + 7 * 2e-7,
       7,
     );
-    expect(estimate([shard], only, { ...setup, memoryMib: 1769 / 4 }).seconds).toBeCloseTo(
+    expect(estimate([shard], only, { ...setup, memory: taskMemory(1769 / 4) }).seconds).toBeCloseTo(
       5 + 0.5 + 0.78 * (4 + 1) * 4,
     );
+  });
+
+  it('bills the mapper for its own memory, not the reducer’s', () => {
+    const dollars = (mapMib: number, reduceMib: number) =>
+      estimate([shard], { ...only, partitionsPerGb: 0 }, { ...setup, memory: { mapMib, reduceMib } }).dollars;
+    expect(dollars(2048, 1024) - dollars(1024, 1024)).toBeCloseTo(10.5 * 0.0000133334, 9);
+    expect(dollars(1024, 2048)).toBe(dollars(1024, 1024));
   });
 
   it('names the first limit that more of them meet', () => {

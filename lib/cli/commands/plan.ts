@@ -2,7 +2,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { chooseJob, jobOf } from '../../bundling/job-choice';
-import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY_MIB, DEFAULT_SHARD_MIB } from '../../constructs/defaults';
+import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY, DEFAULT_SHARD_MIB, taskMemory } from '../../constructs/defaults';
 import { estimate, type ShardSize } from '../../cost/estimate';
 import { isMeasured, profileOf } from '../../cost/profile';
 import { MIB } from '../../engine/limits';
@@ -54,7 +54,7 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   const setup = {
     shardBytes,
     concurrency,
-    memoryMib: flags.memory === undefined ? DEFAULT_MEMORY_MIB : flags.memory / MIB,
+    memory: taskMemory(flags.memory && flags.memory / MIB),
   };
   const [likely, slow] = [1, 2].map((slowdown) => estimate(shards, profileOf(job.name), { ...setup, slowdown }));
   const { files, lookups } = state.record;
@@ -94,7 +94,11 @@ export function addPlanCommand(program: Command): void {
     .option('--set <key=value>', 'as for run (repeatable)', parsePair)
     .option('--rebuild', 'as for run')
     .option('--shard-size <bytes>', `the stack's shardSize (default: ${DEFAULT_SHARD_MIB}MiB)`, parseBytes)
-    .option('--memory <bytes>', `the stack's memorySize (default: ${DEFAULT_MEMORY_MIB}MiB)`, parseBytes)
+    .option(
+      '--memory <bytes>',
+      `the stack's memorySize (default: ${DEFAULT_MEMORY.mapMib}MiB to map, ${DEFAULT_MEMORY.reduceMib}MiB to reduce)`,
+      parseBytes,
+    )
     .option('--concurrency <n>', `the stack's concurrency (default: ${DEFAULT_CONCURRENCY})`, parsePositive)
     .option('--json', 'print the figures as JSON')
     .addHelpText(
