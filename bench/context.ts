@@ -4,11 +4,11 @@ import { contextOf } from '../lib/cli/run/worker-setup';
 import { type LeaderContext, runId } from '../lib/engine/run-context';
 import { builtInJobs } from '../lib/jobs';
 
-/** The context of a run in this one process, on a lake in the current folder. */
-export function benchContext(jobName: string, input: string): LeaderContext {
+/** The context of a run in this one process, by default on a lake in the current folder. */
+export function benchContext(jobName: string, input: string, lake: string = process.cwd()): LeaderContext {
   const job = builtInJobs[jobName]!;
   const sources = Object.fromEntries(Object.keys(job.sources).map((source) => [source, { url: join(input, source) }]));
-  const context = contextOf(job, { job: jobName, runId: runId(new Date(), 'bench'), lake: process.cwd(), sources });
+  const context = contextOf(job, { job: jobName, runId: runId(new Date(), 'bench'), lake, sources });
   return {
     ...context,
     catalog: new TreeCatalog(context.lake),

@@ -1,6 +1,7 @@
 import type { Figure } from '../figure';
 import { referenceFigures } from '../reference';
 import { plays, playsVariants } from './artist-plays';
+import { functions } from './functions';
 import { smallFiles, year } from './growth';
 import { memoryCases } from './memory';
 import { otherJobs } from './other-jobs';
@@ -20,5 +21,6 @@ export const WORKLOADS: readonly Workload[] = [
   year,
   smallFiles,
   ...memoryCases,
+  functions,
   reference,
 ];
