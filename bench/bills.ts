@@ -1,15 +1,15 @@
 /* The monthly bills of docs/costs.md: the default stack, with artist-plays fed files at a steady rate. */
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { METRIC_NAMES, START_MEMORY_MIB } from '../lambdas/protocol';
 import { ALARM_METRICS } from '../lib/constructs/monitoring';
+import { METRIC_NAMES, START_MEMORY_MIB } from '../lib/constructs/runtime/protocol';
 import type { Setup } from '../lib/cost/estimate';
 import { PRICES } from '../lib/cost/prices';
 import type { Profile } from '../lib/cost/profile';
 import { listingsFor, RehearsalLake } from '../lib/cost/rehearsal-store';
 import { BELL_DOLLARS, type Estimate, LOG_BYTES } from '../lib/cost/run-bill';
 import { ASSUMED_SECONDS, estimateSmall, rehearse } from '../lib/cost/small-run';
-import { layoutOf, runId } from '../lib/engine/lake/layout';
+import { layoutOf, runId } from '../lib/engine/state/layout';
 import { builtInJobs } from '../lib/jobs';
 import { benchContext } from './context';
 import { CACHE } from './inputs';

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { chooseJob, jobNameOf, jobOf } from '../lib/bundling/job-choice';
-import { packageRoot } from '../lib/bundling/package-root';
-import type { RunRecord } from '../lib/engine/handover/run-record';
+import { chooseJob, jobNameOf, jobOf } from '../lib/definitions/loading/job-choice';
+import type { RunRecord } from '../lib/engine/protocol/run-record';
 import { reportSql } from '../lib/engine/reports';
+import { packageRoot } from '../lib/package-root';
 import { CACHE } from './inputs';
 import type { Contender, Finish } from './race';
 

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { chooseJob, jobOf } from '../lib/bundling/job-choice';
 import { TreeCatalog } from '../lib/catalog/tree-catalog';
 import { contextOf } from '../lib/cli/run/worker-setup';
-import type { LeaderContext } from '../lib/engine/handover/run-context';
-import { runId } from '../lib/engine/lake/layout';
+import { chooseJob, jobOf } from '../lib/definitions/loading/job-choice';
+import type { LeaderContext } from '../lib/engine/protocol/run-context';
+import { runId } from '../lib/engine/state/layout';
 
 /** The context of a run in this one process, by default on a lake in the current folder. */
 export function benchContext(nameOrPath: string, input: string, lake: string = process.cwd()): LeaderContext {

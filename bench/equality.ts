@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { chooseJob, jobOf } from '../lib/bundling/job-choice';
 import type { Table } from '../lib/catalog/catalog';
-import { layoutOf } from '../lib/engine/lake/layout';
-import { tablesOf } from '../lib/engine/lake/tables';
-import { scalarType } from '../lib/formats/columns';
+import { chooseJob, jobOf } from '../lib/definitions/loading/job-choice';
+import { layoutOf } from '../lib/engine/state/layout';
+import { tablesOf } from '../lib/engine/state/tables';
+import { scalarType } from '../lib/schema/columns';
 import { storedReports } from './contenders';
 import type { Finish } from './race';
 

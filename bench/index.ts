@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
-import { packageRoot } from '../lib/bundling/package-root';
 import { parsePositive } from '../lib/cli/flags';
 import { messageOf } from '../lib/errors';
+import { packageRoot } from '../lib/package-root';
 import { CACHE, inputFolder } from './inputs';
 import { publishResults } from './publish';
 import { Track } from './race';

@@ -1,7 +1,7 @@
 /* The user's modules that the benchmark runs. Each is named after its input and its DuckDB script. */
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { packageRoot } from '../lib/bundling/package-root';
+import { packageRoot } from '../lib/package-root';
 import { CACHE } from './inputs';
 
 const TABLES = {

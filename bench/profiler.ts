@@ -1,7 +1,7 @@
 import type { Profile } from '../lib/cost/profile';
-import { layoutOf } from '../lib/engine/lake/layout';
-import { LANE_SLOTS } from '../lib/engine/lake/partials/block';
 import { runJob, runTask } from '../lib/engine/run';
+import { layoutOf } from '../lib/engine/state/layout';
+import { LANE_SLOTS } from '../lib/engine/state/partials/block';
 import { benchContext } from './context';
 
 const sumOf = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);

@@ -1,7 +1,7 @@
 /* Keeps the tables of the manual equal to what was measured. */
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { packageRoot } from '../lib/bundling/package-root';
+import { packageRoot } from '../lib/package-root';
 import { type Figure, valueText } from './figure';
 import type { Result } from './results';
 

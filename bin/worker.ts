@@ -1,6 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { jobOf } from '../lib/bundling/job-choice';
 import { contextOf, type ResultMessage, type TaskMessage, type WorkerSetup } from '../lib/cli/run/worker-setup';
+import { jobOf } from '../lib/definitions/loading/job-choice';
 import { runTask } from '../lib/engine/run';
 import { messageOf } from '../lib/errors';
 

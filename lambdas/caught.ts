@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Caught } from './protocol';
+import type { Caught } from '../lib/constructs/runtime/protocol';
 
 /** Far below Step Functions' limit on a cause, even if every character needs four bytes. */
 const MAX_CHARACTERS = 4000;

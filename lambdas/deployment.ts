@@ -1,12 +1,12 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import * as v from 'valibot';
-import type { RunContext } from '../lib/engine/handover/run-context';
-import { signature } from '../lib/engine/handover/settings';
+import { DEPLOYMENT_VARIABLE, Deployment } from '../lib/constructs/runtime/protocol';
+import { transfersFor } from '../lib/constructs/runtime/sizes';
+import { foldersOf } from '../lib/constructs/runtime/source-places';
+import type { RunContext } from '../lib/engine/protocol/run-context';
+import { signature } from '../lib/engine/protocol/settings';
 import { S3Store } from '../lib/storage/s3-store';
 import { SourceStore } from '../lib/storage/source-store';
-import { DEPLOYMENT_VARIABLE, Deployment } from './protocol';
-import { transfersFor } from './sizes';
-import { foldersOf } from './source-places';
 
 // Made once in each sandbox, so that warm calls reuse their connections.
 

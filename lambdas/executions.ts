@@ -1,5 +1,5 @@
 import { DescribeExecutionCommand, ExecutionDoesNotExist, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
-import { Lease } from '../lib/engine/lake/lease';
+import { Lease } from '../lib/engine/state/lease';
 import { AWS_CLIENT_OPTIONS } from '../lib/storage/aws-client-options';
 import { deployment, lake } from './deployment';
 import { type StopTime, Turns } from './turns';

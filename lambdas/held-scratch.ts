@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { create, SMALL_READS } from '../lib/engine/handover/scratch';
+import { create, SMALL_READS } from '../lib/engine/protocol/scratch';
 import {
   type ByteRange,
   type Chunks,

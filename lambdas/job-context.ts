@@ -1,7 +1,7 @@
-import type { RunContext } from '../lib/engine/handover/run-context';
+import { limitsOf } from '../lib/constructs/runtime/sizes';
 import type { Job } from '../lib/engine/job';
+import type { RunContext } from '../lib/engine/protocol/run-context';
 import { codeOf, deployment, lake, sourcesOf } from './deployment';
-import { limitsOf } from './sizes';
 
 /** What the entry point that is generated at synthesis gives to a handler. */
 export interface Build {

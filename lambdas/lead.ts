@@ -1,6 +1,6 @@
+import type { LeadEvent, Run } from '../lib/constructs/runtime/protocol';
 import type { Build } from './job-context';
 import { type Handler, logged } from './logged';
-import type { LeadEvent, Run } from './protocol';
 import { leaderContext, steps } from './steps/lead-steps';
 
 /** The steps of a run that are not spread over many calls. */

@@ -1,8 +1,8 @@
+import type { TaskEvent } from '../lib/constructs/runtime/protocol';
 import { mapTask, recordCrash } from '../lib/engine/map/map';
 import { causeOf } from './caught';
 import { type Build, jobContext } from './job-context';
 import { type Handler, logged } from './logged';
-import type { TaskEvent } from './protocol';
 
 export function handlerFor(build: Build): Handler<TaskEvent, void> {
   const contextOf = jobContext(build);

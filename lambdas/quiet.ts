@@ -1,13 +1,13 @@
-import type { RunContext } from '../lib/engine/handover/run-context';
-import { pendingFiles, type RunRecord } from '../lib/engine/handover/run-record';
-import { loadScratch } from '../lib/engine/handover/scratch';
-import { signature } from '../lib/engine/handover/settings';
-import type { Claim, Left } from '../lib/engine/lake/lease';
+import { mostFiles } from '../lib/constructs/runtime/small-runs';
 import { FIRST_LISTING, listInput, listingSignature } from '../lib/engine/plan/listing';
+import type { RunContext } from '../lib/engine/protocol/run-context';
+import { pendingFiles, type RunRecord } from '../lib/engine/protocol/run-record';
+import { loadScratch } from '../lib/engine/protocol/scratch';
+import { signature } from '../lib/engine/protocol/settings';
 import { nextChoreAt } from '../lib/engine/publish/chores';
+import type { Claim, Left } from '../lib/engine/state/lease';
 import { codeOf, deployment, sourcesOf } from './deployment';
 import { withShortListing } from './short-listing';
-import { mostFiles } from './small-runs';
 
 // A run leaves in the lease what it saw, so that a check can tell without an execution that another would do nothing.
 

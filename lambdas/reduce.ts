@@ -1,7 +1,7 @@
+import type { TaskEvent } from '../lib/constructs/runtime/protocol';
 import { reduceTask } from '../lib/engine/reduce/reduce';
 import { type Build, jobContext } from './job-context';
 import { type Handler, logged } from './logged';
-import type { TaskEvent } from './protocol';
 
 export function handlerFor(build: Build): Handler<TaskEvent, void> {
   const contextOf = jobContext(build);

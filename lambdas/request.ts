@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { RunOptions } from '../lib/engine/handover/run-context';
+import type { RunOptions } from '../lib/engine/protocol/run-context';
 import { BadUsage } from '../lib/errors';
 
 const Request = v.strictObject({

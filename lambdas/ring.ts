@@ -1,7 +1,7 @@
 import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
+import type { Bell } from '../lib/constructs/runtime/protocol';
 import { AWS_CLIENT_OPTIONS } from '../lib/storage/aws-client-options';
 import { deployment } from './deployment';
-import type { Bell } from './protocol';
 
 // Left to itself, this client would send to the queue URL's host rather than to a configured endpoint.
 const queue = new SQSClient({ ...AWS_CLIENT_OPTIONS, useQueueUrlAsEndpoint: false });

@@ -1,4 +1,4 @@
-import type { RunContext } from '../lib/engine/handover/run-context';
+import type { RunContext } from '../lib/engine/protocol/run-context';
 import { listInPages, type ObjectInfo } from '../lib/storage/object-store';
 
 /** The sources, with listings that throw once they have come to `most` keys in all, chosen by the globs or not. */

@@ -1,5 +1,7 @@
-import type { LeaderContext, TaskRef } from '../lib/engine/handover/run-context';
-import { findJson, scratchFolder } from '../lib/engine/handover/scratch';
+import type { Run } from '../lib/constructs/runtime/protocol';
+import { isSmallPhase, mostFiles } from '../lib/constructs/runtime/small-runs';
+import type { LeaderContext, TaskRef } from '../lib/engine/protocol/run-context';
+import { findJson, scratchFolder } from '../lib/engine/protocol/scratch';
 import { runsReports } from '../lib/engine/reports';
 import { runTask } from '../lib/engine/run';
 import { deployment, logger } from './deployment';
@@ -7,8 +9,6 @@ import { lease, turnsOf } from './executions';
 import { HeldScratch, spread } from './held-scratch';
 import type { Build } from './job-context';
 import { type Handler, logged } from './logged';
-import type { Run } from './protocol';
-import { isSmallPhase, mostFiles } from './small-runs';
 import { acquire, newRunId } from './steps/acquire';
 import { leaderContext, steps } from './steps/lead-steps';
 import { saveHeld } from './steps/take-over';

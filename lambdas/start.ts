@@ -1,11 +1,11 @@
 import type { SQSEvent, SQSRecord } from 'aws-lambda';
 import * as v from 'valibot';
+import { Bell, NOTIFICATIONS_ON_SECONDS, STATE_MACHINE_VARIABLE } from '../lib/constructs/runtime/protocol';
 import { RunStopped } from '../lib/errors';
 import { logger } from './deployment';
 import { lease, startForBell, turnsOf } from './executions';
 import type { Build } from './job-context';
 import { type Handler, logged } from './logged';
-import { Bell, NOTIFICATIONS_ON_SECONDS, STATE_MACHINE_VARIABLE } from './protocol';
 import { isQuiet } from './quiet';
 import { ring } from './ring';
 

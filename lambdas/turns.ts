@@ -1,6 +1,6 @@
-import { type Claim, COMMAND_LEASE_MS, type Lease } from '../lib/engine/lake/lease';
+import { LAMBDA_TIMEOUT_SECONDS } from '../lib/constructs/runtime/protocol';
+import { type Claim, COMMAND_LEASE_MS, type Lease } from '../lib/engine/state/lease';
 import { RunStopped } from '../lib/errors';
-import { LAMBDA_TIMEOUT_SECONDS } from './protocol';
 
 /** When an execution stopped, in milliseconds since 1970. */
 export type StopTime = (executionArn: string) => Promise<number | 'running' | 'unknown'>;

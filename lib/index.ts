@@ -2,4 +2,4 @@
 export type { JobPipeline } from './constructs/job-pipeline';
 export { Shardlake } from './constructs/shardlake';
 export type * from './constructs/shardlake-props';
-export * from './user-jobs/api';
+export * from './definitions/api';

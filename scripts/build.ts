@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
-import { packageRoot } from '../lib/bundling/package-root';
+import { packageRoot } from '../lib/package-root';
 
 /** Native, or large and needed only by some commands, which load them when they do. */
 const EXTERNAL = [

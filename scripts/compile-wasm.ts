@@ -1,7 +1,7 @@
 /* Compiles each kernel to the `compiled.json` beside its source. With `--check`, fails if one would change instead. */
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { packageRoot } from '../lib/bundling/package-root';
+import { packageRoot } from '../lib/package-root';
 
 const PAGE_BYTES = 64 * 1024;
 /** A kernel lays out its own memory, from byte 1024 on. Its constants go below that. */

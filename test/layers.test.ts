@@ -22,24 +22,28 @@ const STEPS = ['plan', 'map', 'shuffle', 'reduce', 'publish'];
 
 /** All that a job may import from the engine. */
 const FOR_JOBS = 'engine/(job|entries/(entry|key-table|sort-keys))$';
-const jobsMayNot = (own: string) => new RegExp(`^lib/(?!${own}|formats|errors|${FOR_JOBS})|^lambdas|aws`);
+const jobsMayNot = (own: string) =>
+  new RegExp(`^lib/(?!${own}|formats|schema|setting|errors|${FOR_JOBS})|^lambdas|aws`);
 
 it.each([
   ['lib/storage/', /^lib\/(?!storage)|^lambdas/],
-  ['lib/catalog/', /^lib\/(?!catalog|formats|storage|errors)|^lambdas/],
-  ['lib/cost/', /^lib\/(constructs|cli)|aws/],
-  ['lib/formats/', /^lib\/(?!formats|storage\/object-store)|^lambdas|aws/],
-  ['lib/engine/', /^lib\/(?!engine|errors|formats|storage\/(object-store|read-ahead)|catalog\/catalog)|^lambdas|aws/],
+  ['lib/catalog/', /^lib\/(?!catalog|schema|formats|storage|errors)|^lambdas/],
+  ['lib/cost/', /^lib\/(constructs\/(?!runtime)|cli)|aws/],
+  ['lib/formats/', /^lib\/(?!formats|schema|setting|storage\/object-store)|^lambdas|aws/],
+  [
+    'lib/engine/',
+    /^lib\/(?!engine|errors|schema|setting|formats|storage\/(object-store|read-ahead)|catalog\/catalog)|^lambdas|aws/,
+  ],
   ...STEPS.map((step) => [`lib/engine/${step}/`, new RegExp(`^lib/engine/(?!${step}/)(${STEPS.join('|')})/`)] as const),
-  ...['handover', 'lake'].map(
+  ...['protocol', 'state'].map(
     (room) => [`lib/engine/${room}/`, new RegExp(`^lib/engine/(${STEPS.join('|')})/`)] as const,
   ),
   ['lib/engine/entries/', /^lib\/engine\/(?!entries\/)\w+\//],
   ['lib/jobs/', jobsMayNot('jobs')],
-  ['lib/user-jobs/', jobsMayNot('user-jobs|tables')],
-  ['lib/tables/', jobsMayNot('user-jobs|tables')],
-  ['lib/init/', /^lib\/(?!init|tables|user-jobs|formats|errors|storage\/object-store)|^lambdas|aws/],
-  ['lambdas/', /^lib\/(cli|constructs)|aws-cdk|duckdb/],
+  ['lib/definitions/job/', jobsMayNot('definitions')],
+  ['lib/definitions/table/', jobsMayNot('definitions')],
+  ['lib/init/', /^lib\/(?!init|definitions|formats|schema|setting|errors|storage\/object-store)|^lambdas|aws/],
+  ['lambdas/', /^lib\/(cli|constructs\/(?!runtime))|aws-cdk|duckdb/],
   ['lib/constructs/', /^lib\/cli|@aws-sdk/],
 ])('keeps %s to its layer', (folder, forbidden) => {
   const files = sources.filter((path) => path.startsWith(folder));

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import type { Context } from 'aws-lambda';
 import * as map from '../../lambdas/map';
 import * as reduce from '../../lambdas/reduce';
-import { type JobChoice, jobOf } from '../../lib/bundling/job-choice';
-import type { Phase, TaskRef } from '../../lib/engine/handover/run-context';
+import { type JobChoice, jobOf } from '../../lib/definitions/loading/job-choice';
+import type { Phase, TaskRef } from '../../lib/engine/protocol/run-context';
 
 /** `sandbox <step> <code> <run id> <work file>`: one function, which takes all the tasks of a phase in turn. */
 async function main([step, code, runId, workFile]: string[]): Promise<void> {

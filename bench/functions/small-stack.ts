@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { Size } from 'aws-cdk-lib';
-import { limitsOf, taskMemory } from '../../lambdas/sizes';
+import { limitsOf, taskMemory } from '../../lib/constructs/runtime/sizes';
 import { type Limits, MIB } from '../../lib/engine/limits';
 import { filesOf } from '../../test/simulation/catalog-query';
 import { SimulatedStack } from '../../test/simulation/simulated-stack';

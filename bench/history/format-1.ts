@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
-import { layoutOf } from '../../lib/engine/lake/layout';
-import { locationsOf, openLedger } from '../../lib/engine/lake/ledger';
-import { partitionsIn } from '../../lib/engine/lake/partition-set';
-import { numbersOf } from '../../lib/engine/lake/ranges';
-import { loadManifest } from '../../lib/engine/lake/stored-manifest';
+import { layoutOf } from '../../lib/engine/state/layout';
+import { locationsOf, openLedger } from '../../lib/engine/state/ledger';
+import { partitionsIn } from '../../lib/engine/state/partition-set';
+import { numbersOf } from '../../lib/engine/state/ranges';
+import { loadManifest } from '../../lib/engine/state/stored-manifest';
 import type { ObjectStore } from '../../lib/storage/object-store';
 
 /** Rewrites the state of a lake whose files are all listed as format 1 held it, to have a large one to migrate. */

@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
-import type { LeaderContext } from '../../lib/engine/handover/run-context';
-import { scratchFolder } from '../../lib/engine/handover/scratch';
-import { layoutOf } from '../../lib/engine/lake/layout';
+import type { LeaderContext } from '../../lib/engine/protocol/run-context';
+import { scratchFolder } from '../../lib/engine/protocol/scratch';
 import { runJob, runTask } from '../../lib/engine/run';
+import { layoutOf } from '../../lib/engine/state/layout';
 import type { ObjectStore } from '../../lib/storage/object-store';
 
 export interface Reading {

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import type { LeaderContext } from '../../lib/engine/handover/run-context';
+import type { LeaderContext } from '../../lib/engine/protocol/run-context';
 import { benchContext } from '../context';
 import { rewriteAsFormat1 } from './format-1';
 import { madeUpFiles } from './made-up-files';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
-import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
-import { NEW_ACCOUNT_MEMORY_MIB } from '../../lambdas/sizes';
+import { LAMBDA_TIMEOUT_SECONDS } from '../../lib/constructs/runtime/protocol';
+import { NEW_ACCOUNT_MEMORY_MIB } from '../../lib/constructs/runtime/sizes';
 import { MIB } from '../../lib/engine/limits';
 import { compiled, labelled, recordOf } from '../contenders';
 import { expectSameTables } from '../equality';

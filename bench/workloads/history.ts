@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
-import { NEW_ACCOUNT_MEMORY_MIB } from '../../lambdas/sizes';
-import { packageRoot } from '../../lib/bundling/package-root';
-import { blankRecord } from '../../lib/engine/handover/run-record';
-import { runId } from '../../lib/engine/lake/layout';
-import { recordKey } from '../../lib/engine/lake/run-records';
+import { LAMBDA_TIMEOUT_SECONDS } from '../../lib/constructs/runtime/protocol';
+import { NEW_ACCOUNT_MEMORY_MIB } from '../../lib/constructs/runtime/sizes';
 import { MAX_LISTED_FILES, MIB } from '../../lib/engine/limits';
+import { blankRecord } from '../../lib/engine/protocol/run-record';
+import { runId } from '../../lib/engine/state/layout';
+import { recordKey } from '../../lib/engine/state/run-records';
+import { packageRoot } from '../../lib/package-root';
 import { compiled, labelled, recordOf, shardlake } from '../contenders';
 import type { Figure } from '../figure';
 import type { Reading } from '../history/meter';

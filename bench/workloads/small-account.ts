@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { jobNameOf } from '../../lib/bundling/job-choice';
+import { jobNameOf } from '../../lib/definitions/loading/job-choice';
 import { MIB } from '../../lib/engine/limits';
 import { labelled, shardlake } from '../contenders';
 import { expectSameTables } from '../equality';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { packageRoot } from '../../lib/bundling/package-root';
+import { packageRoot } from '../../lib/package-root';
 import { recordOf, shardlake } from '../contenders';
 import type { Figure } from '../figure';
 import { inventArtist } from '../inputs/artist-names';

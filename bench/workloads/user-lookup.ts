@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { DEFAULT_MEMORY } from '../../lambdas/sizes';
+import { DEFAULT_MEMORY } from '../../lib/constructs/runtime/sizes';
 import { MAX_LOOKUP_BYTES, MIB } from '../../lib/engine/limits';
 import { shardlake } from '../contenders';
 import { expectSameRows, tableOf } from '../equality';

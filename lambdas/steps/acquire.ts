@@ -1,6 +1,6 @@
-import { runId } from '../../lib/engine/lake/layout';
+import type { Run } from '../../lib/constructs/runtime/protocol';
+import { runId } from '../../lib/engine/state/layout';
 import { RunStopped } from '../../lib/errors';
-import type { Run } from '../protocol';
 import { parseRequest } from '../request';
 import type { Turns } from '../turns';
 

@@ -1,9 +1,15 @@
 import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
-import type { RunRecord } from '../../lib/engine/handover/run-record';
+import {
+  METRIC_NAMESPACE,
+  type MetricName,
+  metricDimensions,
+  PUBLISHED_EVENT,
+  type Run,
+} from '../../lib/constructs/runtime/protocol';
+import type { RunRecord } from '../../lib/engine/protocol/run-record';
 import { AWS_CLIENT_OPTIONS } from '../../lib/storage/aws-client-options';
 import { deployment, logger } from '../deployment';
-import { METRIC_NAMESPACE, type MetricName, metricDimensions, PUBLISHED_EVENT, type Run } from '../protocol';
 
 const { database, job } = deployment;
 const { service, ...defaultDimensions } = metricDimensions(database, job);

@@ -1,8 +1,8 @@
-import type { RunContext } from '../../lib/engine/handover/run-context';
-import { saveOnce } from '../../lib/engine/handover/scratch';
+import type { Run } from '../../lib/constructs/runtime/protocol';
+import type { RunContext } from '../../lib/engine/protocol/run-context';
+import { saveOnce } from '../../lib/engine/protocol/scratch';
 import { RunStopped } from '../../lib/errors';
 import { type HeldObjects, spread } from '../held-scratch';
-import type { Run } from '../protocol';
 
 /*
  * A small run's call may die at any moment, or only seem to. One object, written once, settles who commits: the call

@@ -1,4 +1,4 @@
-import type { Columns } from '../formats/columns';
+import type { Columns } from '../schema/columns';
 
 export interface Table {
   readonly job: string;

@@ -1,4 +1,4 @@
-import { type ColumnType, isText } from '../formats/columns';
+import { type ColumnType, isText } from '../schema/columns';
 import type { Table } from './catalog';
 
 /** Glue names the types as we do, but has none for JSON, and every column may hold null. */

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { globFault } from '../engine/handover/globs';
+import { globFault } from '../engine/protocol/globs';
 
 const UNITS: Record<string, number> = { k: 1, m: 2, g: 3, t: 4 };
 

@@ -1,11 +1,11 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { didYouMean } from '../engine/did-you-mean';
-import { type Globs, globFault } from '../engine/handover/globs';
-import type { SourceFolder } from '../engine/handover/run-context';
-import type { RunRecord } from '../engine/handover/run-record';
 import type { Job } from '../engine/job';
-import { SCRATCH_FOLDER } from '../engine/lake/layout';
+import { type Globs, globFault } from '../engine/protocol/globs';
+import type { SourceFolder } from '../engine/protocol/run-context';
+import type { RunRecord } from '../engine/protocol/run-record';
+import { SCRATCH_FOLDER } from '../engine/state/layout';
 import { BadUsage, RunStopped } from '../errors';
 import { FolderStore } from '../storage/folder-store';
 import type { ObjectStore } from '../storage/object-store';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
-import { packageRoot } from '../bundling/package-root';
+import { packageRoot } from '../package-root';
 import { addFetchCommand } from './commands/fetch';
 import { addInitCommand } from './commands/init';
 import { addJobsCommand } from './commands/jobs';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Claim, COMMAND_LEASE_MS, Lease } from '../engine/lake/lease';
+import { type Claim, COMMAND_LEASE_MS, Lease } from '../engine/state/lease';
 import { RunStopped } from '../errors';
 import type { ObjectStore } from '../storage/object-store';
 import type { Lock } from './run/folder-lock';

@@ -1,9 +1,9 @@
 import { Size, Token } from 'aws-cdk-lib';
 import { type IKey, Key } from 'aws-cdk-lib/aws-kms';
 import type { Construct } from 'constructs';
-import { type TaskMemory, taskMemory } from '../../lambdas/sizes';
 import { MIB } from '../engine/limits';
 import { BadUsage } from '../errors';
+import { type TaskMemory, taskMemory } from './runtime/sizes';
 import { bytesOf, within } from './within';
 
 /** The props that fit a stack to the quotas and rules of its account. */

@@ -5,8 +5,8 @@ import { Stage } from 'aws-cdk-lib';
 import { Code } from 'aws-cdk-lib/aws-lambda';
 import type { Construct } from 'constructs';
 import { buildSync } from 'esbuild';
-import { packageRoot } from '../bundling/package-root';
-import { userJobBuildOptions } from '../bundling/user-job';
+import { userJobBuildOptions } from '../definitions/loading/user-job';
+import { packageRoot } from '../package-root';
 import type { ChosenJob } from './configuration';
 
 const JOB_HANDLERS = ['small', 'lead', 'map', 'reduce'] as const;

@@ -4,6 +4,13 @@ import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
+import { layoutOf } from '../engine/state/layout';
+import { acknowledge } from './acknowledge';
+import { bundleHandlers, type HandlerName } from './bundles';
+import type { ChosenJob, Configuration } from './configuration';
+import { grantInput, placedSources } from './job-input';
+import { pascalCase } from './output-names';
+import type { QueryLayer } from './query-layer';
 import {
   DEPLOYMENT_VARIABLE,
   type Deployment,
@@ -11,15 +18,8 @@ import {
   PUBLISHED_EVENT,
   QUERY_RESULTS,
   START_MEMORY_MIB,
-} from '../../lambdas/protocol';
-import { entryBytes } from '../../lambdas/sizes';
-import { layoutOf } from '../engine/lake/layout';
-import { acknowledge } from './acknowledge';
-import { bundleHandlers, type HandlerName } from './bundles';
-import type { ChosenJob, Configuration } from './configuration';
-import { grantInput, placedSources } from './job-input';
-import { pascalCase } from './output-names';
-import type { QueryLayer } from './query-layer';
+} from './runtime/protocol';
+import { entryBytes } from './runtime/sizes';
 import type { Storage } from './storage';
 
 /** It makes a few small calls, and SQS delivers its bells again if one of them hangs. */

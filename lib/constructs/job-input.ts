@@ -1,7 +1,7 @@
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
-import { defaultPrefix, type PlacedSources } from '../../lambdas/source-places';
 import type { ChosenJob } from './configuration';
+import { defaultPrefix, type PlacedSources } from './runtime/source-places';
 import { type ChosenSource, isSameBucket } from './source-configuration';
 import type { Storage } from './storage';
 

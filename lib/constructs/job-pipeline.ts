@@ -6,11 +6,11 @@ import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { METRIC_NAMESPACE, type MetricName, metricDimensions, PUBLISHED_EVENT } from '../../lambdas/protocol';
-import { tablesOf } from '../engine/lake/tables';
+import { tablesOf } from '../engine/state/tables';
 import { withOwnPolicy } from './acknowledge';
 import { JobFunctions, type JobSite } from './job-functions';
 import { doubtfulPrefixesOf, overlapsOf, uploadAreas } from './job-input';
+import { METRIC_NAMESPACE, type MetricName, metricDimensions, PUBLISHED_EVENT } from './runtime/protocol';
 import { failedExecutions, Trigger } from './trigger';
 import { Workflow } from './workflow/workflow';
 

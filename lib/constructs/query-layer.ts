@@ -3,17 +3,17 @@ import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import { Construct, type IConstruct } from 'constructs';
-import { QUERY_RESULTS } from '../../lambdas/protocol';
 import { glueStorage } from '../catalog/glue-storage';
 import type { Job } from '../engine/job';
-import { layoutOf } from '../engine/lake/layout';
-import { tablesOf } from '../engine/lake/tables';
 import { reportSql } from '../engine/reports';
+import { layoutOf } from '../engine/state/layout';
+import { tablesOf } from '../engine/state/tables';
 import { catalogKeyOf } from './account-props';
 import { withOwnPolicy } from './acknowledge';
 import type { Configuration } from './configuration';
 import { pascalCase } from './output-names';
 import { QueryRights } from './query-rights';
+import { QUERY_RESULTS } from './runtime/protocol';
 import type { Storage } from './storage';
 
 /** What SQL sees: the Glue database with its tables, and the Athena workgroup with its saved queries. */

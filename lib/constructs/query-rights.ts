@@ -2,12 +2,12 @@ import { Stack } from 'aws-cdk-lib';
 import type { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
-import { QUERY_RESULTS } from '../../lambdas/protocol';
 import type { Job } from '../engine/job';
-import { layoutOf } from '../engine/lake/layout';
-import { tablesOf } from '../engine/lake/tables';
+import { layoutOf } from '../engine/state/layout';
+import { tablesOf } from '../engine/state/tables';
 import type { AccountProps } from './account-props';
 import { type Permission, permit } from './lake-formation';
+import { QUERY_RESULTS } from './runtime/protocol';
 import type { Storage } from './storage';
 
 const READ_PARTITIONS = ['glue:GetTable', 'glue:GetPartition', 'glue:GetPartitions', 'glue:BatchGetPartition'];

@@ -3,7 +3,6 @@ import type { Alarm, Dashboard } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { NEW_ACCOUNT_MEMORY_MIB } from '../../lambdas/sizes';
 import { BadUsage } from '../errors';
 import { type Configuration, configure } from './configuration';
 import { JobPipeline } from './job-pipeline';
@@ -11,6 +10,7 @@ import { Monitoring } from './monitoring';
 import { pascalCase } from './output-names';
 import { addOutputs } from './outputs';
 import { QueryLayer } from './query-layer';
+import { NEW_ACCOUNT_MEMORY_MIB } from './runtime/sizes';
 import type { ShardlakeProps } from './shardlake-props';
 import { Storage } from './storage';
 

@@ -1,10 +1,10 @@
 import { Token } from 'aws-cdk-lib';
 import type { CfnBucket, IBucket } from 'aws-cdk-lib/aws-s3';
-import { defaultPrefix } from '../../lambdas/source-places';
 import { didYouMean } from '../engine/did-you-mean';
-import { globFault } from '../engine/handover/globs';
 import type { Job } from '../engine/job';
+import { globFault } from '../engine/protocol/globs';
 import { BadUsage } from '../errors';
+import { defaultPrefix } from './runtime/source-places';
 import type { SourceProps } from './shardlake-props';
 
 const FIELDS = ['prefix', 'include', 'exclude', 'bucket'];

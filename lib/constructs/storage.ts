@@ -3,10 +3,10 @@ import { type CommonGrantOptions, Grant, type IGrantable } from 'aws-cdk-lib/aws
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { QUERY_RESULTS } from '../../lambdas/protocol';
-import { layoutOf } from '../engine/lake/layout';
+import { layoutOf } from '../engine/state/layout';
 import { acknowledge } from './acknowledge';
 import type { Configuration } from './configuration';
+import { QUERY_RESULTS } from './runtime/protocol';
 import { isSameBucket } from './source-configuration';
 
 /** Longer than any run, and long enough to look into one that failed before a weekend. */

@@ -4,10 +4,10 @@ import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import type { Bell } from '../../lambdas/protocol';
 import { acknowledge } from './acknowledge';
 import type { JobSite } from './job-functions';
 import { uploadAreas } from './job-input';
+import type { Bell } from './runtime/protocol';
 import type { Workflow } from './workflow/workflow';
 
 /** How long a burst of uploads is gathered. Lambda may wait this long on a quiet queue in any case. */

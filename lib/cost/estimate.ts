@@ -1,7 +1,7 @@
-import { LAMBDA_TIMEOUT_SECONDS } from '../../lambdas/protocol';
-import { limitsOf, type TaskMemory } from '../../lambdas/sizes';
-import { PIECE_BYTES } from '../engine/lake/partials/read-blocks';
+import { LAMBDA_TIMEOUT_SECONDS } from '../constructs/runtime/protocol';
+import { limitsOf, type TaskMemory } from '../constructs/runtime/sizes';
 import { reduceTaskBytes } from '../engine/shuffle/lanes';
+import { PIECE_BYTES } from '../engine/state/partials/read-blocks';
 import { LARGE_PARTS } from '../storage/s3-parts';
 import { LAMBDA } from './prices';
 import type { Profile } from './profile';

@@ -1,7 +1,7 @@
-import { START_MEMORY_MIB } from '../../lambdas/protocol';
-import { isSmallPhase } from '../../lambdas/small-runs';
-import type { LeaderContext, RunContext, RunOptions } from '../engine/handover/run-context';
-import type { RunRecord } from '../engine/handover/run-record';
+import { START_MEMORY_MIB } from '../constructs/runtime/protocol';
+import { isSmallPhase } from '../constructs/runtime/small-runs';
+import type { LeaderContext, RunContext, RunOptions } from '../engine/protocol/run-context';
+import type { RunRecord } from '../engine/protocol/run-record';
 import { GRACE_MS } from '../engine/publish/sweep';
 import { runJob, runTask } from '../engine/run';
 import type { Setup } from './estimate';

@@ -1,6 +1,6 @@
-import type { Columns, RowFeed } from '../formats/columns';
 import type { Format } from '../formats/format';
-import type { Setting, Settings } from '../formats/setting';
+import type { Columns, RowFeed } from '../schema/columns';
+import type { Setting, Settings } from '../setting';
 import type { Count, Entry } from './entries/entry';
 import type { KeyTable } from './entries/key-table';
 

@@ -1,12 +1,12 @@
 import { RunStopped } from '../errors';
 import { Refusal } from '../formats/format';
-import { forSource, type Settings } from '../formats/setting';
-import { PinnedFile } from './handover/input-file';
-import type { RunContext } from './handover/run-context';
+import { forSource, type Settings } from '../setting';
 import type { Emitter, PrepareContext } from './job';
-import { keyOf, nameOf } from './lake/files';
-import { isPureLookup } from './lake/tables';
 import { listInput } from './plan/listing';
+import { PinnedFile } from './protocol/input-file';
+import type { RunContext } from './protocol/run-context';
+import { keyOf, nameOf } from './state/files';
+import { isPureLookup } from './state/tables';
 
 /** The sources that are only lookups, straight from the input and without their bad records. No lake is touched. */
 export async function readLookups(

@@ -1,8 +1,8 @@
-import type { LeaderContext, Phase, RunContext, RunOptions, TaskRef } from './handover/run-context';
-import type { RunRecord } from './handover/run-record';
-import { findJson } from './handover/scratch';
 import { mapTask } from './map/map';
 import { plan } from './plan/plan';
+import type { LeaderContext, Phase, RunContext, RunOptions, TaskRef } from './protocol/run-context';
+import type { RunRecord } from './protocol/run-record';
+import { findJson } from './protocol/scratch';
 import { publish } from './publish/publish';
 import { reduceTask } from './reduce/reduce';
 import { shuffle } from './shuffle/shuffle';

@@ -1,13 +1,13 @@
 import type { ObjectStore } from '../storage/object-store';
-import type { RunContext } from './handover/run-context';
-import type { RunRecord } from './handover/run-record';
-import type { ListedFile } from './handover/run-state';
-import { findJson } from './handover/scratch';
-import { isVersion, keyOf, nameIn, nameOf, restorableUntil, type Version } from './lake/files';
-import { type Ledger, openLedger } from './lake/ledger';
-import type { Manifest } from './lake/manifest';
-import { lastRecordKeys } from './lake/run-records';
 import { type Listing, surveyInput } from './plan/listing';
+import type { RunContext } from './protocol/run-context';
+import type { RunRecord } from './protocol/run-record';
+import type { ListedFile } from './protocol/run-state';
+import { findJson } from './protocol/scratch';
+import { isVersion, keyOf, nameIn, nameOf, restorableUntil, type Version } from './state/files';
+import { type Ledger, openLedger } from './state/ledger';
+import type { Manifest } from './state/manifest';
+import { lastRecordKeys } from './state/run-records';
 
 const RUNS_SHOWN = 5;
 

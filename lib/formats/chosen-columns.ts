@@ -1,4 +1,4 @@
-import { shown } from './format';
+import { shown } from '../schema/reject';
 
 /** A header or a JSON path, or a place counted from 1. */
 export type ColumnName = string | number;

@@ -1,5 +1,6 @@
+import { Reject } from '../schema/reject';
+import type { Settings } from '../setting';
 import type { ByteRange, Chunks } from '../storage/object-store';
-import type { Settings } from './setting';
 
 /** A file's dialect comes from this many of its first bytes. */
 export const HEAD_BYTES = 64 * 1024;
@@ -28,34 +29,6 @@ export interface FileShard<D extends Dialect = Dialect> {
   readonly dialect: D;
   readonly settings: Settings;
 }
-
-export type RejectReason =
-  'malformed' | 'field_count' | 'missing_value' | 'bad_time' | 'bad_number' | 'bad_text' | 'too_long';
-
-/**
- * Thrown or returned for one bad record. The message gives the value, the cause and any remedy, but not the place.
- * Not an `Error`, whose stack trace would cost many times more than reading the record.
- */
-export class Reject {
-  readonly name = 'Reject';
-
-  constructor(
-    readonly reason: RejectReason,
-    readonly message: string,
-  ) {}
-}
-
-/** Parsers return their `Reject`, which is cheaper than throwing it. This is for callers that would rather throw. */
-export function orThrow<T>(value: T | Reject): T {
-  if (value instanceof Reject) throw value;
-  return value;
-}
-
-const SHOWN_CHARACTERS = 60;
-
-/** A user's text as a message shows it: in quotes, short, and with control characters escaped. */
-export const shown = (text: string): string =>
-  JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
 
 /** Thrown for a file that cannot be read at all. The message gives place, cause and remedy, but not the file. */
 export class Refusal extends Error {

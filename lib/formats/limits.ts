@@ -1,4 +1,5 @@
-import { Refusal, Reject } from './format';
+import { Reject } from '../schema/reject';
+import { Refusal } from './format';
 
 const MIB = 1024 * 1024;
 

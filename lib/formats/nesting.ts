@@ -1,4 +1,4 @@
-import { Reject } from './format';
+import { Reject } from '../schema/reject';
 
 /** Of JSON and XML, counting the record itself. */
 export const MAX_NESTING = 64;

@@ -1,4 +1,4 @@
-import type { ColumnFeed } from './columns';
+import type { ColumnFeed } from '../schema/columns';
 
 /*
  * Several values in one key, value or lookup record, in an order that writer and reader agree on.

@@ -1,4 +1,4 @@
-import { choice, type Setting } from './setting';
+import { choice, type Setting } from '../setting';
 
 /** The settings of reading that every job has. Each settles something that a file may leave open. */
 export const readingSettings: Readonly<Record<string, Setting>> = {

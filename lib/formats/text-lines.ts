@@ -1,5 +1,5 @@
+import type { Settings } from '../setting';
 import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from './format';
-import type { Settings } from './setting';
 import { decodeLossy, decodeText } from './text/encoding';
 import { readLines } from './text/lines';
 import { detectText, type TextDialect } from './text/text-file';

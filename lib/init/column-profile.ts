@@ -1,6 +1,6 @@
 import type { Field, FieldRecord } from '../formats/fields/fields';
 import { placesOf } from '../formats/fields/wanted';
-import type { Settings } from '../formats/setting';
+import type { Settings } from '../setting';
 import { BooleanEvidence, type Evidence } from './evidence';
 import { snakeCase } from './names';
 import { NumberEvidence } from './number-evidence';

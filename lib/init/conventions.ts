@@ -1,6 +1,6 @@
 import type { CsvDialect } from '../formats/fields/csv-dialect';
-import { shown } from '../formats/format';
-import type { Settings } from '../formats/setting';
+import { shown } from '../schema/reject';
+import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';
 import type { DecimalMark } from './number-evidence';
 import type { Survey } from './survey';

@@ -2,7 +2,7 @@ import { csvFields } from '../formats/fields/csv-fields';
 import type { FieldRecord } from '../formats/fields/fields';
 import type { Wanted } from '../formats/fields/wanted';
 import type { InputFile } from '../formats/format';
-import type { Settings } from '../formats/setting';
+import type { Settings } from '../setting';
 import { logOf, sampleFile } from './sample';
 
 const FIRST_BYTES = 16 * 1024;

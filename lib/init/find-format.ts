@@ -1,10 +1,11 @@
-import { type InputFile, Reject } from '../formats/format';
+import type { TableDefinition } from '../definitions/table/definition';
+import type { InputFile } from '../formats/format';
 import { ALB_LOG } from '../formats/logs/alb-log';
 import { COMBINED_LOG } from '../formats/logs/combined-log';
 import type { LogLayout } from '../formats/logs/log-format';
-import type { Settings } from '../formats/setting';
 import { detectText } from '../formats/text/text-file';
-import type { TableDefinition } from '../tables/definition';
+import { Reject } from '../schema/reject';
+import type { Settings } from '../setting';
 import { jsonRecords } from './json-records';
 import { xmlRecords } from './xml-records';
 

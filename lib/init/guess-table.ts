@@ -1,11 +1,11 @@
-import { type ColumnType, isText, scalarType } from '../formats/columns';
+import type { ColumnDefinition, TableDefinition } from '../definitions/table/definition';
+import { REST } from '../definitions/table/table';
 import type { CsvDialect } from '../formats/fields/csv-dialect';
 import { nullMarkers } from '../formats/fields/parse-field';
 import { placesOf } from '../formats/fields/wanted';
-import { shown } from '../formats/format';
-import type { Settings } from '../formats/setting';
-import type { ColumnDefinition, TableDefinition } from '../tables/definition';
-import { REST } from '../tables/table';
+import { type ColumnType, isText, scalarType } from '../schema/columns';
+import { shown } from '../schema/reject';
+import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';
 import { type Conventions, conventionsOf, hasDelimiter } from './conventions';
 import { LOGS } from './find-format';

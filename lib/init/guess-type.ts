@@ -1,5 +1,5 @@
-import type { ColumnType } from '../formats/columns';
-import { shown } from '../formats/format';
+import type { ColumnType } from '../schema/columns';
+import { shown } from '../schema/reject';
 import type { ColumnProfile } from './column-profile';
 import type { Conventions } from './conventions';
 import type { FormatName } from './find-format';

@@ -1,4 +1,4 @@
-import type { TableDefinition } from '../tables/definition';
+import type { TableDefinition } from '../definitions/table/definition';
 
 /** Quotes, backslashes, and whatever an editor would hide or act on: controls, direction marks, odd spaces. */
 const ESCAPED = /['\\]|(?! )[\p{C}\p{Z}]/gu;

@@ -1,7 +1,7 @@
-import type { ColumnType } from '../formats/columns';
 import type { Field } from '../formats/fields/fields';
-import { parseDecimal, parseDouble, parseWhole } from '../formats/fields/numbers';
-import { Reject } from '../formats/format';
+import type { ColumnType } from '../schema/columns';
+import { parseDecimal, parseDouble, parseWhole } from '../schema/numbers';
+import { Reject } from '../schema/reject';
 import { Evidence } from './evidence';
 
 export type DecimalMark = 'point' | 'comma';

@@ -1,5 +1,5 @@
 import type { FieldRecord } from '../formats/fields/fields';
-import { shown } from '../formats/format';
+import { shown } from '../schema/reject';
 
 const TOTAL = /^((grand |sub-?)?totals?|totale|sum|summe|gesamt|итого|合計|合计):?$/i;
 /** With more such rows than this, they are how the data is. */

@@ -1,8 +1,8 @@
+import { gunzip } from '../formats/codecs/gzip';
 import type { FieldFormat, FieldRecord } from '../formats/fields/fields';
 import { type InputFile, type RecordHandler, type RecordLog, Uncuttable } from '../formats/format';
-import type { Settings } from '../formats/setting';
-import { gunzip } from '../formats/text/gzip';
 import type { TextDialect } from '../formats/text/text-file';
+import type { Settings } from '../setting';
 import type { ByteRange, Chunks } from '../storage/object-store';
 
 /** A large file is read in stretches of about this size, from its first byte to its last. */

@@ -1,8 +1,8 @@
-import { parseTimestamp } from '../formats/fields/times';
-import { Reject } from '../formats/format';
-import type { Settings } from '../formats/setting';
-import { calendarTime } from '../formats/values/calendar-time';
-import { DAY_MS } from '../formats/values/time-zone';
+import { calendarTime } from '../schema/calendar-time';
+import { Reject } from '../schema/reject';
+import { DAY_MS } from '../schema/time-zone';
+import { parseTimestamp } from '../schema/times';
+import type { Settings } from '../setting';
 import { Evidence } from './evidence';
 
 export type DateOrder = 'mdy' | 'dmy';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { holdS3Lake } from '../../lib/cli/s3-lease';
-import { COMMAND_LEASE_MS, Lease } from '../../lib/engine/lake/lease';
+import { COMMAND_LEASE_MS, Lease } from '../../lib/engine/state/lease';
 import { FolderStore } from '../../lib/storage/folder-store';
 
 let lake: FolderStore;

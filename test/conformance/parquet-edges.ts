@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type ColumnType, FIRST_DAY, LAST_DAY } from '../../lib/formats/columns';
 import type { Codec } from '../../lib/formats/parquet/compression';
+import { type ColumnType, FIRST_DAY, LAST_DAY } from '../../lib/schema/columns';
 import { fileOf, joined, select } from '../formats/parquet/files';
 import { type Case, caseOf, cellOf } from './parquet-questions';
 

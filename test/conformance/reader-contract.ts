@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { tablesOf } from '../../lib/engine/lake/tables';
+import { tablesOf } from '../../lib/engine/state/tables';
 import { builtInJobs } from '../../lib/jobs';
 import { select } from '../formats/parquet/files';
 import { joinedCase, largeCase, runExample, tableCase } from './parquet-cases';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Size } from 'aws-cdk-lib';
-import { packageRoot } from '../../lib/bundling/package-root';
 import { builtInJobs } from '../../lib/jobs';
+import { packageRoot } from '../../lib/package-root';
 import { start } from '../cli/command';
 import { tempFolder } from '../engine/local-run';
 import { plays } from '../engine/plays';

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageRoot } from '../../lib/bundling/package-root';
 import { OUTPUTS } from '../../lib/constructs/output-names';
-import { tablesOf } from '../../lib/engine/lake/tables';
+import { tablesOf } from '../../lib/engine/state/tables';
 import { builtInJobs } from '../../lib/jobs';
+import { packageRoot } from '../../lib/package-root';
 import { appStack, synthesize } from './synthesize';
 
 const jobs = Object.values(builtInJobs);

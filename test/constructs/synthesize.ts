@@ -6,10 +6,10 @@ import { Template } from 'aws-cdk-lib/assertions';
 import { Schedule } from 'aws-cdk-lib/aws-events';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Topic } from 'aws-cdk-lib/aws-sns';
-import { packageRoot } from '../../lib/bundling/package-root';
 import { Shardlake } from '../../lib/constructs/shardlake';
 import type { ShardlakeProps } from '../../lib/constructs/shardlake-props';
 import { stackFromContext } from '../../lib/constructs/shardlake-stack';
+import { packageRoot } from '../../lib/package-root';
 
 // CDK's template validator takes seconds to start in each test file. The checkers' tests turn it on.
 process.env.CDK_VALIDATION = 'false';

@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import type { RunOptions } from '../../lib/engine/handover/run-context';
+import type { RunOptions } from '../../lib/engine/protocol/run-context';
 import type { LocalRun } from './local-run';
 import { type Watcher, watched, watchedSources } from './watched-store';
 

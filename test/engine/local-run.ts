@@ -5,10 +5,10 @@ import { dirname, join } from 'node:path';
 import { TreeCatalog } from '../../lib/catalog/tree-catalog';
 import { openDuckDb } from '../../lib/cli/sql/duckdb';
 import { allRows, Digits } from '../../lib/cli/sql/engine';
-import type { LeaderContext, RunOptions } from '../../lib/engine/handover/run-context';
 import type { Job } from '../../lib/engine/job';
-import { runId } from '../../lib/engine/lake/layout';
+import type { LeaderContext, RunOptions } from '../../lib/engine/protocol/run-context';
 import { runJob, runTask, type Scheduler } from '../../lib/engine/run';
+import { runId } from '../../lib/engine/state/layout';
 import { FolderStore } from '../../lib/storage/folder-store';
 
 const made: string[] = [];

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { openLedger } from '../../lib/engine/lake/ledger';
-import { loadManifest } from '../../lib/engine/lake/stored-manifest';
+import { openLedger } from '../../lib/engine/state/ledger';
+import { loadManifest } from '../../lib/engine/state/stored-manifest';
 import { artistPlays } from '../../lib/jobs/artist-plays';
 import { LocalRun } from './local-run';
 

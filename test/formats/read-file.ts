@@ -1,12 +1,6 @@
-import {
-  type Format,
-  HEAD_BYTES,
-  type InputFile,
-  type RecordLog,
-  type Reject,
-  Uncuttable,
-} from '../../lib/formats/format';
-import type { Settings } from '../../lib/formats/setting';
+import { type Format, HEAD_BYTES, type InputFile, type RecordLog, Uncuttable } from '../../lib/formats/format';
+import type { Reject } from '../../lib/schema/reject';
+import type { Settings } from '../../lib/setting';
 import type { ByteRange } from '../../lib/storage/object-store';
 
 export interface ReadOptions {

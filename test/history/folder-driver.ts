@@ -1,5 +1,5 @@
-import type { RunOptions } from '../../lib/engine/handover/run-context';
 import { moreToDo } from '../../lib/engine/plan/listing';
+import type { RunOptions } from '../../lib/engine/protocol/run-context';
 import { runJob } from '../../lib/engine/run';
 import { RunStopped } from '../../lib/errors';
 import { type LocalRun, oneByOne } from '../engine/local-run';

@@ -1,4 +1,4 @@
-import { tablesOf } from '../../lib/engine/lake/tables';
+import { tablesOf } from '../../lib/engine/state/tables';
 import { builtInJobs } from '../../lib/jobs';
 import { LocalRun } from '../engine/local-run';
 

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
-import { PinnedFile } from '../../lib/engine/handover/input-file';
+import { defineTable } from '../../lib/definitions/table/define-table';
+import type { TableDefinition } from '../../lib/definitions/table/definition';
+import { declarationOf } from '../../lib/definitions/table/table';
 import type { Job } from '../../lib/engine/job';
+import { PinnedFile } from '../../lib/engine/protocol/input-file';
 import type { Choices } from '../../lib/init/choose-reader';
 import { guessTable } from '../../lib/init/guess-table';
 import { moduleText } from '../../lib/init/module-text';
 import { surveyOf } from '../../lib/init/survey';
 import { FolderStore } from '../../lib/storage/folder-store';
-import { defineTable } from '../../lib/tables/define-table';
-import type { TableDefinition } from '../../lib/tables/definition';
-import { declarationOf } from '../../lib/tables/table';
 import { LocalRun, tempFolder, writeFiles } from '../engine/local-run';
 
 export type Input = string | Buffer | Record<string, string | Buffer>;

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { acquire } from '../../lambdas/steps/acquire';
 import { type StopTime, Turns } from '../../lambdas/turns';
-import { Lease } from '../../lib/engine/lake/lease';
+import { Lease } from '../../lib/engine/state/lease';
 import { FolderStore } from '../../lib/storage/folder-store';
 
 const BELL = { bell: true };

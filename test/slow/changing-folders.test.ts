@@ -1,11 +1,11 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import type { RunOptions } from '../../lib/engine/handover/run-context';
+import type { RunOptions } from '../../lib/engine/protocol/run-context';
 import { shardlake } from '../cli/command';
-import { ALL_PLAYS, oldLake } from '../engine/lake/old-lake';
 import { viewer, WEEKS_MS } from '../engine/plan/viewer';
 import { ledgerOf, plays, playsRun, total, treeOf } from '../engine/plays';
+import { ALL_PLAYS, oldLake } from '../engine/state/old-lake';
 
 const queen = (count: number) => plays(['Queen', 1, count]);
 

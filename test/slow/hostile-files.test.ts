@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import type { RunRecord } from '../../lib/engine/handover/run-record';
 import { MAX_PARTITIONS_PER_FILE, MIB } from '../../lib/engine/limits';
+import type { RunRecord } from '../../lib/engine/protocol/run-record';
 import { queryLake, tempFolder, writeFiles } from '../engine/local-run';
 
 const CLI = join(__dirname, '../../dist/shardlake.js');

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
-import { checkLookupsMapped } from '../../lib/engine/handover/lookup-checks';
-import { blankRecord } from '../../lib/engine/handover/run-record';
-import { openLedger } from '../../lib/engine/lake/ledger';
-import { emptyManifest } from '../../lib/engine/lake/manifest';
 import { MIB } from '../../lib/engine/limits';
-import { gunzip } from '../../lib/formats/text/gzip';
+import { checkLookupsMapped } from '../../lib/engine/protocol/lookup-checks';
+import { blankRecord } from '../../lib/engine/protocol/run-record';
+import { openLedger } from '../../lib/engine/state/ledger';
+import { emptyManifest } from '../../lib/engine/state/manifest';
+import { gunzip } from '../../lib/formats/codecs/gzip';
 import { plays, playsRun, total } from '../engine/plays';
 
 /* The limits of docs/input.md that no quicker test reaches, each from both sides. */

@@ -1,8 +1,17 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { deathsOf, saveLake } from '../engine/fault-sweep';
-import { ALL_PLAYS, FIRST, manifestPath, oldLake, onFirstDay, pathsRead, SECOND, total } from '../engine/lake/old-lake';
 import { ledgerOf, treeOf } from '../engine/plays';
+import {
+  ALL_PLAYS,
+  FIRST,
+  manifestPath,
+  oldLake,
+  onFirstDay,
+  pathsRead,
+  SECOND,
+  total,
+} from '../engine/state/old-lake';
 
 describe.each([
   ['that stays in the manifest', 0],

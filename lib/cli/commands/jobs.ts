@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { chooseJob, jobOf } from '../../bundling/job-choice';
-import { settingsOf } from '../../engine/handover/settings';
+import { chooseJob, jobOf } from '../../definitions/loading/job-choice';
 import type { Job, Source } from '../../engine/job';
-import { tablesOf } from '../../engine/lake/tables';
+import { settingsOf } from '../../engine/protocol/settings';
+import { tablesOf } from '../../engine/state/tables';
 import { builtInJobs } from '../../jobs';
 import { examples } from '../flags';
 import { print, section } from '../output/terminal';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { checkSettings, withDefaults } from '../../engine/handover/settings';
 import type { PrepareContext } from '../../engine/job';
-import { loadManifest } from '../../engine/lake/stored-manifest';
+import { checkSettings, withDefaults } from '../../engine/protocol/settings';
 import { readLookups } from '../../engine/read-lookups';
 import { committedLookups } from '../../engine/reduce/lookups';
+import { loadManifest } from '../../engine/state/stored-manifest';
 import { BadUsage, RunStopped } from '../../errors';
 import { artistPlays as job } from '../../jobs/artist-plays';
 import { type Explanation, Matcher } from '../../jobs/artist-plays/matching/matcher';

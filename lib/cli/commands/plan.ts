@@ -8,21 +8,21 @@ import {
   defaultShardMib,
   entryBytes,
   taskMemory,
-} from '../../../lambdas/sizes';
-import { isSmallPhase, mostFiles } from '../../../lambdas/small-runs';
-import { chooseJob, jobOf } from '../../bundling/job-choice';
+} from '../../constructs/runtime/sizes';
+import { isSmallPhase, mostFiles } from '../../constructs/runtime/small-runs';
 import { estimate, type ShardSize } from '../../cost/estimate';
 import { basisOf } from '../../cost/profile';
 import { RehearsalLake } from '../../cost/rehearsal-store';
 import { estimateSmall, rehearse } from '../../cost/small-run';
-import type { Shard } from '../../engine/handover/run-state';
-import { checkSettings } from '../../engine/handover/settings';
-import { pieceBytes, shardBytesOf, textBytes } from '../../engine/handover/shards';
-import { layoutOf, runId } from '../../engine/lake/layout';
+import { chooseJob, jobOf } from '../../definitions/loading/job-choice';
 import { MIB } from '../../engine/limits';
 import { surveyInput } from '../../engine/plan/listing';
 import { draftRun } from '../../engine/plan/plan';
+import type { Shard } from '../../engine/protocol/run-state';
+import { checkSettings } from '../../engine/protocol/settings';
+import { pieceBytes, shardBytesOf, textBytes } from '../../engine/protocol/shards';
 import { runsReports } from '../../engine/reports';
+import { layoutOf, runId } from '../../engine/state/layout';
 import { examples, parseBytes, parsePair, parsePlace, parsePositive, withInputFlags } from '../flags';
 import { jsonText } from '../output/rows';
 import { byteSize, count, duration, plural, print, section } from '../output/terminal';

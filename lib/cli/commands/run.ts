@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { type Command, Option } from 'commander';
-import { chooseJob, jobNameOf, jobOf } from '../../bundling/job-choice';
-import { blankRecord, type RunRecord } from '../../engine/handover/run-record';
+import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
+import { blankRecord, type RunRecord } from '../../engine/protocol/run-record';
 import { messageOf, RunStopped } from '../../errors';
 import { EXIT, reportError } from '../exit';
 import { examples, parseBytes, parsePair, parsePositive, withInputFlags } from '../flags';

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { chooseJob, jobNameOf, jobOf } from '../../bundling/job-choice';
+import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
 import { didYouMean } from '../../engine/did-you-mean';
-import type { RunRecord } from '../../engine/handover/run-record';
-import { JOBS_FOLDER, RUNS_FOLDER } from '../../engine/lake/layout';
-import { emptyManifest } from '../../engine/lake/manifest';
-import { loadManifest } from '../../engine/lake/stored-manifest';
+import type { RunRecord } from '../../engine/protocol/run-record';
+import { JOBS_FOLDER, RUNS_FOLDER } from '../../engine/state/layout';
+import { emptyManifest } from '../../engine/state/manifest';
+import { loadManifest } from '../../engine/state/stored-manifest';
 import { type JobStatus, keptFiles, statusOf } from '../../engine/status';
 import { BadUsage, RunStopped } from '../../errors';
 import { builtInJobs } from '../../jobs';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { chooseJob, isBareName, jobOf } from '../../bundling/job-choice';
-import { someOf } from '../../engine/handover/run-record';
-import { keyOf } from '../../engine/lake/files';
+import { chooseJob, isBareName, jobOf } from '../../definitions/loading/job-choice';
+import { someOf } from '../../engine/protocol/run-record';
+import { keyOf } from '../../engine/state/files';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
 import { examples, withInputFlags } from '../flags';
 import { findStack } from '../lake-choice';

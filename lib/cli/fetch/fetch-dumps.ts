@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join, posix } from 'node:path';
-import { nameOf } from '../../engine/lake/files';
+import { nameOf } from '../../engine/state/files';
 import type { DumpHour } from '../../jobs/top-pages/dump-name';
 import type { ObjectStore } from '../../storage/object-store';
 import { downloadGzip } from './download-gzip';

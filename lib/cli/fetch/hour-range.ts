@@ -1,6 +1,6 @@
 import { BadUsage } from '../../errors';
-import { HOUR_MS } from '../../formats/values/time-zone';
 import type { DumpHour } from '../../jobs/top-pages/dump-name';
+import { HOUR_MS } from '../../schema/time-zone';
 
 const DAY_OR_HOUR = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d)(?::00){0,2}Z?)?$/;
 

@@ -1,6 +1,6 @@
+import { declarationOf } from '../../definitions/table/table';
 import type { TableGuess } from '../../init/guess-table';
 import type { Survey } from '../../init/survey';
-import { declarationOf } from '../../tables/table';
 import { byteSize, count, plural, printable, section } from './terminal';
 
 const MAX_STRAYS_SHOWN = 5;

@@ -1,5 +1,5 @@
 import type { Options, Params, SingleBar } from 'cli-progress';
-import type { Phase, TaskRef } from '../../engine/handover/run-context';
+import type { Phase, TaskRef } from '../../engine/protocol/run-context';
 import { colors, isInteractive } from './colors';
 import { byteSize, duration, plural, say } from './terminal';
 

@@ -1,5 +1,5 @@
-import type { RunRecord } from '../../engine/handover/run-record';
-import { RESTORABLE_DAYS } from '../../engine/lake/files';
+import type { RunRecord } from '../../engine/protocol/run-record';
+import { RESTORABLE_DAYS } from '../../engine/state/files';
 import { artistPlays } from '../../jobs/artist-plays';
 import { colors } from './colors';
 import { byteSize, count, plural, printable, say, shellWord } from './terminal';

@@ -1,6 +1,6 @@
-import type { RunContext } from '../../engine/handover/run-context';
-import { layoutOf } from '../../engine/lake/layout';
+import type { RunContext } from '../../engine/protocol/run-context';
 import { reportSql } from '../../engine/reports';
+import { layoutOf } from '../../engine/state/layout';
 import { withSql } from '../lake-choice';
 import { spreadsheetCsv } from './csv';
 

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { layoutOf } from '../../engine/lake/layout';
+import { layoutOf } from '../../engine/state/layout';
 import { RunStopped } from '../../errors';
 
 export interface Lock {

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { LAMBDA_TIMEOUT_SECONDS } from '../../../lambdas/protocol';
-import { packageRoot } from '../../bundling/package-root';
-import type { Phase, RunContext, TaskRef } from '../../engine/handover/run-context';
+import { LAMBDA_TIMEOUT_SECONDS } from '../../constructs/runtime/protocol';
 import { recordCrash } from '../../engine/map/map';
+import type { Phase, RunContext, TaskRef } from '../../engine/protocol/run-context';
 import { messageOf } from '../../errors';
+import { packageRoot } from '../../package-root';
 import type { ResultMessage, TaskMessage, WorkerSetup } from './worker-setup';
 
 /** Started while the run is being planned. Any more wait until there is work for them. */

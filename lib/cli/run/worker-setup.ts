@@ -1,7 +1,7 @@
-import type { JobChoice } from '../../bundling/job-choice';
-import type { Phase, RunContext, TaskRef } from '../../engine/handover/run-context';
+import type { JobChoice } from '../../definitions/loading/job-choice';
 import type { Job } from '../../engine/job';
 import { MIB } from '../../engine/limits';
+import type { Phase, RunContext, TaskRef } from '../../engine/protocol/run-context';
 import { openSources, openStore, type SourcePlace } from '../places';
 
 /** Keeps a worker, with its buffers and a large lookup, under about 500 MB. */

@@ -3,13 +3,13 @@ import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-clo
 import { DescribeExecutionCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import * as v from 'valibot';
-import { foldersOf, PlacedSources } from '../../../lambdas/source-places';
 import { OUTPUTS } from '../../constructs/output-names';
+import { foldersOf, PlacedSources } from '../../constructs/runtime/source-places';
 import { didYouMean } from '../../engine/did-you-mean';
-import type { RunContext, RunOptions } from '../../engine/handover/run-context';
-import type { RunRecord } from '../../engine/handover/run-record';
-import { findJson } from '../../engine/handover/scratch';
-import { recordKeysSince } from '../../engine/lake/run-records';
+import type { RunContext, RunOptions } from '../../engine/protocol/run-context';
+import type { RunRecord } from '../../engine/protocol/run-record';
+import { findJson } from '../../engine/protocol/scratch';
+import { recordKeysSince } from '../../engine/state/run-records';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
 import { AWS_CLIENT_OPTIONS } from '../../storage/aws-client-options';
 import type { ObjectStore } from '../../storage/object-store';

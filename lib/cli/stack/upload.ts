@@ -1,9 +1,9 @@
 import pMap from 'p-map';
-import { chooserOf } from '../../engine/handover/globs';
-import type { RunContext } from '../../engine/handover/run-context';
-import type { ListedFile } from '../../engine/handover/run-state';
 import type { Job } from '../../engine/job';
 import { listInput } from '../../engine/plan/listing';
+import { chooserOf } from '../../engine/protocol/globs';
+import type { RunContext } from '../../engine/protocol/run-context';
+import type { ListedFile } from '../../engine/protocol/run-state';
 
 /** Each may hold a few parts of a multipart upload in memory. */
 const FILES_AT_ONCE = 8;

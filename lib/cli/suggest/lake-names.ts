@@ -1,7 +1,7 @@
 /* What suggestions are made from. All of it is in the lake, so no input file has to be there still. */
 import type { PrepareContext } from '../../engine/job';
-import { loadManifest } from '../../engine/lake/stored-manifest';
 import { committedLookups } from '../../engine/reduce/lookups';
+import { loadManifest } from '../../engine/state/stored-manifest';
 import { RunStopped } from '../../errors';
 import { artistPlays as job } from '../../jobs/artist-plays';
 import type { Aliases } from '../../jobs/artist-plays/matching/aliases';

@@ -1,7 +1,7 @@
-import { CRASHES, type LeadStep, type Next } from '../../../lambdas/protocol';
 import type { Job } from '../../engine/job';
-import { layoutOf } from '../../engine/lake/layout';
 import { reportSql, runsReports } from '../../engine/reports';
+import { layoutOf } from '../../engine/state/layout';
+import { CRASHES, type LeadStep, type Next } from '../runtime/protocol';
 import { ATHENA_RETRIES } from './retries';
 import { BEGUN, FAIL, integration, leadStep, onError, type State, smallRun, task, type Wiring } from './states';
 

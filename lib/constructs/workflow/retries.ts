@@ -1,5 +1,5 @@
-import { CRASHES } from '../../../lambdas/protocol';
 import { FINAL_ERRORS } from '../../errors';
+import { CRASHES } from '../runtime/protocol';
 
 /** A new account runs 10 functions at once, so most tasks of a large run queue here. This waits about four hours. */
 export const THROTTLED = {

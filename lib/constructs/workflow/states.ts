@@ -1,4 +1,4 @@
-import type { LeadStep } from '../../../lambdas/protocol';
+import type { LeadStep } from '../runtime/protocol';
 import { LAMBDA_RETRIES, THROTTLED } from './retries';
 
 /** A state of the Amazon States Language, without its transition. */

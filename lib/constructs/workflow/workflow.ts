@@ -2,10 +2,10 @@ import { ArnFormat, Stack } from 'aws-cdk-lib';
 import { Policy, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { STATE_MACHINE_VARIABLE } from '../../../lambdas/protocol';
-import { layoutOf } from '../../engine/lake/layout';
+import { layoutOf } from '../../engine/state/layout';
 import { acknowledge } from '../acknowledge';
 import type { JobFunctions, JobSite } from '../job-functions';
+import { STATE_MACHINE_VARIABLE } from '../runtime/protocol';
 import { definitionOf } from './definition';
 
 /** A job's state machine, and everyone's rights to it. */

@@ -1,12 +1,12 @@
 import { crc32 } from 'node:zlib';
+import { gunzip } from '../../formats/codecs/gzip';
 import { type Digest, Digester, NO_BYTES } from '../../formats/fingerprint/digest';
 import { HEAD_BYTES, type InputFile } from '../../formats/format';
-import { gunzip } from '../../formats/text/gzip';
 import type { Unpacking } from '../../formats/text/text-file';
 import type { ByteRange, Chunks } from '../../storage/object-store';
-import type { PinnedFile } from '../handover/input-file';
-import type { PieceContent } from '../handover/map-tasks';
-import type { Marks } from '../handover/marks';
+import type { PinnedFile } from '../protocol/input-file';
+import type { PieceContent } from '../protocol/map-tasks';
+import type { Marks } from '../protocol/marks';
 
 let digester: Digester | undefined;
 

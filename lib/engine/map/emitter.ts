@@ -1,12 +1,13 @@
-import { Refusal, Reject } from '../../formats/format';
+import { Refusal } from '../../formats/format';
+import { Reject } from '../../schema/reject';
 import type { Combiner } from '../entries/combiner';
 import type { Count } from '../entries/entry';
 import type { KeyTable } from '../entries/key-table';
 import type { Emitter, Merge, Reducer, Target } from '../job';
-import { LANE_SLOTS } from '../lake/partials/block';
-import type { PartialWriter, Slot } from '../lake/partials/partial-writer';
-import { lookupId, type PartitionId, partitionId } from '../lake/tables';
 import { MAX_PARTITIONS_PER_FILE, tooManyPartitions } from '../limits';
+import { LANE_SLOTS } from '../state/partials/block';
+import type { PartialWriter, Slot } from '../state/partials/partial-writer';
+import { lookupId, type PartitionId, partitionId } from '../state/tables';
 
 /** Safe as a folder name everywhere, and the same to Hive, Glue and a URL. */
 const PARTITION_VALUE = /^[A-Za-z0-9][\w.-]{0,99}$/;

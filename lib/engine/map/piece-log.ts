@@ -1,7 +1,8 @@
-import type { RecordLog, Reject } from '../../formats/format';
-import type { FileWarning, MappedPiece } from '../handover/map-tasks';
-import { MAX_LISTED, type RecordCounts } from '../handover/run-record';
-import { asSentence, emitReject, MAX_STORED_REJECTS } from '../lake/rejects';
+import type { RecordLog } from '../../formats/format';
+import type { Reject } from '../../schema/reject';
+import type { FileWarning, MappedPiece } from '../protocol/map-tasks';
+import { MAX_LISTED, type RecordCounts } from '../protocol/run-record';
+import { asSentence, emitReject, MAX_STORED_REJECTS } from '../state/rejects';
 import type { FileEmitter } from './emitter';
 
 /** What became of the records of one piece. */

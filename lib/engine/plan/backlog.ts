@@ -1,11 +1,11 @@
-import type { RunContext, RunOptions } from '../handover/run-context';
-import type { RunRecord } from '../handover/run-record';
-import type { ListedFile } from '../handover/run-state';
-import { findJson } from '../handover/scratch';
-import { packShare } from '../handover/shards';
-import { recordKeysSince } from '../lake/run-records';
-import { isPureLookup } from '../lake/tables';
 import { DEFAULT_SHARD_BYTES, DIED } from '../limits';
+import type { RunContext, RunOptions } from '../protocol/run-context';
+import type { RunRecord } from '../protocol/run-record';
+import type { ListedFile } from '../protocol/run-state';
+import { findJson } from '../protocol/scratch';
+import { packShare } from '../protocol/shards';
+import { recordKeysSince } from '../state/run-records';
+import { isPureLookup } from '../state/tables';
 import type { Comparison } from './changes';
 
 /** So few files or shards are not what a function died of, nor worth the requests that it takes to ask. */

@@ -1,14 +1,14 @@
 import { RunStopped } from '../../errors';
 import { listInTurn, type ObjectStore } from '../../storage/object-store';
-import type { RunContext, RunOptions } from '../handover/run-context';
-import type { ListedFile } from '../handover/run-state';
-import { loadGarbage, tellsOfCommit } from '../lake/garbage';
-import { layoutOf } from '../lake/layout';
-import { openLedger } from '../lake/ledger';
-import { emptyManifest, FORMAT, MAP_NAMES, type Manifest } from '../lake/manifest';
-import { damagedState } from '../lake/pages';
-import { loadRoot, rootKeys, sequenceOf, unlessDamaged } from '../lake/roots';
-import { loadManifest } from '../lake/stored-manifest';
+import type { RunContext, RunOptions } from '../protocol/run-context';
+import type { ListedFile } from '../protocol/run-state';
+import { loadGarbage, tellsOfCommit } from '../state/garbage';
+import { layoutOf } from '../state/layout';
+import { openLedger } from '../state/ledger';
+import { emptyManifest, FORMAT, MAP_NAMES, type Manifest } from '../state/manifest';
+import { damagedState } from '../state/pages';
+import { loadRoot, rootKeys, sequenceOf, unlessDamaged } from '../state/roots';
+import { loadManifest } from '../state/stored-manifest';
 import { followFolders } from './follow-folders';
 
 /** The state that a run starts from. */

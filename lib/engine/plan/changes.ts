@@ -1,13 +1,13 @@
 import { addTo } from '../groups';
-import { mayStartWith } from '../handover/marks';
-import type { RunContext, RunOptions } from '../handover/run-context';
-import { countsFor, type RunRecord } from '../handover/run-record';
-import type { Changes, ListedFile } from '../handover/run-state';
-import { isOutOfView, isStale, originsOf, type Terms, trialOf } from '../handover/terms';
-import { type FileEntry, isVersion, keyOf, nameOf, sourceOf, type Version } from '../lake/files';
-import type { Ledger } from '../lake/ledger';
-import { isPureLookup } from '../lake/tables';
 import { checkVanished } from '../limits';
+import { mayStartWith } from '../protocol/marks';
+import type { RunContext, RunOptions } from '../protocol/run-context';
+import { countsFor, type RunRecord } from '../protocol/run-record';
+import type { Changes, ListedFile } from '../protocol/run-state';
+import { isOutOfView, isStale, originsOf, type Terms, trialOf } from '../protocol/terms';
+import { type FileEntry, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
+import type { Ledger } from '../state/ledger';
+import { isPureLookup } from '../state/tables';
 
 /*
  * Size and ETag say which files need no reading, and nothing more. What became of a version that has left its

@@ -1,12 +1,12 @@
-import type { RunContext } from '../handover/run-context';
-import type { ListedFile } from '../handover/run-state';
-import { signature } from '../handover/settings';
-import { type FileEntry, type KeptVersion, nameIn, sourceOf, type Version, versionKey } from '../lake/files';
-import { type Ledger, openLedger } from '../lake/ledger';
-import type { Manifest } from '../lake/manifest';
-import { NO_ENTRIES, PagedMap } from '../lake/paged-map';
-import { type Page, Pages } from '../lake/pages';
-import { isPureLookup } from '../lake/tables';
+import type { RunContext } from '../protocol/run-context';
+import type { ListedFile } from '../protocol/run-state';
+import { signature } from '../protocol/settings';
+import { type FileEntry, type KeptVersion, nameIn, sourceOf, type Version, versionKey } from '../state/files';
+import { type Ledger, openLedger } from '../state/ledger';
+import type { Manifest } from '../state/manifest';
+import { NO_ENTRIES, PagedMap } from '../state/paged-map';
+import { type Page, Pages } from '../state/pages';
+import { isPureLookup } from '../state/tables';
 import { Renaming } from './renaming';
 
 /*

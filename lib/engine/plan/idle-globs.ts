@@ -1,9 +1,9 @@
 import { didYouMean } from '../did-you-mean';
-import { chooserOf, globFault } from '../handover/globs';
-import type { SourceFolder } from '../handover/run-context';
-import { type RunRecord, warn } from '../handover/run-record';
-import { signature } from '../handover/settings';
-import type { Manifest } from '../lake/manifest';
+import { chooserOf, globFault } from '../protocol/globs';
+import type { SourceFolder } from '../protocol/run-context';
+import { type RunRecord, warn } from '../protocol/run-record';
+import { signature } from '../protocol/settings';
+import type { Manifest } from '../state/manifest';
 
 /* A glob that matches nothing may be a slip, or may wait for files that are yet to come, as `*.tmp` does. */
 

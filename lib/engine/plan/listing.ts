@@ -1,14 +1,14 @@
 import { RunStopped } from '../../errors';
 import { listInPages, type ObjectInfo } from '../../storage/object-store';
-import { chooserOf, headsOf } from '../handover/globs';
-import type { RunContext, SourceFolder } from '../handover/run-context';
-import { pendingFiles, type RunRecord } from '../handover/run-record';
-import type { ListedFile } from '../handover/run-state';
-import { findJson, saveOnce, scratchFolder } from '../handover/scratch';
-import { signature } from '../handover/settings';
-import { keyOf, nameOf } from '../lake/files';
-import { recordKey } from '../lake/run-records';
 import { checkListed, FULL_LIMITS, type Limits } from '../limits';
+import { chooserOf, headsOf } from '../protocol/globs';
+import type { RunContext, SourceFolder } from '../protocol/run-context';
+import { pendingFiles, type RunRecord } from '../protocol/run-record';
+import type { ListedFile } from '../protocol/run-state';
+import { findJson, saveOnce, scratchFolder } from '../protocol/scratch';
+import { signature } from '../protocol/settings';
+import { keyOf, nameOf } from '../state/files';
+import { recordKey } from '../state/run-records';
 import { type GlobTrial, globTrier } from './idle-globs';
 
 export const FIRST_LISTING = 'listing.json';

@@ -1,9 +1,9 @@
-import { type Marks, marksOf, mayStartWith, SLOW_RENAME_MS } from '../handover/marks';
-import type { RunContext } from '../handover/run-context';
-import type { Bystander, ListedFile } from '../handover/run-state';
-import { placeOf } from '../handover/series';
-import { inSource, keyOf, lengthOfVersion, nameOf, printOf, printsOf, sourceOf, type Version } from '../lake/files';
-import { isPureLookup } from '../lake/tables';
+import { type Marks, marksOf, mayStartWith, SLOW_RENAME_MS } from '../protocol/marks';
+import type { RunContext } from '../protocol/run-context';
+import type { Bystander, ListedFile } from '../protocol/run-state';
+import { placeOf } from '../protocol/series';
+import { inSource, keyOf, lengthOfVersion, nameOf, printOf, printsOf, sourceOf, type Version } from '../state/files';
+import { isPureLookup } from '../state/tables';
 import type { Comparison } from './changes';
 
 /** A new file is compared with this many of the latest, and with its run's others if they are as few, to tell of overlaps. */

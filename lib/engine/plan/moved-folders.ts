@@ -1,6 +1,6 @@
-import type { ListedFile } from '../handover/run-state';
-import { addressOf } from '../lake/addresses';
-import type { Version } from '../lake/files';
+import type { ListedFile } from '../protocol/run-state';
+import { addressOf } from '../state/addresses';
+import type { Version } from '../state/files';
 
 const signOf = (name: string, { size, etag }: Pick<Version, 'size' | 'etag'>): string =>
   `${size}/${etag}${name.slice(name.lastIndexOf('/'))}`;

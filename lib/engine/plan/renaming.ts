@@ -1,9 +1,9 @@
-import type { SourceFolder } from '../handover/run-context';
-import type { ListedFile } from '../handover/run-state';
-import { signature } from '../handover/settings';
-import { addressOf } from '../lake/addresses';
-import { isVersion, keyOf, nameOf, type Version } from '../lake/files';
-import type { Manifest } from '../lake/manifest';
+import type { SourceFolder } from '../protocol/run-context';
+import type { ListedFile } from '../protocol/run-state';
+import { signature } from '../protocol/settings';
+import { addressOf } from '../state/addresses';
+import { isVersion, keyOf, nameOf, type Version } from '../state/files';
+import type { Manifest } from '../state/manifest';
 import { MovedFolders } from './moved-folders';
 
 const isWithin = (inner: readonly string[], outer: readonly string[]): boolean =>

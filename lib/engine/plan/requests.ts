@@ -1,10 +1,10 @@
 import { BadUsage } from '../../errors';
-import type { RunContext, RunOptions } from '../handover/run-context';
-import { NAMES_IN_MESSAGE, someOf } from '../handover/run-record';
-import type { ListedFile } from '../handover/run-state';
-import { cannotReadAgain, stillInInput, type Terms, withStaleKept } from '../handover/terms';
-import { keyOf, nameOf, RESTORABLE_DAYS } from '../lake/files';
-import { type Ledger, lastReplaced } from '../lake/ledger';
+import type { RunContext, RunOptions } from '../protocol/run-context';
+import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
+import type { ListedFile } from '../protocol/run-state';
+import { cannotReadAgain, stillInInput, type Terms, withStaleKept } from '../protocol/terms';
+import { keyOf, nameOf, RESTORABLE_DAYS } from '../state/files';
+import { type Ledger, lastReplaced } from '../state/ledger';
 import type { Comparison } from './changes';
 
 /* Stops, before anything is read, a run that asks for what cannot be done. */

@@ -1,8 +1,8 @@
-import type { RunContext } from '../handover/run-context';
-import { expiryDueAt } from '../lake/files';
-import { loadGarbage } from '../lake/garbage';
-import { startOf } from '../lake/layout';
-import { loadManifest } from '../lake/stored-manifest';
+import type { RunContext } from '../protocol/run-context';
+import { expiryDueAt } from '../state/files';
+import { loadGarbage } from '../state/garbage';
+import { startOf } from '../state/layout';
+import { loadManifest } from '../state/stored-manifest';
 import { GRACE_MS, isScratchMark, LIST_EVERY } from './sweep';
 
 /** When a run on S3 will next have something to delete though the input is as it was, if ever. Scratch can wait. */

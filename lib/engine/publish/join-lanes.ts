@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { addTo } from '../groups';
-import type { ReduceReceipt, WrittenFile } from '../handover/reduce-tasks';
-import type { LeaderContext } from '../handover/run-context';
+import type { ReduceReceipt, WrittenFile } from '../protocol/reduce-tasks';
+import type { LeaderContext } from '../protocol/run-context';
 
 const JOINED_NAME = 'lanes.parquet';
 const JOINS_AT_ONCE = 8;

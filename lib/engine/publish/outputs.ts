@@ -1,10 +1,10 @@
 import type { Location } from '../../catalog/catalog';
-import { entryOf, type PartialMerge, type ReduceReceipt } from '../handover/reduce-tasks';
-import type { ReduceRound } from '../handover/run-state';
 import type { Job } from '../job';
-import type { Ledger } from '../lake/ledger';
-import type { WrittenPartial } from '../lake/partials/partial-writer';
-import { reducersOf, splitPartitionId, tablesOf } from '../lake/tables';
+import { entryOf, type PartialMerge, type ReduceReceipt } from '../protocol/reduce-tasks';
+import type { ReduceRound } from '../protocol/run-state';
+import type { Ledger } from '../state/ledger';
+import type { WrittenPartial } from '../state/partials/partial-writer';
+import { reducersOf, splitPartitionId, tablesOf } from '../state/tables';
 
 /* Enters what the reducers wrote in the ledger. Each function returns the keys of the objects that this leaves unnamed. */
 

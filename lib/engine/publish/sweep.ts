@@ -1,13 +1,13 @@
 import { listInTurn } from '../../storage/object-store';
-import type { LeaderContext, RunContext } from '../handover/run-context';
-import type { RunRecord } from '../handover/run-record';
-import { findJson, scratchFolder } from '../handover/scratch';
-import { type GarbageList, loadGarbage, tellsOfCommit } from '../lake/garbage';
-import { layoutOf } from '../lake/layout';
-import { emptyManifest, type Manifest } from '../lake/manifest';
-import { copyRoot } from '../lake/roots';
-import { expireRecords, recordKey } from '../lake/run-records';
-import { loadManifest } from '../lake/stored-manifest';
+import type { LeaderContext, RunContext } from '../protocol/run-context';
+import type { RunRecord } from '../protocol/run-record';
+import { findJson, scratchFolder } from '../protocol/scratch';
+import { type GarbageList, loadGarbage, tellsOfCommit } from '../state/garbage';
+import { layoutOf } from '../state/layout';
+import { emptyManifest, type Manifest } from '../state/manifest';
+import { copyRoot } from '../state/roots';
+import { expireRecords, recordKey } from '../state/run-records';
+import { loadManifest } from '../state/stored-manifest';
 import { runOf, Unnamed } from './unnamed';
 
 /*

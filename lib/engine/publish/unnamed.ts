@@ -1,8 +1,8 @@
 import { listInTurn, type ObjectStore } from '../../storage/object-store';
-import { layoutOf, startOf } from '../lake/layout';
-import { openLedger, pageKeysOf } from '../lake/ledger';
-import type { Manifest } from '../lake/manifest';
-import { latestRoots, loadRoot, rootKey, rootKeys, sequenceOf, unlessDamaged } from '../lake/roots';
+import { layoutOf, startOf } from '../state/layout';
+import { openLedger, pageKeysOf } from '../state/ledger';
+import type { Manifest } from '../state/manifest';
+import { latestRoots, loadRoot, rootKey, rootKeys, sequenceOf, unlessDamaged } from '../state/roots';
 
 /** Only what a run wrote is ever deleted, whatever else a user keeps in the same folders. */
 const RUN_FOLDER = /\/(\d{8}T\d{9}Z-[^/]+)\//;

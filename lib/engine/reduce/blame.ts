@@ -1,14 +1,14 @@
 import { RunStopped } from '../../errors';
 import { EntryReader } from '../entries/codec';
-import type { Lane, Poison } from '../handover/reduce-tasks';
-import type { RunContext } from '../handover/run-context';
-import { someOf } from '../handover/run-record';
-import { sourceOf } from '../lake/files';
-import { HEADER_BYTES } from '../lake/partials/block';
-import { readBlocks } from '../lake/partials/read-blocks';
-import { countOf, numbersOf, rangesOf } from '../lake/ranges';
-import { asSentence } from '../lake/rejects';
-import { splitPartitionId } from '../lake/tables';
+import type { Lane, Poison } from '../protocol/reduce-tasks';
+import type { RunContext } from '../protocol/run-context';
+import { someOf } from '../protocol/run-record';
+import { sourceOf } from '../state/files';
+import { HEADER_BYTES } from '../state/partials/block';
+import { readBlocks } from '../state/partials/read-blocks';
+import { countOf, numbersOf, rangesOf } from '../state/ranges';
+import { asSentence } from '../state/rejects';
+import { splitPartitionId } from '../state/tables';
 import { LaneFailed, LaneReducer } from './lane-reducer';
 
 /* A lane that fails is reduced again on some of its files, until those that brought the failure stand alone. */

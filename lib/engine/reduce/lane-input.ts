@@ -3,11 +3,11 @@ import { EntryReader } from '../entries/codec';
 import { Combiner } from '../entries/combiner';
 import type { Entry } from '../entries/entry';
 import { SpillingSorter } from '../entries/sorter';
-import type { RunContext } from '../handover/run-context';
-import { addTallies } from '../handover/run-record';
 import type { Merge, Partition, Sorter, SourceFile } from '../job';
-import { type Block, HEADER_BYTES } from '../lake/partials/block';
-import { readBlocks, type Segment } from '../lake/partials/read-blocks';
+import type { RunContext } from '../protocol/run-context';
+import { addTallies } from '../protocol/run-record';
+import { type Block, HEADER_BYTES } from '../state/partials/block';
+import { readBlocks, type Segment } from '../state/partials/read-blocks';
 
 /** Emptied combiners, which keep their capacity for the next lane. */
 const idleCombiners: Combiner[] = [];

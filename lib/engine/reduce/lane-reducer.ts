@@ -1,12 +1,12 @@
 import { messageOf, RunStopped } from '../../errors';
 import type { ByteRange, Chunks, ObjectStore } from '../../storage/object-store';
-import type { Lane, Snapshot, WrittenFile } from '../handover/reduce-tasks';
-import type { RunContext } from '../handover/run-context';
 import type { Reduce, Reducer, SourceFile } from '../job';
-import { pathOf } from '../lake/files';
-import { numbersOf } from '../lake/ranges';
-import { REJECTS_REDUCER } from '../lake/rejects';
-import { reducersOf, splitPartitionId } from '../lake/tables';
+import type { Lane, Snapshot, WrittenFile } from '../protocol/reduce-tasks';
+import type { RunContext } from '../protocol/run-context';
+import { pathOf } from '../state/files';
+import { numbersOf } from '../state/ranges';
+import { REJECTS_REDUCER } from '../state/rejects';
+import { reducersOf, splitPartitionId } from '../state/tables';
 import { LaneInput } from './lane-input';
 import { loadLookups } from './lookups';
 import { TableOutput } from './table-output';

@@ -1,13 +1,13 @@
 import type { ObjectStore } from '../../storage/object-store';
 import { EntryReader } from '../entries/codec';
 import type { PrepareContext } from '../job';
-import { byteOrder, nameOf } from '../lake/files';
-import { keysOf, openLedger, segmentsOf } from '../lake/ledger';
-import { type Manifest, NO_HOLDING } from '../lake/manifest';
-import { HEADER_BYTES } from '../lake/partials/block';
-import { bytesOf, readBlocks, type Segment } from '../lake/partials/read-blocks';
-import { union } from '../lake/ranges';
-import { lookupId } from '../lake/tables';
+import { byteOrder, nameOf } from '../state/files';
+import { keysOf, openLedger, segmentsOf } from '../state/ledger';
+import { type Manifest, NO_HOLDING } from '../state/manifest';
+import { HEADER_BYTES } from '../state/partials/block';
+import { bytesOf, readBlocks, type Segment } from '../state/partials/read-blocks';
+import { union } from '../state/ranges';
+import { lookupId } from '../state/tables';
 
 /** A lookup's live blocks, in one buffer: thousands of small ones would each cost a reader a cache miss. */
 interface Loaded {

@@ -1,10 +1,10 @@
-import type { PartialMerge } from '../handover/reduce-tasks';
-import type { RunContext } from '../handover/run-context';
-import type { Block } from '../lake/partials/block';
-import { PartialWriter, type WrittenPartial } from '../lake/partials/partial-writer';
-import { readBlocks } from '../lake/partials/read-blocks';
-import { numbersOf } from '../lake/ranges';
-import type { PartitionId } from '../lake/tables';
+import type { PartialMerge } from '../protocol/reduce-tasks';
+import type { RunContext } from '../protocol/run-context';
+import type { Block } from '../state/partials/block';
+import { PartialWriter, type WrittenPartial } from '../state/partials/partial-writer';
+import { readBlocks } from '../state/partials/read-blocks';
+import { numbersOf } from '../state/ranges';
+import type { PartitionId } from '../state/tables';
 
 /** The lane slots of a partial that are still needed, the last first. */
 function slotsOf({

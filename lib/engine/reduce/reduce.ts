@@ -1,15 +1,15 @@
+import { MIB } from '../limits';
 import {
   type ReduceReceipt,
   type ReduceTask,
   type Snapshot,
   snapshotName,
   type WrittenFile,
-} from '../handover/reduce-tasks';
-import type { RunContext, TaskRef } from '../handover/run-context';
-import { loadScratch, loadTask, receiptName, saveOnce, scratchFolder } from '../handover/scratch';
-import { REJECTS_REDUCER } from '../lake/rejects';
-import { splitPartitionId } from '../lake/tables';
-import { MIB } from '../limits';
+} from '../protocol/reduce-tasks';
+import type { RunContext, TaskRef } from '../protocol/run-context';
+import { loadScratch, loadTask, receiptName, saveOnce, scratchFolder } from '../protocol/scratch';
+import { REJECTS_REDUCER } from '../state/rejects';
+import { splitPartitionId } from '../state/tables';
 import { Blame } from './blame';
 import { LaneFailed, LaneReducer } from './lane-reducer';
 import { mergePartials } from './merge-partials';

@@ -1,13 +1,13 @@
 import { RunStopped } from '../../errors';
-import type { Columns } from '../../formats/columns';
 import { codecFault, codecOf } from '../../formats/parquet/compression';
 import { ParquetWriter } from '../../formats/parquet/parquet-writer';
-import type { Settings } from '../../formats/setting';
+import type { Columns } from '../../schema/columns';
+import type { Settings } from '../../setting';
 import { type Page, Spool } from '../entries/spool';
-import type { Lane, WrittenFile } from '../handover/reduce-tasks';
-import type { RunContext } from '../handover/run-context';
-import { create, scratchFolder } from '../handover/scratch';
-import { layoutOf } from '../lake/layout';
+import type { Lane, WrittenFile } from '../protocol/reduce-tasks';
+import type { RunContext } from '../protocol/run-context';
+import { create, scratchFolder } from '../protocol/scratch';
+import { layoutOf } from '../state/layout';
 
 export interface OutputPlace {
   readonly table: string;

@@ -1,8 +1,8 @@
-import type { RunContext } from '../handover/run-context';
-import { countsFor, type RunRecord } from '../handover/run-record';
-import type { Plan } from '../handover/run-state';
-import type { Version } from '../lake/files';
-import type { Ledger } from '../lake/ledger';
+import type { RunContext } from '../protocol/run-context';
+import { countsFor, type RunRecord } from '../protocol/run-record';
+import type { Plan } from '../protocol/run-state';
+import type { Version } from '../state/files';
+import type { Ledger } from '../state/ledger';
 import type { KeptFiles } from './kept-files';
 import type { Notices } from './notices';
 

@@ -1,5 +1,5 @@
-import { originsOf } from '../handover/terms';
-import { type KeptVersion, keyOf, nameIn, nameOf, printsOf, type Version } from '../lake/files';
+import { originsOf } from '../protocol/terms';
+import { type KeptVersion, keyOf, nameIn, nameOf, printsOf, type Version } from '../state/files';
 import type { Books } from './books';
 import type { Departure } from './identity';
 import type { Arrival } from './verdicts';

@@ -1,7 +1,7 @@
-import type { Bystander } from '../handover/run-state';
-import { inSource, printOf, sourceOf } from '../lake/files';
-import { idKey } from '../lake/manifest';
-import { isPureLookup } from '../lake/tables';
+import type { Bystander } from '../protocol/run-state';
+import { inSource, printOf, sourceOf } from '../state/files';
+import { idKey } from '../state/manifest';
+import { isPureLookup } from '../state/tables';
 import type { Books, Move } from './books';
 import type { Departure } from './identity';
 import type { Arrival } from './verdicts';

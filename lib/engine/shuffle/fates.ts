@@ -1,7 +1,7 @@
-import { someOf } from '../handover/run-record';
-import { type KeptVersion, nameOf, RESTORABLE_DAYS, sourceOf, type Version, versionKey } from '../lake/files';
-import { partitionsIn } from '../lake/partition-set';
-import { isPureLookup, lookupId, splitPartitionId } from '../lake/tables';
+import { someOf } from '../protocol/run-record';
+import { type KeptVersion, nameOf, RESTORABLE_DAYS, sourceOf, type Version, versionKey } from '../state/files';
+import { partitionsIn } from '../state/partition-set';
+import { isPureLookup, lookupId, splitPartitionId } from '../state/tables';
 import { type Books, remove } from './books';
 import { type Departure, isKept } from './identity';
 import type { Rotations } from './rotation';

@@ -1,11 +1,11 @@
-import type { RunContext } from '../handover/run-context';
-import { type RunRecord, warn } from '../handover/run-record';
-import type { Plan } from '../handover/run-state';
-import { originsOf } from '../handover/terms';
-import { addressOf, originNow } from '../lake/addresses';
-import { nameIn, type Version } from '../lake/files';
-import type { Ledger } from '../lake/ledger';
-import { idKey } from '../lake/manifest';
+import type { RunContext } from '../protocol/run-context';
+import { type RunRecord, warn } from '../protocol/run-record';
+import type { Plan } from '../protocol/run-state';
+import { originsOf } from '../protocol/terms';
+import { addressOf, originNow } from '../state/addresses';
+import { nameIn, type Version } from '../state/files';
+import type { Ledger } from '../state/ledger';
+import { idKey } from '../state/manifest';
 
 /*
  * A version's key is its path below the folder that it was read from, so the keys of two folders do not compare.

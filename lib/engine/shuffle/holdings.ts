@@ -1,12 +1,12 @@
 import { addTo } from '../groups';
-import { entryOf } from '../handover/reduce-tasks';
 import type { Job } from '../job';
-import type { Ledger } from '../lake/ledger';
-import { NO_HOLDING, type PartialEntry } from '../lake/manifest';
-import type { WrittenPartial } from '../lake/partials/partial-writer';
-import { partitionsIn } from '../lake/partition-set';
-import { numbersOf, type Ranges, RangesBuilder, rangesOf, shared, union, without } from '../lake/ranges';
-import { type PartitionId, splitPartitionId } from '../lake/tables';
+import { entryOf } from '../protocol/reduce-tasks';
+import type { Ledger } from '../state/ledger';
+import { NO_HOLDING, type PartialEntry } from '../state/manifest';
+import type { WrittenPartial } from '../state/partials/partial-writer';
+import { partitionsIn } from '../state/partition-set';
+import { numbersOf, type Ranges, RangesBuilder, rangesOf, shared, union, without } from '../state/ranges';
+import { type PartitionId, splitPartitionId } from '../state/tables';
 import type { Move } from './books';
 
 /** What a run does to the index of the partials. */

@@ -1,10 +1,10 @@
 import { addTo } from '../groups';
-import { SLOW_RENAME_MS } from '../handover/marks';
-import type { RunContext } from '../handover/run-context';
-import type { Bystander } from '../handover/run-state';
-import { addsNumber } from '../handover/series';
-import { inSource, type KeptVersion, lengthOfVersion, printOf, sourceOf, type Version } from '../lake/files';
-import { isPureLookup } from '../lake/tables';
+import { SLOW_RENAME_MS } from '../protocol/marks';
+import type { RunContext } from '../protocol/run-context';
+import type { Bystander } from '../protocol/run-state';
+import { addsNumber } from '../protocol/series';
+import { inSource, type KeptVersion, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
+import { isPureLookup } from '../state/tables';
 import type { Arrival } from './verdicts';
 
 /* A file is known by its content: a version that turns up in another file, whole and at its start, has become that file. */

@@ -1,10 +1,10 @@
-import type { RunContext } from '../handover/run-context';
-import { countsFor, MAX_LISTED } from '../handover/run-record';
-import type { Bystander, Plan, ReduceRound } from '../handover/run-state';
-import { isOutOfView } from '../handover/terms';
-import { keyOf } from '../lake/files';
-import { type Ledger, openLedger } from '../lake/ledger';
-import { idKey } from '../lake/manifest';
+import type { RunContext } from '../protocol/run-context';
+import { countsFor, MAX_LISTED } from '../protocol/run-record';
+import type { Bystander, Plan, ReduceRound } from '../protocol/run-state';
+import { isOutOfView } from '../protocol/terms';
+import { keyOf } from '../state/files';
+import { type Ledger, openLedger } from '../state/ledger';
+import { idKey } from '../state/manifest';
 import { type Books, type Move, Moves } from './books';
 import { departuresOf, unreadArrivals } from './comings-and-goings';
 import { tellOfCopies } from './copies';

@@ -1,5 +1,5 @@
-import { type KeptVersion, sourceOf, type Version, versionKey, wasDeleted } from '../lake/files';
-import type { Ledger } from '../lake/ledger';
+import { type KeptVersion, sourceOf, type Version, versionKey, wasDeleted } from '../state/files';
+import type { Ledger } from '../state/ledger';
 
 /** A rotation keeps a version under its last name each time. Only this many are fetched with the name, to be recognised. */
 const RECENT_PER_NAME = 8;

@@ -1,12 +1,12 @@
-import type { Lane } from '../handover/reduce-tasks';
-import type { LeaderContext, RunOptions } from '../handover/run-context';
 import type { Job } from '../job';
-import { layoutOf } from '../lake/layout';
-import { segmentsOf } from '../lake/ledger';
-import type { Holding } from '../lake/manifest';
-import { bytesOf } from '../lake/partials/read-blocks';
-import type { PartitionId } from '../lake/tables';
 import { DEFAULT_SHARD_BYTES, MIB } from '../limits';
+import type { Lane } from '../protocol/reduce-tasks';
+import type { LeaderContext, RunOptions } from '../protocol/run-context';
+import { layoutOf } from '../state/layout';
+import { segmentsOf } from '../state/ledger';
+import type { Holding } from '../state/manifest';
+import { bytesOf } from '../state/partials/read-blocks';
+import type { PartitionId } from '../state/tables';
 
 /** A task has a fixed price and first loads the lookups, so it gets at least this much, and an eighth of a shard. */
 const MIN_TASK_BYTES = 4 * MIB;

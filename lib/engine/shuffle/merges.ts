@@ -1,10 +1,10 @@
-import type { PartialMerge } from '../handover/reduce-tasks';
-import type { RunContext } from '../handover/run-context';
-import { layoutOf } from '../lake/layout';
-import type { Ledger } from '../lake/ledger';
-import type { PartialEntry } from '../lake/manifest';
-import { partitionsIn } from '../lake/partition-set';
 import { MIB } from '../limits';
+import type { PartialMerge } from '../protocol/reduce-tasks';
+import type { RunContext } from '../protocol/run-context';
+import { layoutOf } from '../state/layout';
+import type { Ledger } from '../state/ledger';
+import type { PartialEntry } from '../state/manifest';
+import { partitionsIn } from '../state/partition-set';
 
 /** Above this, reading a partial costs more than asking for it. */
 const SMALL_PARTIAL_BYTES = 8 * MIB;

@@ -1,4 +1,4 @@
-import { NAMES_IN_MESSAGE, type RunRecord, someOf, warn } from '../handover/run-record';
+import { NAMES_IN_MESSAGE, type RunRecord, someOf, warn } from '../protocol/run-record';
 
 /** Of one kind. A thousand more like them would only push other kinds out of the record. */
 const LINES_PER_KIND = 10;

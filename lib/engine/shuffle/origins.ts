@@ -1,11 +1,11 @@
 import { addTo } from '../groups';
-import type { RunContext } from '../handover/run-context';
-import type { Plan } from '../handover/run-state';
-import { originsOf } from '../handover/terms';
-import { originNow } from '../lake/addresses';
-import { keyOf, pathOf, printOf, sourceOf, type Version } from '../lake/files';
-import type { Manifest } from '../lake/manifest';
-import { isPureLookup } from '../lake/tables';
+import type { RunContext } from '../protocol/run-context';
+import type { Plan } from '../protocol/run-state';
+import { originsOf } from '../protocol/terms';
+import { originNow } from '../state/addresses';
+import { keyOf, pathOf, printOf, sourceOf, type Version } from '../state/files';
+import type { Manifest } from '../state/manifest';
+import { isPureLookup } from '../state/tables';
 import type { Books } from './books';
 import { type Departure, isKept } from './identity';
 import { type Arrival, refusalOf } from './verdicts';

@@ -1,6 +1,6 @@
 import { addTo } from '../groups';
-import { lengthFinder } from '../handover/marks';
-import type { Plan, PlannedFile } from '../handover/run-state';
+import { lengthFinder } from '../protocol/marks';
+import type { Plan, PlannedFile } from '../protocol/run-state';
 import type { Results } from './results';
 import { recordsOf } from './verdicts';
 

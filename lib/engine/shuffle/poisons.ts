@@ -1,8 +1,8 @@
 import { RunStopped } from '../../errors';
-import { reduceReceipts } from '../handover/reduce-tasks';
-import type { RunContext } from '../handover/run-context';
-import { someOf } from '../handover/run-record';
-import type { Plan, ReduceRound } from '../handover/run-state';
+import { reduceReceipts } from '../protocol/reduce-tasks';
+import type { RunContext } from '../protocol/run-context';
+import { someOf } from '../protocol/run-record';
+import type { Plan, ReduceRound } from '../protocol/run-state';
 
 /** Each finds at least one file, and usually all. */
 const MAX_REDUCE_ROUNDS = 20;

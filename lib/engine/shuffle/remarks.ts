@@ -1,7 +1,7 @@
-import { addRecords, MAX_LISTED, type RunRecord } from '../handover/run-record';
-import { signature } from '../handover/settings';
-import { lastDayIn, type PartitionSet } from '../lake/partition-set';
-import { isPureLookup } from '../lake/tables';
+import { addRecords, MAX_LISTED, type RunRecord } from '../protocol/run-record';
+import { signature } from '../protocol/settings';
+import { lastDayIn, type PartitionSet } from '../state/partition-set';
+import { isPureLookup } from '../state/tables';
 import type { Books } from './books';
 import { type Arrival, recordsOf } from './verdicts';
 

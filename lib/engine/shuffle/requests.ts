@@ -1,8 +1,8 @@
-import { mayStartWith } from '../handover/marks';
-import { countsFor } from '../handover/run-record';
-import { isOutOfView, isStale, stillInInput } from '../handover/terms';
-import { expiryDueAt, nameOf, restorableUntil, versionKey, wasDeleted } from '../lake/files';
-import { lastReplaced } from '../lake/ledger';
+import { mayStartWith } from '../protocol/marks';
+import { countsFor } from '../protocol/run-record';
+import { isOutOfView, isStale, stillInInput } from '../protocol/terms';
+import { expiryDueAt, nameOf, restorableUntil, versionKey, wasDeleted } from '../state/files';
+import { lastReplaced } from '../state/ledger';
 import { type Books, remove } from './books';
 
 /* What the user asks to be done to files that are no longer in the input, and what time does to them. */

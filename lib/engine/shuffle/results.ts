@@ -1,12 +1,12 @@
-import { type MapReceipt, mapTaskName, type Outcome } from '../handover/map-tasks';
-import type { RunContext } from '../handover/run-context';
-import type { RunRecord } from '../handover/run-record';
-import type { PlannedFile, RunState, Shard } from '../handover/run-state';
-import { loadReceipts } from '../handover/scratch';
-import { pieceBytes } from '../handover/shards';
-import { keyOf } from '../lake/files';
-import type { WrittenPartial } from '../lake/partials/partial-writer';
-import { isPureLookup } from '../lake/tables';
+import { type MapReceipt, mapTaskName, type Outcome } from '../protocol/map-tasks';
+import type { RunContext } from '../protocol/run-context';
+import type { RunRecord } from '../protocol/run-record';
+import type { PlannedFile, RunState, Shard } from '../protocol/run-state';
+import { loadReceipts } from '../protocol/scratch';
+import { pieceBytes } from '../protocol/shards';
+import { keyOf } from '../state/files';
+import type { WrittenPartial } from '../state/partials/partial-writer';
+import { isPureLookup } from '../state/tables';
 
 /** What the mappers made of one file, in its last try. */
 export interface FileResult {

@@ -1,6 +1,6 @@
-import type { Bystander } from '../handover/run-state';
-import { addsNumber, placeOf } from '../handover/series';
-import { nameIn, nameOf, printOf } from '../lake/files';
+import type { Bystander } from '../protocol/run-state';
+import { addsNumber, placeOf } from '../protocol/series';
+import { nameIn, nameOf, printOf } from '../state/files';
 import { type Departure, isKept } from './identity';
 import type { Arrival } from './verdicts';
 

@@ -1,11 +1,11 @@
+import { isGzip } from '../../formats/codecs/gzip';
 import { MAX_LINE_BYTES } from '../../formats/limits';
-import { isGzip } from '../../formats/text/gzip';
 import { collect, ObjectChanged, type ObjectInfo, type ObjectStore } from '../../storage/object-store';
-import type { Outcome } from '../handover/map-tasks';
-import type { RunContext } from '../handover/run-context';
-import type { MapRound, Piece, Plan, PlannedFile, Shard } from '../handover/run-state';
-import { type Cutting, cutShards } from '../handover/shards';
 import { DEFAULT_SHARD_BYTES, MIB } from '../limits';
+import type { Outcome } from '../protocol/map-tasks';
+import type { RunContext } from '../protocol/run-context';
+import type { MapRound, Piece, Plan, PlannedFile, Shard } from '../protocol/run-state';
+import { type Cutting, cutShards } from '../protocol/shards';
 import { overlapProbes } from './overlap-probes';
 import type { FileResult, Results } from './results';
 

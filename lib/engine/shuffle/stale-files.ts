@@ -1,7 +1,7 @@
 import { RunStopped } from '../../errors';
-import { NAMES_IN_MESSAGE, someOf } from '../handover/run-record';
-import { cannotReadAgain, isStale, withStaleKept } from '../handover/terms';
-import { isVersion, printOf, type RefusedVersion, sourceOf, type Version } from '../lake/files';
+import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
+import { cannotReadAgain, isStale, withStaleKept } from '../protocol/terms';
+import { isVersion, printOf, type RefusedVersion, sourceOf, type Version } from '../state/files';
 import { type Books, remove } from './books';
 import type { Arrival } from './verdicts';
 

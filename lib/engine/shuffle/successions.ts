@@ -1,5 +1,5 @@
-import { countsFor } from '../handover/run-record';
-import { isVersion, nameOf, sourceOf } from '../lake/files';
+import { countsFor } from '../protocol/run-record';
+import { isVersion, nameOf, sourceOf } from '../state/files';
 import type { Books } from './books';
 import { type Departure, isKept } from './identity';
 import type { Arrival } from './verdicts';

@@ -1,15 +1,15 @@
 import { addDigests, fingerprintOf, NO_BYTES } from '../../formats/fingerprint/digest';
-import type { Settings } from '../../formats/setting';
-import type { MappedPiece, Outcome, PieceContent } from '../handover/map-tasks';
-import type { RunContext } from '../handover/run-context';
-import { addRecords, noRecords, type RecordCounts } from '../handover/run-record';
-import type { ListedFile, PlannedFile } from '../handover/run-state';
-import { originsOf, type Terms, trialOf } from '../handover/terms';
+import type { Settings } from '../../setting';
 import type { Job } from '../job';
-import { headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../lake/files';
-import { partitionSetOf, partitionsIn } from '../lake/partition-set';
-import { splitPartitionId } from '../lake/tables';
 import { MAX_PARTITIONS_PER_FILE, tooManyPartitions } from '../limits';
+import type { MappedPiece, Outcome, PieceContent } from '../protocol/map-tasks';
+import type { RunContext } from '../protocol/run-context';
+import { addRecords, noRecords, type RecordCounts } from '../protocol/run-record';
+import type { ListedFile, PlannedFile } from '../protocol/run-state';
+import { originsOf, type Terms, trialOf } from '../protocol/terms';
+import { headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../state/files';
+import { partitionSetOf, partitionsIn } from '../state/partition-set';
+import { splitPartitionId } from '../state/tables';
 import type { FileResult } from './results';
 
 /** What a name in the input holds now, where that is not what the ledger has. */

@@ -1,3 +1,5 @@
+import { Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
 import { checkChosenColumns } from '../chosen-columns';
 import {
   deliver,
@@ -6,10 +8,8 @@ import {
   type InputFile,
   type RecordHandler,
   type RecordLog,
-  Reject,
   Uncuttable,
 } from '../format';
-import type { Settings } from '../setting';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';
 import { detectText } from '../text/text-file';

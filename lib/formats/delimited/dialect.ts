@@ -1,4 +1,4 @@
-import type { Settings } from '../setting';
+import type { Settings } from '../../setting';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import type { TextDialect, TextHead } from '../text/text-file';

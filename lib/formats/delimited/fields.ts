@@ -1,7 +1,7 @@
-import { Reject } from '../format';
-import type { Settings } from '../setting';
-import { parseCount } from '../values/count';
-import { parseTime } from '../values/time';
+import { parseCount } from '../../schema/count';
+import { Reject } from '../../schema/reject';
+import { parseTime } from '../../schema/time';
+import type { Settings } from '../../setting';
 
 interface ValueOf {
   /** Trimmed, never empty, and free of NUL. */

@@ -1,5 +1,6 @@
-import { Refusal, Reject, shown } from '../format';
-import { columnsSetting, type Settings } from '../setting';
+import { Reject, shown } from '../../schema/reject';
+import { columnsSetting, type Settings } from '../../setting';
+import { Refusal } from '../format';
 import { headerKey } from './columns/header-names';
 import { filledWidthOf, type Layout, plainPlaces } from './fields';
 import type { SplitHead } from './named-table';

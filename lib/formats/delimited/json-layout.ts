@@ -1,9 +1,9 @@
+import type { Settings } from '../../setting';
 import { Refusal } from '../format';
 import { type JsonDialect, jsonDialect, sampleRecords } from '../json/detect-json';
 import { jsonPath } from '../json/json-path';
 import type { JsonObject } from '../json/parse-object';
 import { wrapperPath } from '../json/wrapper';
-import type { Settings } from '../setting';
 import type { TextHead } from '../text/text-file';
 import { ColumnChoice } from './columns/choice';
 import { ColumnSample } from './columns/column-sample';

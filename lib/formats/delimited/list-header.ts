@@ -1,4 +1,4 @@
-import { shown } from '../format';
+import { shown } from '../../schema/reject';
 import type { ColumnChoice } from './columns/choice';
 import { headerKey } from './columns/header-names';
 import { CODE, holdsIds } from './list-ids';

@@ -1,5 +1,6 @@
-import { Refusal, shown } from '../format';
-import type { Settings } from '../setting';
+import { shown } from '../../schema/reject';
+import type { Settings } from '../../setting';
+import { Refusal } from '../format';
 import type { ColumnChoice } from './columns/choice';
 import { ColumnSample } from './columns/column-sample';
 import { placeByName } from './columns/place-by-name';

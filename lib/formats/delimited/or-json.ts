@@ -1,19 +1,10 @@
-import {
-  type FileShard,
-  type Format,
-  type InputFile,
-  orThrow,
-  type RecordHandler,
-  type RecordLog,
-  Refusal,
-  Reject,
-  shown,
-} from '../format';
+import { orThrow, Reject, shown } from '../../schema/reject';
+import type { Settings } from '../../setting';
+import { type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog, Refusal } from '../format';
 import { readObjects } from '../json/json';
 import { columnsPath } from '../json/json-columns';
 import type { JsonPath } from '../json/json-path';
 import type { JsonObject } from '../json/parse-object';
-import type { Settings } from '../setting';
 import { detectText } from '../text/text-file';
 import { ColumnChoice } from './columns/choice';
 import { type DelimitedHandler, delimited } from './delimited';

@@ -1,5 +1,5 @@
-import { Reject } from '../format';
-import { columnsSetting, type Settings } from '../setting';
+import { Reject } from '../../schema/reject';
+import { columnsSetting, type Settings } from '../../setting';
 import { needsSetting } from './columns/column-sample';
 import {
   filledWidthOf,

@@ -1,5 +1,5 @@
+import type { Settings } from '../../setting';
 import { Refusal } from '../format';
-import type { Settings } from '../setting';
 import { ColumnChoice } from './columns/choice';
 import { findHeader } from './header';
 import { readKnownLayout } from './known-layout';

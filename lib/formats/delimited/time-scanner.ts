@@ -1,7 +1,7 @@
-import type { Settings } from '../setting';
+import { parseTime } from '../../schema/time';
+import { TimeZone } from '../../schema/time-zone';
+import type { Settings } from '../../setting';
 import { SPACE, ZERO } from '../text/bytes';
-import { parseTime } from '../values/time';
-import { TimeZone } from '../values/time-zone';
 
 const COLON = 0x3a;
 const LETTER_T = 0x54;

@@ -1,4 +1,5 @@
-import { Refusal, shown } from '../format';
+import { shown } from '../../schema/reject';
+import { Refusal } from '../format';
 import { ColumnSample } from './columns/column-sample';
 import { headerKey } from './columns/header-names';
 import type { Placement } from './columns/place-by-name';

@@ -1,4 +1,4 @@
-import { columnsSetting, type Settings } from '../setting';
+import { columnsSetting, type Settings } from '../../setting';
 import type { TextHead } from '../text/text-file';
 import { saysUtc } from './columns/times';
 import { type DelimitedDialect, detectDialect, SAMPLE_LINES } from './dialect';

@@ -1,5 +1,5 @@
-import { Reject } from '../format';
-import type { Settings } from '../setting';
+import { Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
 import { filledWidthOf, type Layout, type NamedColumn, type Places } from './fields';
 import { FieldParser, hasSplitName, isSplitCount } from './row-parser';
 import type { Row } from './rows';

@@ -1,7 +1,7 @@
+import type { Settings } from '../../setting';
 import { filledWidthOf } from '../delimited/fields';
 import { directiveFields, type Line } from '../delimited/rows';
 import { NAMED_DELIMITERS, sampleLines } from '../delimited/sample';
-import type { Settings } from '../setting';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import type { TextDialect, TextHead } from '../text/text-file';

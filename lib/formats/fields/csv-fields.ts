@@ -1,3 +1,5 @@
+import { Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
 import { filledWidthOf } from '../delimited/fields';
 import { directiveFields, type Row, RowJoiner } from '../delimited/rows';
 import {
@@ -7,10 +9,8 @@ import {
   type InputFile,
   type RecordHandler,
   type RecordLog,
-  Reject,
   Uncuttable,
 } from '../format';
-import type { Settings } from '../setting';
 import { CR } from '../text/bytes';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';

@@ -1,10 +1,10 @@
+import type { Settings } from '../../setting';
 import type { FileShard, RecordHandler, RecordLog } from '../format';
 import type { JsonDialect } from '../json/detect-json';
 import { jsonTexts } from '../json/json';
 import type { Shortcut } from '../json/read-json';
 import { albLog } from '../logs/alb-log';
 import { combinedLog } from '../logs/combined-log';
-import type { Settings } from '../setting';
 import { csvFields } from './csv-fields';
 import type { FieldFormat, FieldRecord } from './fields';
 import { membersOf } from './json-members';

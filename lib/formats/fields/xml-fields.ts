@@ -1,7 +1,8 @@
 import { SaxesParser } from 'saxes';
-import { deliver, type FileShard, type InputFile, type RecordHandler, type RecordLog, Reject } from '../format';
+import { Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
+import { deliver, type FileShard, type InputFile, type RecordHandler, type RecordLog } from '../format';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
-import type { Settings } from '../setting';
 import { detectXml, type XmlDialect } from '../xml/detect-xml';
 import { RecordFinder } from '../xml/markup';
 import { XmlReader } from '../xml/read-xml';

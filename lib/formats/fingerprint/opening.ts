@@ -1,4 +1,4 @@
-import { gunzipHead, isGzip } from '../text/gzip';
+import { gunzipHead, isGzip } from '../codecs/gzip';
 
 const LETTERS = Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_');
 

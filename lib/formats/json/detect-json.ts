@@ -1,5 +1,6 @@
-import { type FileShard, type InputFile, type RecordLog, Reject } from '../format';
-import type { Settings } from '../setting';
+import { Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
+import type { FileShard, InputFile, RecordLog } from '../format';
 import { CR, LF } from '../text/bytes';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';

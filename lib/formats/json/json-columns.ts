@@ -1,6 +1,7 @@
+import { Reject } from '../../schema/reject';
+import { columnsSetting, type Settings } from '../../setting';
 import { type ColumnName, chosenColumns, spelledColumn } from '../chosen-columns';
-import { type InputFile, Reject } from '../format';
-import { columnsSetting, type Settings } from '../setting';
+import type { InputFile } from '../format';
 import { detectText } from '../text/text-file';
 import { type JsonDialect, jsonDialect, sampleRecords } from './detect-json';
 import { type JsonPath, jsonPath } from './json-path';

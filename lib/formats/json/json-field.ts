@@ -1,8 +1,8 @@
-import { orThrow, Reject, shown } from '../format';
+import { parseCount } from '../../schema/count';
+import { orThrow, Reject, shown } from '../../schema/reject';
+import { parseTime, unixTime } from '../../schema/time';
+import type { Settings } from '../../setting';
 import { MAX_RECORD_BYTES } from '../limits';
-import type { Settings } from '../setting';
-import { parseCount } from '../values/count';
-import { parseTime, unixTime } from '../values/time';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 

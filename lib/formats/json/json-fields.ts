@@ -1,6 +1,6 @@
+import { columnsSetting } from '../../setting';
 import { type ChosenColumns, checkChosenColumns, chosenColumns, spelledColumn } from '../chosen-columns';
 import type { FileShard, Format, RecordHandler, RecordLog } from '../format';
-import { columnsSetting } from '../setting';
 import { trustsUtf8 } from '../text/encoding';
 import type { JsonDialect } from './detect-json';
 import { FlatScanner } from './flat-scanner';

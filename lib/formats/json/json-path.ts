@@ -1,5 +1,5 @@
+import { Reject, shown } from '../../schema/reject';
 import { looseName } from '../field-names';
-import { Reject, shown } from '../format';
 
 /** The value that a record has at some path, or undefined. Throws `Reject` where two keys claim a step. */
 export type JsonPath = (record: unknown) => unknown;

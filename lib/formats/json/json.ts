@@ -1,6 +1,6 @@
+import { columnsSetting, type Settings } from '../../setting';
 import { checkChosenColumns, chosenColumns } from '../chosen-columns';
 import type { FileShard, Format, InputFile, RecordHandler, RecordLog } from '../format';
-import { columnsSetting, type Settings } from '../setting';
 import { trustsUtf8 } from '../text/encoding';
 import { detectJson, type JsonDialect } from './detect-json';
 import { columnsPath, detectWithColumns } from './json-columns';

@@ -1,4 +1,4 @@
-import { Reject, shown } from '../format';
+import { Reject, shown } from '../../schema/reject';
 import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
 import { decodeText, type Encoding } from '../text/encoding';

@@ -1,4 +1,5 @@
-import { deliver, type FileShard, type RecordHandler, type RecordLog, Refusal, Reject } from '../format';
+import { Reject } from '../../schema/reject';
+import { deliver, type FileShard, type RecordHandler, type RecordLog, Refusal } from '../format';
 import { MAX_LINE_BYTES } from '../limits';
 import { afterLineEnd, isLineEnd } from '../text/bytes';
 import { decodeLossy } from '../text/encoding';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { Reject } from '../format';
+import { Reject } from '../../schema/reject';
 import { KernelWindow } from './kernel-window';
 import { wholeOrNearest } from './large-numbers';
 import { checkObject, type JsonObject } from './parse-object';

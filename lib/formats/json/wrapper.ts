@@ -1,5 +1,6 @@
+import { Reject, shown } from '../../schema/reject';
 import { looseName } from '../field-names';
-import { HEAD_BYTES, Refusal, Reject, shown } from '../format';
+import { HEAD_BYTES, Refusal } from '../format';
 import { MAX_LINE_BYTES } from '../limits';
 import { QUOTE, SPACE } from '../text/bytes';
 import { decodeLossy, type Encoding } from '../text/encoding';

@@ -1,8 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import type { ColumnType } from '../columns';
+import type { ColumnType } from '../../schema/columns';
+import { orThrow, Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
 import type { Field, FieldFormat, FieldRecord } from '../fields/fields';
-import { type FileShard, type InputFile, orThrow, type RecordHandler, type RecordLog, Reject } from '../format';
-import type { Settings } from '../setting';
+import type { FileShard, InputFile, RecordHandler, RecordLog } from '../format';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect } from '../text/text-file';
 import { textLines } from '../text-lines';

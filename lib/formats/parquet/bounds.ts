@@ -1,5 +1,5 @@
 /* A chunk's least and greatest value as the footer states them. A wrong bound makes a reader skip rows that match. */
-import { type ColumnType, scalarType } from '../columns';
+import { type ColumnType, scalarType } from '../../schema/columns';
 import type { Chunk } from './parquetjs';
 import { storedBytes } from './stored-type';
 

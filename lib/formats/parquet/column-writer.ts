@@ -8,8 +8,8 @@ import {
   type ScalarType,
   scalarType,
   valueBytes,
-} from '../columns';
-import { unitsOf } from '../decimal';
+} from '../../schema/columns';
+import { unitsOf } from '../../schema/decimal';
 import { dayOf, isDay, isJson, isTime, misfit } from './fit';
 import { ValueBytes } from './value-bytes';
 

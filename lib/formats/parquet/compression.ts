@@ -1,5 +1,5 @@
 import zlib from 'node:zlib';
-import { choice, type Setting, type Settings } from '../setting';
+import { choice, type Setting, type Settings } from '../../setting';
 import { compress as snappy } from './snappy';
 
 const CODECS = ['snappy', 'zstd'] as const;

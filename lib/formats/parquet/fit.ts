@@ -1,6 +1,14 @@
 /* Which values a column takes. */
 import { inspect } from 'node:util';
-import { type ColumnType, decimalOf, FIRST_DAY, isNullable, LAST_DAY, type ScalarType, scalarType } from '../columns';
+import {
+  type ColumnType,
+  decimalOf,
+  FIRST_DAY,
+  isNullable,
+  LAST_DAY,
+  type ScalarType,
+  scalarType,
+} from '../../schema/columns';
 
 /** The range of a `Date`. A little beyond it, readers overflow when they turn the time into microseconds. */
 const MOST_MILLISECONDS = 8.64e15;

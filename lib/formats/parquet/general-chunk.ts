@@ -1,4 +1,4 @@
-import { isNullable } from '../columns';
+import { isNullable } from '../../schema/columns';
 import type { ColumnWriter } from './column-writer';
 import type { Codec } from './compression';
 import { checkSlot, wrongLengths } from './fit';

@@ -1,4 +1,4 @@
-import { isNullable, scalarType } from '../columns';
+import { isNullable, scalarType } from '../../schema/columns';
 import { numberBounds, textBounds } from './bounds';
 import type { ColumnWriter } from './column-writer';
 import { type Codec, compress } from './compression';

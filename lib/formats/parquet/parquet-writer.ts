@@ -1,4 +1,4 @@
-import type { Columns, ColumnVector, Row, RowFeed } from '../columns';
+import type { Columns, ColumnVector, Row, RowFeed } from '../../schema/columns';
 import { ColumnWriter } from './column-writer';
 import { type Codec, codecFault } from './compression';
 import { generalChunk } from './general-chunk';

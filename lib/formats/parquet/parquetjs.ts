@@ -3,7 +3,7 @@
  * and its footer. Page bodies and statistics are ours, because its encoder rounds 64-bit numbers and orders
  * text wrongly; its page index, which lacks required fields, is never written.
  */
-import { type Columns, decimalOf, isNullable } from '../columns';
+import { type Columns, decimalOf, isNullable } from '../../schema/columns';
 import type { Codec } from './compression';
 import { storedType } from './stored-type';
 import { serialize, ThriftReader, type ThriftStruct } from './thrift';

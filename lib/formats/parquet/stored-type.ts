@@ -1,4 +1,11 @@
-import { type ColumnType, decimalOf, MOST_INT64_DIGITS, type ScalarType, scalarType, valueBytes } from '../columns';
+import {
+  type ColumnType,
+  decimalOf,
+  MOST_INT64_DIGITS,
+  type ScalarType,
+  scalarType,
+  valueBytes,
+} from '../../schema/columns';
 
 const MOST_INT32_DIGITS = 9;
 

@@ -1,5 +1,5 @@
 /* Cuts vectors where a row group ends, which is where it would end if the rows came one at a time. */
-import type { ColumnVector } from '../columns';
+import type { ColumnVector } from '../../schema/columns';
 
 const lengthsOf = ({ lengths }: ColumnVector): DataView =>
   new DataView(lengths!.buffer, lengths!.byteOffset, lengths!.length);

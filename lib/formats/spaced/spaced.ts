@@ -1,13 +1,6 @@
-import {
-  deliver,
-  type FileShard,
-  type Format,
-  type InputFile,
-  type RecordHandler,
-  type RecordLog,
-  Reject,
-} from '../format';
-import type { Settings } from '../setting';
+import { Reject } from '../../schema/reject';
+import type { Settings } from '../../setting';
+import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from '../format';
 import { decodeLossy, decodeText, type Encoding } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { readLines } from '../text/lines';

@@ -1,5 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { Refusal, Reject } from '../format';
+import { Reject } from '../../schema/reject';
+import { Refusal } from '../format';
 
 /**
  * `utf-8`, `utf-16le`, `utf-16be`, the name of a code page, or `auto`: each record is UTF-8 if it is valid

@@ -1,4 +1,4 @@
-import type { Settings } from '../setting';
+import type { Settings } from '../../setting';
 import { encodingName, isUtf16 } from './encoding';
 import type { TextDialect } from './text-file';
 

@@ -1,9 +1,9 @@
+import type { Settings } from '../../setting';
 import type { Chunks } from '../../storage/object-store';
+import { gunzip, gunzipHead, isGzip } from '../codecs/gzip';
 import type { Dialect, FileShard, InputFile } from '../format';
-import type { Settings } from '../setting';
 import { decodeLossy, detectEncoding, type Encoding, encodingName, isUtf16 } from './encoding';
 import { refuseBinary, refuseKnownKinds, refuseWebPage } from './file-kinds';
-import { gunzip, gunzipHead, isGzip } from './gzip';
 import { transcode, utf16Length, utf16ToUtf8 } from './utf16';
 
 /** The first read past a shard's end. Most records end within it. */

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
+import type { Settings } from '../../setting';
 import type { FileShard, Format, InputFile, RecordLog } from '../format';
 import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
-import type { Settings } from '../setting';
 import { decodeLossy, type Encoding, trustsUtf8 } from '../text/encoding';
 import { withMixedEncoding } from '../text/mixed-encoding';
 import { detectText, savedLength, type TextDialect, textChunks, textRange, unitBytes } from '../text/text-file';

@@ -1,5 +1,6 @@
-import { type InputFile, Refusal, shown } from '../format';
-import type { Settings } from '../setting';
+import { shown } from '../../schema/reject';
+import type { Settings } from '../../setting';
+import { type InputFile, Refusal } from '../format';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect, type TextHead } from '../text/text-file';

@@ -1,4 +1,5 @@
-import { type FileShard, Refusal, Reject, Uncuttable } from '../format';
+import { Reject } from '../../schema/reject';
+import { type FileShard, Refusal, Uncuttable } from '../format';
 import { MAX_LINE_BYTES, MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { textRange } from '../text/text-file';

@@ -1,6 +1,6 @@
 import { SaxesParser } from 'saxes';
+import { Reject } from '../../schema/reject';
 import { looseName } from '../field-names';
-import { Reject } from '../format';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
 
 /** Each field's text, in the order of the names. A field that the record lacks is undefined. */

@@ -14,7 +14,7 @@ import {
   stopsIn,
 } from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
-import { unixTime } from '../../formats/values/time';
+import { unixTime } from '../../schema/time';
 import type { PlayCounter } from './play-counter';
 import { COUNT, NAME, TIME, UNUSED } from './wasm/layout';
 

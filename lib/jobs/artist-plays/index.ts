@@ -1,5 +1,5 @@
 import type { Job } from '../../engine/job';
-import { timezoneSetting } from '../../formats/values/time-zone';
+import { timezoneSetting } from '../../schema/time-zone';
 import { matchSetting } from './matching/matcher';
 import { playsReducer } from './reducer';
 import { reports } from './reports';

@@ -2,7 +2,7 @@ import type { Count } from '../../engine/entries/entry';
 import { BATCH, finishHash } from '../../engine/entries/key-table';
 import type { Emitter, Target } from '../../engine/job';
 import { NO_BYTES } from '../../formats/text/bytes';
-import { dayText, type TimeZone } from '../../formats/values/time-zone';
+import { dayText, type TimeZone } from '../../schema/time-zone';
 
 /** Of each play of a batch. No batch is held across an `await`, so the counters of thousands of tiny files share one. */
 const batch = {

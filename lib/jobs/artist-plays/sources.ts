@@ -4,7 +4,7 @@ import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { DelimitedRow } from '../../formats/delimited/fields';
 import { delimitedOrJson } from '../../formats/delimited/or-json';
 import type { RecordLog } from '../../formats/format';
-import { TimeZone } from '../../formats/values/time-zone';
+import { TimeZone } from '../../schema/time-zone';
 import { artistScanner } from './artist-scanner';
 import { aliasColumns, artistColumns, playColumns } from './columns';
 import { unguarded } from './formula-guard';

@@ -1,6 +1,6 @@
 import { defineReducer, type Job, type MapContext } from '../../engine/job';
-import { choice } from '../../formats/setting';
 import { words } from '../../formats/words/words';
+import { choice } from '../../setting';
 import { WordMapper } from './word-mapper';
 import { indexTables, writeIndex } from './write-index';
 

@@ -1,5 +1,5 @@
 import type { Job } from '../../engine/job';
-import { timezoneSetting } from '../../formats/values/time-zone';
+import { timezoneSetting } from '../../schema/time-zone';
 import { plays } from './plays-table';
 import { reports } from './reports';
 import { sources } from './sources';

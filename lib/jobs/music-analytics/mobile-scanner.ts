@@ -3,7 +3,7 @@ import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
 import { type KernelExports, startKernel } from '../../formats/kernel';
 import { CR } from '../../formats/text/bytes';
-import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, PLAIN_SECONDS_END } from '../../formats/values/time';
+import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, PLAIN_SECONDS_END } from '../../schema/time';
 import { type Play, type PlayMapper, playColumns } from './play';
 import compiled from './wasm/compiled.json';
 import * as layout from './wasm/layout';

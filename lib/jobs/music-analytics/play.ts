@@ -1,9 +1,10 @@
 import { crc32 } from 'node:zlib';
 import type { Emitter, Target } from '../../engine/job';
 import type { DelimitedRow } from '../../formats/delimited/fields';
-import { type RecordHandler, Reject, shown } from '../../formats/format';
+import type { RecordHandler } from '../../formats/format';
 import { Packer } from '../../formats/packed';
-import { DAY_MS, dayText } from '../../formats/values/time-zone';
+import { Reject, shown } from '../../schema/reject';
+import { DAY_MS, dayText } from '../../schema/time-zone';
 import { DISLIKED, LIKED, NO_DAY, type WEB } from './wasm/layout';
 
 /** The columns of a mobile line, and the elements of a web record. */

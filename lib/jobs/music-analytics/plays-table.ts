@@ -1,8 +1,8 @@
 import type { Entry } from '../../engine/entries/entry';
 import { BATCH } from '../../engine/entries/key-table';
 import { defineReducer, type Partition, type PrepareContext, type Reduce } from '../../engine/job';
-import type { RowFeed } from '../../formats/columns';
 import { Unpacker } from '../../formats/packed';
+import type { RowFeed } from '../../schema/columns';
 import { Mapping } from './mapping';
 import { Users } from './users';
 import { DISLIKED, LIKED, WEB } from './wasm/layout';

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../formats/values/time-zone';
+import { DAY_MS } from '../../schema/time-zone';
 
 export interface CalendarDay {
   readonly startMs: number;

@@ -1,6 +1,6 @@
 import { defineReducer, type Merge, type Reducer } from '../../engine/job';
-import type { Columns, RowFeed } from '../../formats/columns';
 import { Unpacker } from '../../formats/packed';
+import type { Columns, RowFeed } from '../../schema/columns';
 
 const left = new Unpacker();
 const right = new Unpacker();

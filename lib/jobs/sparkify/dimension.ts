@@ -1,8 +1,8 @@
 import type { Emitter, Target } from '../../engine/job';
-import { Reject } from '../../formats/format';
 import type { JsonField } from '../../formats/json/json-field';
 import type { Packer } from '../../formats/packed';
-import { columnsSettingName } from '../../formats/setting';
+import { Reject } from '../../schema/reject';
+import { columnsSettingName } from '../../setting';
 
 /** A row's bucket is the CRC-32 of its id modulo this, which SQL can work out too. Stored, so it never changes. */
 const BUCKETS = 16;

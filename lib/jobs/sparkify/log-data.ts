@@ -2,7 +2,7 @@ import type { MapContext, Source, Target } from '../../engine/job';
 import type { RecordHandler } from '../../formats/format';
 import { type JsonFields, jsonFields } from '../../formats/json/json-fields';
 import { Packer } from '../../formats/packed';
-import { HOUR_MS, TimeZone } from '../../formats/values/time-zone';
+import { HOUR_MS, TimeZone } from '../../schema/time-zone';
 import { Dimension, lacking, packId, packText } from './dimension';
 
 const KEYS = [

@@ -1,7 +1,7 @@
 import { defineReducer, type Partition, type PrepareContext, type Reduce } from '../../engine/job';
 import { Packer, Unpacker } from '../../formats/packed';
 import { HYPHEN } from '../../formats/text/bytes';
-import { HOUR_MS } from '../../formats/values/time-zone';
+import { HOUR_MS } from '../../schema/time-zone';
 import { type CalendarDay, calendarDay } from './calendar';
 import { visitInOrder } from './in-order';
 import { SongIndex } from './song-index';

@@ -1,12 +1,13 @@
 import type { Emitter, MapContext, Target } from '../../engine/job';
-import { orThrow, type RecordLog, Refusal } from '../../formats/format';
+import { type RecordLog, Refusal } from '../../formats/format';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import type { SpacedHandler } from '../../formats/spaced/spaced';
 import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
 import { type Encoding, trustsUtf8 } from '../../formats/text/encoding';
 import { bytesBefore, HIGH_BITS } from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
-import { parseCount } from '../../formats/values/count';
+import { parseCount } from '../../schema/count';
+import { orThrow } from '../../schema/reject';
 import { DUMP_NAME_FORMS, hourOfDump } from './dump-name';
 import { unquoted } from './page-title';
 

@@ -1,5 +1,5 @@
 import { messageOf } from '../../errors';
-import type { Setting } from '../../formats/setting';
+import type { Setting } from '../../setting';
 
 /** Whether the page name at this place, in UTF-8, stays out of the rankings. */
 export type Exclusion = (bytes: Buffer, start: number, end: number) => boolean;

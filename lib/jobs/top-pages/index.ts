@@ -1,6 +1,6 @@
 import { defineReducer, type Job, type MapContext, type PrepareContext, type Reduce } from '../../engine/job';
-import { wholeNumber } from '../../formats/setting';
 import { spaced } from '../../formats/spaced/spaced';
+import { wholeNumber } from '../../setting';
 import { DUMP_FIELDS, DumpMapper } from './dump-mapper';
 import { DUMP_NAME_FORMS } from './dump-name';
 import { excludeSetting, exclusionOf } from './exclusion';

@@ -1,8 +1,8 @@
 import { addCounts, type Count, type Entry } from '../../engine/entries/entry';
 import type { Partition, Sorter, SourceFile } from '../../engine/job';
-import type { Row } from '../../formats/columns';
 import { SPACE } from '../../formats/text/bytes';
-import { MAX_COUNT } from '../../formats/values/count';
+import type { Row } from '../../schema/columns';
+import { MAX_COUNT } from '../../schema/count';
 import { Contenders } from './contenders';
 import { hourOfDump } from './dump-name';
 import type { Exclusion } from './exclusion';

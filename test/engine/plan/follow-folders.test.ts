@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { locateSources, openSources } from '../../../lib/cli/places';
+import { defineTable } from '../../../lib/definitions/table/define-table';
 import { keptFiles, statusOf } from '../../../lib/engine/status';
 import { FolderStore } from '../../../lib/storage/folder-store';
-import { defineTable } from '../../../lib/tables/define-table';
-import { ALL_PLAYS, FIRST, fixtureFile, oldLake, total as oldTotal, onFirstDay } from '../lake/old-lake';
 import { LocalRun } from '../local-run';
 import { ledgerOf, plays, playsRun, total } from '../plays';
+import { ALL_PLAYS, FIRST, fixtureFile, oldLake, total as oldTotal, onFirstDay } from '../state/old-lake';
 import { viewer } from './viewer';
 
 const queen = (count: number) => plays(['Queen', 1, count]);

@@ -1,4 +1,4 @@
-import { chooserOf, globFault, headsOf } from '../../../lib/engine/handover/globs';
+import { chooserOf, globFault, headsOf } from '../../../lib/engine/protocol/globs';
 
 it.each<[string, string[], string[]]>([
   [

@@ -1,12 +1,12 @@
-import { limitsOf, taskMemory } from '../../../lambdas/sizes';
-import { checkLookupsMapped } from '../../../lib/engine/handover/lookup-checks';
-import { blankRecord } from '../../../lib/engine/handover/run-record';
-import { runId } from '../../../lib/engine/lake/layout';
-import { openLedger } from '../../../lib/engine/lake/ledger';
-import { emptyManifest } from '../../../lib/engine/lake/manifest';
-import { recordKey } from '../../../lib/engine/lake/run-records';
+import { limitsOf, taskMemory } from '../../../lib/constructs/runtime/sizes';
 import { DIED, FULL_LIMITS, MIB } from '../../../lib/engine/limits';
 import { draftRun } from '../../../lib/engine/plan/plan';
+import { checkLookupsMapped } from '../../../lib/engine/protocol/lookup-checks';
+import { blankRecord } from '../../../lib/engine/protocol/run-record';
+import { runId } from '../../../lib/engine/state/layout';
+import { openLedger } from '../../../lib/engine/state/ledger';
+import { emptyManifest } from '../../../lib/engine/state/manifest';
+import { recordKey } from '../../../lib/engine/state/run-records';
 import { plays, playsRun } from '../plays';
 
 const limits = limitsOf(taskMemory(undefined, 512));

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import type { Globs } from '../../../lib/engine/handover/globs';
-import type { RunOptions } from '../../../lib/engine/handover/run-context';
+import type { Globs } from '../../../lib/engine/protocol/globs';
+import type { RunOptions } from '../../../lib/engine/protocol/run-context';
 import { FolderStore } from '../../../lib/storage/folder-store';
 import type { LocalRun } from '../local-run';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { csv, defineJob, jsonLines } from '../../../lib/definitions/api';
 import type { Job } from '../../../lib/engine/job';
-import { csv, defineJob, jsonLines } from '../../../lib/user-jobs/api';
 import { LocalRun } from '../local-run';
 import { noon, plays, playsRun, totals, treeOf } from '../plays';
 import { watched } from '../watched-store';

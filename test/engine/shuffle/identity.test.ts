@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { defineJob, lines, sum } from '../../../lib/definitions/api';
 import type { Job } from '../../../lib/engine/job';
 import { runJob } from '../../../lib/engine/run';
-import { defineJob, lines, sum } from '../../../lib/user-jobs/api';
 import { LocalRun, oneByOne } from '../local-run';
 import { plays, playsRun, total } from '../plays';
 

@@ -1,5 +1,5 @@
-import type { RunOptions } from '../../../lib/engine/handover/run-context';
 import { recordCrash } from '../../../lib/engine/map/map';
+import type { RunOptions } from '../../../lib/engine/protocol/run-context';
 import { runJob, runTask } from '../../../lib/engine/run';
 import { ObjectUnreadable } from '../../../lib/storage/object-store';
 import { plays, playsRun, totals } from '../plays';

@@ -1,8 +1,8 @@
-import type { ColumnType } from '../../../lib/formats/columns';
 import type { FieldKind } from '../../../lib/formats/fields/fields';
 import { fieldParser } from '../../../lib/formats/fields/parse-field';
-import { Reject } from '../../../lib/formats/format';
-import type { Settings } from '../../../lib/formats/setting';
+import type { ColumnType } from '../../../lib/schema/columns';
+import { Reject } from '../../../lib/schema/reject';
+import type { Settings } from '../../../lib/setting';
 
 const parse = (type: ColumnType, text: string, settings: Settings = {}, kind: FieldKind = 'bare') =>
   fieldParser(type, { settings, nulls: ['NA'] })({ text, kind });

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { Reject } from '../../../lib/formats/format';
 import { parseObject } from '../../../lib/formats/json/parse-object';
 import { ShapeScanner } from '../../../lib/formats/json/shape-scanner';
+import { Reject } from '../../../lib/schema/reject';
 import { read } from './read-objects';
 
 const scanner = ShapeScanner.start()!;

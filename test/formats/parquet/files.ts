@@ -2,10 +2,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance, DuckDBTimestampValue } from '@duckdb/node-api';
-import type { Columns, Row } from '../../../lib/formats/columns';
 import type { Codec } from '../../../lib/formats/parquet/compression';
 import { concatParquet } from '../../../lib/formats/parquet/concat';
 import { ParquetWriter } from '../../../lib/formats/parquet/parquet-writer';
+import type { Columns, Row } from '../../../lib/schema/columns';
 import type { ByteRange } from '../../../lib/storage/object-store';
 
 export async function fileFedBy<C extends Columns>(

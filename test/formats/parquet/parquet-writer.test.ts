@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
-import type { ColumnType } from '../../../lib/formats/columns';
 import { ParquetWriter } from '../../../lib/formats/parquet/parquet-writer';
 import { GROUP_BYTES } from '../../../lib/formats/parquet/wasm/layout';
+import type { ColumnType } from '../../../lib/schema/columns';
 import { fileFedBy, fileOf, select } from './files';
 
 const VALUES = {

@@ -1,7 +1,7 @@
 import { TimeScanner } from '../../../lib/formats/delimited/time-scanner';
-import { TimeZone } from '../../../lib/formats/values/time-zone';
 import { PlayKernel } from '../../../lib/jobs/artist-plays/play-kernel';
 import { WINDOW_BYTES } from '../../../lib/jobs/artist-plays/wasm/layout';
+import { TimeZone } from '../../../lib/schema/time-zone';
 import { noon, plays } from '../../engine/plays';
 
 /** Gives the kernel all the text, and says how far it got and what it handed on. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import type { RunOptions } from '../../../lib/engine/handover/run-context';
+import type { RunOptions } from '../../../lib/engine/protocol/run-context';
 import { reportSql } from '../../../lib/engine/reports';
 import { invertedIndex } from '../../../lib/jobs/inverted-index';
 import { LocalRun } from '../../engine/local-run';

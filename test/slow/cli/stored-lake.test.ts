@@ -1,8 +1,8 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { shardlake, start } from '../../cli/command';
-import { FIXTURE, jobArgument, WRITTEN_AT } from '../../engine/lake/format-2-lake';
 import { tempFolder, writeFiles } from '../../engine/local-run';
+import { FIXTURE, jobArgument, WRITTEN_AT } from '../../engine/state/format-2-lake';
 
 function storedLake() {
   const folder = tempFolder();

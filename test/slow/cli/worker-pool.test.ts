@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { chooseJob, jobOf } from '../../../lib/bundling/job-choice';
 import { WorkerPool } from '../../../lib/cli/run/worker-pool';
+import { chooseJob, jobOf } from '../../../lib/definitions/loading/job-choice';
 import { runJob } from '../../../lib/engine/run';
 import { LocalRun, tempFolder, writeFiles } from '../../engine/local-run';
 

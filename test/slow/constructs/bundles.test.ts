@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Stage } from 'aws-cdk-lib';
-import { chooseJob, jobOf } from '../../../lib/bundling/job-choice';
+import { chooseJob, jobOf } from '../../../lib/definitions/loading/job-choice';
 import { embed, scratch, synthesize } from '../../constructs/synthesize';
 
 const FUNCTIONS = ['Start', 'Lead', 'Map', 'Reduce'];

@@ -5,9 +5,9 @@ import { Annotations, Match } from 'aws-cdk-lib/assertions';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Key } from 'aws-cdk-lib/aws-kms';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
-import { packageRoot } from '../../../lib/bundling/package-root';
 import { Shardlake } from '../../../lib/constructs/shardlake';
 import type { JobProps } from '../../../lib/constructs/shardlake-props';
+import { packageRoot } from '../../../lib/package-root';
 import { appStack, embed, scratch, synthesize } from '../../constructs/synthesize';
 
 const withSources = (sourcesOf: (stack: Stack) => JobProps['sources']) =>

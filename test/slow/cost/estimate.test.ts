@@ -1,5 +1,5 @@
 import { Size } from 'aws-cdk-lib';
-import { taskMemory } from '../../../lambdas/sizes';
+import { taskMemory } from '../../../lib/constructs/runtime/sizes';
 import { estimate } from '../../../lib/cost/estimate';
 import { plays } from '../../engine/plays';
 import { synthesize } from '../../simulation/synthesize';

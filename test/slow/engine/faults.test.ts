@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import type { Catalog, Location } from '../../../lib/catalog/catalog';
-import type { Phase, TaskRef } from '../../../lib/engine/handover/run-context';
 import { moreToDo } from '../../../lib/engine/plan/listing';
 import { plan } from '../../../lib/engine/plan/plan';
+import type { Phase, TaskRef } from '../../../lib/engine/protocol/run-context';
 import { publish } from '../../../lib/engine/publish/publish';
 import { runJob, runTask } from '../../../lib/engine/run';
 import { shuffle } from '../../../lib/engine/shuffle/shuffle';

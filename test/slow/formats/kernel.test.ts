@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { tablesOf } from '../../../lib/engine/lake/tables';
+import { tablesOf } from '../../../lib/engine/state/tables';
 import { builtInJobs } from '../../../lib/jobs';
 import { ROOT } from '../../cli/command';
 import { LocalRun } from '../../engine/local-run';

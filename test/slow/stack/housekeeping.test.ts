@@ -1,4 +1,4 @@
-import { layoutOf } from '../../../lib/engine/lake/layout';
+import { layoutOf } from '../../../lib/engine/state/layout';
 import { start } from '../../cli/command';
 import { noon, plays } from '../../engine/plays';
 import type { SimulatedStack } from '../../simulation/simulated-stack';

@@ -1,12 +1,12 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Size } from 'aws-cdk-lib';
-import { chooseJob, jobOf } from '../../../lib/bundling/job-choice';
-import { packageRoot } from '../../../lib/bundling/package-root';
-import { layoutOf } from '../../../lib/engine/lake/layout';
-import { tablesOf } from '../../../lib/engine/lake/tables';
+import { chooseJob, jobOf } from '../../../lib/definitions/loading/job-choice';
 import { reportSql } from '../../../lib/engine/reports';
+import { layoutOf } from '../../../lib/engine/state/layout';
+import { tablesOf } from '../../../lib/engine/state/tables';
 import { builtInJobs } from '../../../lib/jobs';
+import { packageRoot } from '../../../lib/package-root';
 import { LocalRun, tempFolder } from '../../engine/local-run';
 import { deployed } from '../../simulation/deployed';
 import { synthesize } from '../../simulation/synthesize';

@@ -1,5 +1,5 @@
-import { LAMBDA_TIMEOUT_SECONDS } from '../../../lambdas/protocol';
-import { layoutOf } from '../../../lib/engine/lake/layout';
+import { LAMBDA_TIMEOUT_SECONDS } from '../../../lib/constructs/runtime/protocol';
+import { layoutOf } from '../../../lib/engine/state/layout';
 import type { SimulatedStack } from '../../simulation/simulated-stack';
 import { synthesize } from '../../simulation/synthesize';
 import {

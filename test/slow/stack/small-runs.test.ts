@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { Duration, Size } from 'aws-cdk-lib';
 import { Schedule } from 'aws-cdk-lib/aws-events';
-import { layoutOf } from '../../../lib/engine/lake/layout';
+import { layoutOf } from '../../../lib/engine/state/layout';
 import { noon, plays } from '../../engine/plays';
 import { deployed } from '../../simulation/deployed';
 import type { RecordedRequest } from '../../simulation/requests';

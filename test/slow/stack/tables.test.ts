@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Size } from 'aws-cdk-lib';
-import { packageRoot } from '../../../lib/bundling/package-root';
+import { packageRoot } from '../../../lib/package-root';
 import { start } from '../../cli/command';
 import { tempFolder, writeFiles } from '../../engine/local-run';
 import { deployed } from '../../simulation/deployed';

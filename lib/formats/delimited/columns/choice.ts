@@ -1,6 +1,7 @@
+import { shown } from '../../../schema/reject';
+import { columnsSetting, type Settings } from '../../../setting';
 import { type ColumnName, chosenColumns, spelledColumn } from '../../chosen-columns';
-import { Refusal, shown } from '../../format';
-import { columnsSetting, type Settings } from '../../setting';
+import { Refusal } from '../../format';
 import type { NamedColumn } from '../fields';
 import { isSameName } from './header-names';
 

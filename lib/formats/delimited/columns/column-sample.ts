@@ -1,6 +1,6 @@
+import { Reject } from '../../../schema/reject';
+import type { Settings } from '../../../setting';
 import type { ColumnName } from '../../chosen-columns';
-import { Reject } from '../../format';
-import type { Settings } from '../../setting';
 import { isNullMark, type NamedColumn, parseValue, type Value } from '../fields';
 import { isMostly } from '../sample';
 

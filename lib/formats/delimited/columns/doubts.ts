@@ -1,4 +1,4 @@
-import { shown } from '../../format';
+import { shown } from '../../../schema/reject';
 import type { NamedColumn } from '../fields';
 import type { ChosenPlace, ColumnChoice } from './choice';
 import type { ColumnSample } from './column-sample';

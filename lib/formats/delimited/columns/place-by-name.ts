@@ -1,4 +1,5 @@
-import { Refusal, shown } from '../../format';
+import { shown } from '../../../schema/reject';
+import { Refusal } from '../../format';
 import { filledWidthOf, isRequired, type NamedColumn, type Places } from '../fields';
 import type { Table } from '../table';
 import { type ColumnChoice, shownCells } from './choice';

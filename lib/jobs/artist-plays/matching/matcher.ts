@@ -1,5 +1,5 @@
 import type { PrepareContext } from '../../../engine/job';
-import { choice } from '../../../formats/setting';
+import { choice } from '../../../setting';
 import { Aliases } from './aliases';
 import { mayBeDamaged, repairsOf } from './encoding';
 import { withoutGuests } from './featuring';

@@ -1,7 +1,7 @@
 import { KeyTable } from '../../../engine/entries/key-table';
 import { sortedIds } from '../../../engine/entries/sort-keys';
 import type { PrepareContext } from '../../../engine/job';
-import type { ColumnFeed } from '../../../formats/columns';
+import type { ColumnFeed } from '../../../schema/columns';
 import { CandidateIndex } from './candidate-index';
 import { firstRule } from './compare';
 import { type Artist, type Match, NOBODY, RULE, type Rule } from './match';

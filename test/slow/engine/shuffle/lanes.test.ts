@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import type { Catalog, Location } from '../../../../lib/catalog/catalog';
-import type { RunOptions } from '../../../../lib/engine/handover/run-context';
+import type { RunOptions } from '../../../../lib/engine/protocol/run-context';
 import { sparkify } from '../../../../lib/jobs/sparkify';
 import { deathsOf, saveLake } from '../../../engine/fault-sweep';
 import { LocalRun } from '../../../engine/local-run';

@@ -3,8 +3,8 @@ import { inspect } from 'node:util';
 import zlib from 'node:zlib';
 import { buildSync } from 'esbuild';
 import fc from 'fast-check';
-import { type ColumnType, decimalOf, FIRST_DAY, LAST_DAY, valueBytes } from '../../../../lib/formats/columns';
 import { GROUP_ROWS, VALUES_BYTES } from '../../../../lib/formats/parquet/wasm/layout';
+import { type ColumnType, decimalOf, FIRST_DAY, LAST_DAY, valueBytes } from '../../../../lib/schema/columns';
 import { fileFedBy, fileOf, select } from '../../../formats/parquet/files';
 
 /** A value as a row gives it, as a vector holds it, and as DuckDB prints it. */

@@ -1,0 +1,79 @@
+import { checkChosenColumns, chosenColumns } from '../../formats/chosen-columns';
+import { delimited } from '../../formats/delimited/delimited';
+import type { Field, FieldFormat, FieldRecord } from '../../formats/fields/fields';
+import { xmlFields } from '../../formats/fields/xml-fields';
+import type { FileShard, Format, RecordHandler, RecordLog } from '../../formats/format';
+import { ALB_LOG } from '../../formats/logs/alb-log';
+import { COMBINED_LOG } from '../../formats/logs/combined-log';
+import { type LogLayout, logFormat } from '../../formats/logs/log-format';
+import { orThrow } from '../../schema/reject';
+import { columnsSetting } from '../../setting';
+import { FieldPicker } from '../table/map/field-picker';
+import type { Input } from './definition';
+import { type DeclaredField, declaredFields, type Fields, type RecordOf } from './field-kinds';
+import { inputOf, type ReadableInput } from './inputs';
+
+function typedInput<R>(format: Format<unknown>, fields: readonly DeclaredField[]): ReadableInput<R> {
+  const times = fields.filter(({ isTime }) => isTime).map(({ column }) => column.name);
+  return {
+    ...inputOf<R>(format),
+    holdsTime: (raw, time) => times.some((name) => (raw as Record<string, unknown>)[name] === time),
+  };
+}
+
+/** Delimited text in any common dialect. A header may reorder the fields; without one they come in this order. */
+export function csv<const F extends Fields>(fields: F): Input<RecordOf<F>> {
+  const declared = declaredFields(fields);
+  const columns = Object.fromEntries(declared.map(({ column }) => [column.name, column]));
+  return typedInput(delimited(columns, { usual: 'comma' }), declared);
+}
+
+/** The records of a format of named fields, as objects of the declared ones. */
+function picking(format: FieldFormat, fields: readonly DeclaredField[]): Format<RecordHandler<object>> {
+  const columns = fields.map(({ column: { name, optional } }) => ({ name, mayLack: optional === true }));
+  return {
+    summary: `${format.summary}: ${columns.map(({ name }) => name).join(', ')}`,
+    detect: format.detect,
+    checkColumns: (value: string): string | undefined => checkChosenColumns(value, columns),
+    read(shard: FileShard, handler: RecordHandler<object>, log: RecordLog): Promise<void> {
+      const chosen = chosenColumns(columnsSetting(shard.settings).value);
+      const picker = new FieldPicker(
+        columns.map(({ name }, column) => ({ column, sources: chosen.get(name) ?? [name] })),
+      );
+      const readers = fields.map(({ reader }) => reader(shard.settings));
+      const picked = new Array<Field | null>(fields.length);
+      const record = (raw: FieldRecord): 'skipped' | undefined => {
+        picker.pick(raw, picked.fill(null), false, () => undefined);
+        const values: Record<string, unknown> = {};
+        for (let at = 0; at < readers.length; at++) values[columns[at]!.name] = orThrow(readers[at]!(picked[at]!));
+        return handler.record(values);
+      };
+      return format.read(shard, { record }, log);
+    },
+  };
+}
+
+function namedInput<R>(format: FieldFormat, fields: Fields): Input<R> {
+  const declared = declaredFields(fields);
+  return typedInput(picking(format, declared), declared);
+}
+
+/** The elements called `record`. A field is a child or an attribute of its name, which may be a dotted path. */
+export function xml<const F extends Fields>(record: string, fields: F): Input<RecordOf<F>> {
+  if (typeof record !== 'string' || !/^[\p{L}_][\p{L}\p{N}_.-]*$/u.test(record)) {
+    throw new Error('xml takes the name of the record elements, without a prefix, and then the fields.');
+  }
+  return namedInput(xmlFields(record), fields);
+}
+
+function logInput<R>(layout: LogLayout, fields: Fields): Input<R> {
+  const unknown = Object.keys(fields).find((name) => !Object.hasOwn(layout.types, name) && !/^extra_\d+$/.test(name));
+  if (unknown === undefined) return namedInput(logFormat(layout), fields);
+  throw new Error(`the log has no field ${unknown}. It has ${Object.keys(layout.types).join(', ')}.`);
+}
+
+/** These fields of the access logs of Apache and nginx. */
+export const combinedLog = <const F extends Fields>(fields: F): Input<RecordOf<F>> => logInput(COMBINED_LOG, fields);
+
+/** These fields of the access logs of an Application Load Balancer. */
+export const albLog = <const F extends Fields>(fields: F): Input<RecordOf<F>> => logInput(ALB_LOG, fields);

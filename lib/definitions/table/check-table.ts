@@ -1,0 +1,104 @@
+import { FIELD_FORMATS } from '../../formats/fields/formats';
+import { fieldParser } from '../../formats/fields/parse-field';
+import { isColumnType, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
+import { Reject } from '../../schema/reject';
+import type { Setting } from '../../setting';
+import { jobNameFault, rejectsTableOf, SQL_NAME } from '../names';
+import type { TableDefinition } from './definition';
+import { declarationOf, FILE, REST, type Table, tableOf } from './table';
+import { MAX_COLUMNS } from './wasm/layout';
+
+const FIELDS = 'name formerName summary format records columns nulls day key latestBy deletedWhen settings'.split(' ');
+
+const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
+
+function* unknownFields(owner: string, given: object, known: readonly string[]): Iterable<string> {
+  for (const field of Object.keys(given)) {
+    if (!known.includes(field)) yield `${owner} has no "${field}": it takes ${known.join(', ')}`;
+  }
+}
+
+function* columnFaults({ columns, format, day }: TableDefinition): Iterable<string> {
+  const entries = Object.entries(columns ?? {});
+  if (entries.length === 0) yield 'it has no columns';
+  if (entries.length > MAX_COLUMNS) yield `it has more than ${MAX_COLUMNS} columns`;
+  for (const [name, declared] of entries) {
+    const { type, from = name, nulls = [] } = declarationOf(declared);
+    yield* unknownFields(`the column ${name}`, declarationOf(declared), ['type', 'from', 'nulls']);
+    if (!SQL_NAME.test(name)) {
+      yield `the column name "${name}" must be lower-case letters, digits and "_": put the field's own name in from`;
+    }
+    if (name === (day === undefined ? 'bucket' : 'dt')) {
+      yield `${name} is the partition key, and is added for you: give the column another name, with from: '${name}'`;
+    }
+    if (!isColumnType(type)) yield `${name} has the type "${type}", which is none of ${TYPE_NAMES.join(', ')}`;
+    else if (from === FILE && scalarType(type) !== 'string') yield `${name} is from '${FILE}', so it must be a string`;
+    else if (from === REST && !isText(type)) yield `${name} is from '${REST}', so it must be json`;
+    if (typeof from === 'number' && (format === 'json' || format === 'xml')) {
+      yield `${name} is from a place, and the fields of ${format} have names`;
+    } else if (
+      typeof from === 'number' ? !Number.isInteger(from) || from < 1 : typeof from !== 'string' || from === ''
+    ) {
+      yield `the from of ${name} must be a name, a dotted path or a place counted from 1`;
+    }
+    if (!isTexts(nulls)) yield `the nulls of ${name} must be a list of strings`;
+  }
+}
+
+function* shapeFaults(definition: TableDefinition, known: Readonly<Record<string, Setting>>): Iterable<string> {
+  const { format, records, columns, nulls = [], day, key, latestBy, deletedWhen, settings = {} } = definition;
+  yield* unknownFields('a table', definition, FIELDS);
+  const nameFault = jobNameFault(definition);
+  if (nameFault) yield nameFault;
+  if (!FIELD_FORMATS.includes(format)) yield `its format must be one of ${FIELD_FORMATS.join(', ')}`;
+  if (format === 'xml' && !records) yield 'it must name the XML element of one record in records';
+  if (records !== undefined && (typeof records !== 'string' || (format !== 'json' && format !== 'xml'))) {
+    yield 'records is a name, and only json and xml have one';
+  }
+  yield* columnFaults(definition);
+  if (!isTexts(nulls)) yield 'nulls must be a list of strings';
+  if (key !== undefined && (!isTexts(key) || key.length === 0)) yield `key must be a list of columns, such as ['id']`;
+  for (const [role, names] of Object.entries({ day, key, latestBy })) {
+    for (const column of [names ?? []].flat()) {
+      if (!Object.hasOwn(columns ?? {}, column)) yield `${role} names "${column}", which is not a column`;
+    }
+  }
+  if (Array.isArray(day) || Array.isArray(latestBy)) yield 'day and latestBy each name one column';
+  if (key !== undefined && day !== undefined) yield 'a table with a key is partitioned by bucket, so it takes no day';
+  if (key === undefined && (latestBy ?? deletedWhen) !== undefined) yield 'latestBy and deletedWhen need a key';
+  if (deletedWhen !== undefined && (typeof deletedWhen !== 'object' || Object.keys(deletedWhen ?? {}).length === 0)) {
+    yield `deletedWhen must give a field's value, such as { op: 'D' }`;
+  }
+  yield* unknownFields('settings', settings, Object.keys(known));
+  for (const [setting, value] of Object.entries(settings)) {
+    const expected = typeof value === 'string' ? known[setting]?.expected(value) : 'a string';
+    if (expected !== undefined) yield `the setting ${setting} must be ${expected}`;
+  }
+}
+
+function* roleFaults({ name, definition, stored, day, key, latestBy, deletedWhen }: Table): Iterable<string> {
+  if (name === rejectsTableOf(definition)) yield `the table name ${name} is kept for its rejects`;
+  if (stored.length === 0) yield 'no column is from a field';
+  if (day && !['timestamp', 'date'].includes(scalarType(day.type)))
+    yield `its day, ${day.name}, must be a timestamp or a date`;
+  for (const { name, type } of key) {
+    if (['double', 'json'].includes(scalarType(type)))
+      yield `${name} cannot be in the key: equal values of its type may be spelled differently`;
+  }
+  if (latestBy && scalarType(latestBy.type) === 'json') yield `latestBy cannot be json, which has no order`;
+  for (const { column, values } of deletedWhen) {
+    if (column.from === FILE || column.from === REST)
+      yield `deletedWhen cannot go by ${column.name}, which is no field`;
+    for (const text of values) {
+      const value = fieldParser(column.type, { settings: {} })({ text, kind: 'literal' });
+      if (value instanceof Reject)
+        yield `deletedWhen can never hold for ${column.name}: ${value.message.replace(/\.$/, '')}`;
+    }
+  }
+}
+
+/** What is wrong with a definition. Modules are bundled without a type check, so this repeats some of the types. */
+export function tableFaults(definition: TableDefinition, settings: Readonly<Record<string, Setting>>): string[] {
+  const faults = [...shapeFaults(definition, settings)];
+  return faults.length > 0 ? faults : [...roleFaults(tableOf(definition))];
+}

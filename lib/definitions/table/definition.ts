@@ -1,0 +1,48 @@
+import type { ColumnType } from '../../schema/columns';
+
+export interface ColumnDefinition {
+  readonly type: ColumnType;
+  /**
+   * A header or a key, a dotted path, or a place counted from 1. `'$file'` gives the file's key, and `'*'` all the
+   * fields that no column takes, as JSON.
+   * @default the column's name
+   */
+  readonly from?: string | number;
+  /** Takes the place of the table's `nulls` for this column. */
+  readonly nulls?: readonly string[];
+}
+
+type DeletingValue = string | number | boolean;
+
+export interface TableDefinition<Name extends string = string> {
+  /** Lower-case letters, digits and hyphens. It names the job and, with `_` for `-`, the table. */
+  readonly name: string;
+  /** Once the table is renamed, the name that it first had. The job goes on under that name, with all its rows. */
+  readonly formerName?: string;
+  /** One line, for `shardlake jobs`. */
+  readonly summary?: string;
+  /** `csv` is delimited text of any dialect, and `combined-log` is what Apache and nginx write. */
+  readonly format: 'csv' | 'json' | 'xml' | 'combined-log' | 'alb';
+  /** The JSON array or the XML element that holds the records. */
+  readonly records?: string;
+  /** In the table's order, without the partition key. A trailing `?` on a type allows null. */
+  readonly columns: Readonly<Record<Name, ColumnType | ColumnDefinition>>;
+  /** What stands for null besides a blank, such as `NA` or `-`. */
+  readonly nulls?: readonly string[];
+  /**
+   * The timestamp or date that gives a row its partition `dt`.
+   * @default none: the table is partitioned by `bucket`
+   */
+  readonly day?: NoInfer<Name>;
+  /** Keeps one row for each value of these columns: the latest. */
+  readonly key?: readonly NoInfer<Name>[];
+  /**
+   * The column that says which row of a key is the latest.
+   * @default none: the file's path decides, and then the place in the file
+   */
+  readonly latestBy?: NoInfer<Name>;
+  /** A record in which each of these columns or fields has the value, or one of the values, deletes its key. */
+  readonly deletedWhen?: Readonly<Record<string, DeletingValue | readonly DeletingValue[]>>;
+  /** Defaults for the reading settings, such as `date-order` and `timezone`. */
+  readonly settings?: Readonly<Record<string, string>>;
+}

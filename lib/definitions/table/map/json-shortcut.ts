@@ -1,0 +1,86 @@
+import type { JsonDialect } from '../../../formats/json/detect-json';
+import type { Shortcut } from '../../../formats/json/read-json';
+import { trustsUtf8 } from '../../../formats/text/encoding';
+import * as layout from '../wasm/layout';
+import { type FieldPicker, nameAt } from './field-picker';
+import { FIRST_WINDOW_BYTES, type FillWindow, roleOfColumn, setUpKernel } from './kernel-setup';
+import type { RowBatch } from './row-batch';
+import type { RowMapper } from './row-mapper';
+
+/** The kernel has a bit for each. */
+const MAX_OBJECTS = 64;
+
+/** A key's role is the one that it has alone. The kernel gives up on a record in which two keys claim one column. */
+function keyRoles(mapper: RowMapper): (object: number, key: string) => number {
+  const pickers: FieldPicker[] = [mapper.options.placement.picker];
+  const keepsRest = mapper.options.placement.restColumns.length > 0;
+  return (object: number, key: string): number => {
+    const picker = pickers[object]!;
+    const { columns, inner } = picker.usesOf([key])[0]!;
+    if (columns.length > (inner ? 0 : 1) || key === '') return layout.UNUSUAL;
+    if (columns.length === 1) return roleOfColumn(columns[0]!);
+    if (inner === undefined && keepsRest) return object === 0 ? layout.LEFT_OVER : layout.UNUSUAL;
+    if (inner === undefined) return mapper.isNamed(picker.prefix + nameAt([key], 0)) ? layout.UNWANTED : layout.UNUSUAL;
+    if (!pickers.includes(inner) && pickers.length < MAX_OBJECTS) pickers.push(inner);
+    return pickers.includes(inner) ? layout.NESTED - pickers.indexOf(inner) : layout.UNUSUAL;
+  };
+}
+
+class KernelShortcut implements Shortcut {
+  private readonly batch: RowBatch;
+  /** The part of the caller's bytes that the window holds. */
+  private windowStart = 0;
+  private windowEnd = 0;
+  private size = FIRST_WINDOW_BYTES;
+
+  constructor(
+    private readonly mapper: RowMapper,
+    private readonly fill: FillWindow,
+  ) {
+    this.batch = mapper.options.batch;
+  }
+
+  begin(): void {
+    this.windowEnd = 0;
+    this.size = FIRST_WINDOW_BYTES;
+  }
+
+  scan(bytes: Buffer, start: number, end: number): number {
+    const { batch } = this;
+    if (batch.isFull) this.mapper.options.router.flush();
+    if (start >= this.windowEnd) this.moveWindow(bytes, start, end);
+    for (;;) {
+      const found = batch.kernel!.readObject(layout.WINDOW + start - this.windowStart);
+      if (found > 0) return found - layout.WINDOW + this.windowStart;
+      const mayBeCut = this.windowEnd < end && this.windowEnd - start < layout.WINDOW_BYTES / 2;
+      if (!mayBeCut) return -1;
+      this.moveWindow(bytes, start, end);
+    }
+  }
+
+  /** The caller may yet turn down an object that was scanned, so the kernel does not count its row. */
+  record(): undefined {
+    this.batch.keepRow(this.batch.words[layout.OBJECT_TEXT_END >> 2]!);
+  }
+
+  private moveWindow(bytes: Buffer, start: number, end: number): void {
+    let stop = Math.min(end, start + this.size);
+    // A character that is cut in two would make the window invalid UTF-8.
+    for (let left = 3; left > 0 && stop < end && (bytes[stop]! & 0xc0) === 0x80; left--) stop--;
+    this.fill(bytes, start, stop);
+    this.windowStart = start;
+    this.windowEnd = stop;
+    this.size = Math.min(8 * this.size, layout.WINDOW_BYTES);
+  }
+}
+
+/** The fast path of JSON. It converts the declared fields, and only checks the others. */
+export function jsonShortcut(mapper: RowMapper, dialect: JsonDialect): Shortcut | undefined {
+  const { batch, placement } = mapper.options;
+  const isByOneName = placement.sources.every(([first, second]) => typeof first !== 'number' && second === undefined);
+  const fill = setUpKernel(mapper, trustsUtf8(dialect.encoding), dialect.layout === 'lines' ? 0 : layout.SPANS_LINES);
+  if (fill === undefined || !isByOneName) return undefined;
+  batch.kernel!.forgetKeys();
+  batch.workspace.host.roleOf = keyRoles(mapper);
+  return new KernelShortcut(mapper, fill);
+}

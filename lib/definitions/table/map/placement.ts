@@ -1,0 +1,57 @@
+import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/chosen-columns';
+import type { CsvDialect } from '../../../formats/fields/csv-dialect';
+import type { Wanted } from '../../../formats/fields/wanted';
+import { Refusal } from '../../../formats/format';
+import { isNullable } from '../../../schema/columns';
+import { shown } from '../../../schema/reject';
+import { columnsSetting, type Settings } from '../../../setting';
+import { isEssential, REST, type Table } from '../table';
+import { FieldPicker } from './field-picker';
+
+/** Where a table's columns are in its records, by their `from` and the setting `rows.columns`. */
+export class Placement {
+  readonly picker: FieldPicker;
+  readonly wanted: Wanted;
+  /** The indexes of those that take all the other fields. */
+  readonly restColumns: readonly number[];
+  /** For each stored column. */
+  readonly sources: readonly (readonly ColumnName[])[];
+  private readonly settingName: string;
+
+  constructor(
+    private readonly table: Table,
+    settings: Settings,
+  ) {
+    const { name, value } = columnsSetting(settings);
+    const chosen = chosenColumns(value);
+    const sources = table.stored.map((column) => chosen.get(column.name) ?? [column.from]);
+    this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);
+    this.sources = sources.map((list) => (list[0] === REST ? [] : list));
+    this.picker = new FieldPicker(this.sources.map((list, column) => ({ column, sources: list })));
+    const all = this.sources.flat();
+    this.wanted = {
+      names: all.filter((source) => typeof source === 'string'),
+      width: Math.max(0, ...all.filter((source) => typeof source === 'number')),
+      takesAll: this.restColumns.length > 0,
+    };
+    this.settingName = name;
+  }
+
+  /** Refuses a delimited file that lacks a column which every row needs, or has none of the table's. */
+  check({ names, hasHeader, isEmpty }: CsvDialect): void {
+    const { table, sources, restColumns } = this;
+    const found = new Set([...restColumns, ...this.picker.usesOf(names).flatMap(({ columns }) => columns)]);
+    const lacking = table.stored.filter((_, index) => !found.has(index));
+    const needed = lacking.find((column) => !isNullable(column.type) && isEssential(table, column));
+    const missing = needed ?? (found.size === 0 ? lacking[0] : undefined);
+    if (missing === undefined || isEmpty) return;
+    const source = sources[table.stored.indexOf(missing)]!.map(spelledColumn).join(' or ');
+    const has = hasHeader
+      ? `its header, ${shown(names.join(','))}, has no field ${source}`
+      : `it has no header and ${names.length} ${names.length === 1 ? 'field' : 'fields'}, so it has no field ${source}`;
+    throw new Refusal(
+      `${has} for the column ${missing.name}. Say where that is with from, or set ` +
+        `${this.settingName}=${missing.name}:<a header, or a place from 1>.`,
+    );
+  }
+}

@@ -1,0 +1,97 @@
+import type { Field, FieldRecord } from '../../../formats/fields/fields';
+import { type FieldParser, fieldParser, type Parsed } from '../../../formats/fields/parse-field';
+import type { RecordLog } from '../../../formats/format';
+import { isNullable } from '../../../schema/columns';
+import { Reject, shown } from '../../../schema/reject';
+import type { Settings } from '../../../setting';
+import { deleteTest } from '../blocks/deletes';
+import { isEssential, type Table } from '../table';
+import type { Placement } from './placement';
+import type { Router } from './router';
+import type { RowBatch } from './row-batch';
+
+/** JSON whose keys are ids has a new one in every record. */
+const MAX_NAMED_FIELDS = 100;
+
+export interface MapperOptions {
+  readonly table: Table;
+  readonly placement: Placement;
+  readonly settings: Settings;
+  readonly log: RecordLog;
+  readonly batch: RowBatch;
+  readonly router: Router;
+}
+
+/** The general path: turns the fields of any record into a row of the batch. */
+export class RowMapper {
+  readonly isDelete: (row: number) => boolean;
+  private readonly parsers: readonly FieldParser[];
+  private readonly essentials: readonly boolean[];
+  private readonly leftOver = new Set<string>();
+  private readonly picked: (Field | null)[];
+  private readonly values: (Parsed | null)[];
+  private hasShortRows = false;
+
+  constructor(readonly options: MapperOptions) {
+    const { table, settings, batch } = options;
+    this.parsers = table.stored.map(({ type, nulls }) => fieldParser(type, { settings, nulls }));
+    this.essentials = table.stored.map((column) => isEssential(table, column));
+    this.picked = table.stored.map(() => null);
+    this.values = table.stored.map(() => null);
+    this.isDelete = deleteTest(table, (column) => batch.columns[table.stored.indexOf(column)]!);
+  }
+
+  /** Whether a field that no column takes can be passed over without a word. */
+  isNamed(field: string): boolean {
+    return this.leftOver.has(field) || this.leftOver.size >= MAX_NAMED_FIELDS;
+  }
+
+  readonly leave = (field: string): void => {
+    if (this.isNamed(field)) return;
+    this.leftOver.add(field);
+    const remedy = "To keep it, add a column for it, or one with from: '*'.";
+    this.options.log.warnOnce(`no column of ${this.options.table.name} takes the field ${shown(field)}. ${remedy}`);
+  };
+
+  record(record: FieldRecord): undefined {
+    const { batch, router, placement } = this.options;
+    const { picked } = this;
+    picked.fill(null);
+    const rest = placement.picker.pick(record, picked, placement.restColumns.length > 0, this.leave);
+    for (const column of placement.restColumns) picked[column] = { text: `{${rest}}`, kind: 'quoted' };
+    if (batch.isFull) router.flush();
+    const misfit = this.parse();
+    const textEnd = batch.fillRow(this.values);
+    const isShort = record.fields.length < record.names.length;
+    if ((misfit || isShort) && !this.isDelete(batch.rows)) this.judge(record, misfit);
+    batch.keepRow(textEnd);
+  }
+
+  /** Throws for a value that every record needs. Of any other that does not fit, it returns the first. */
+  private parse(): Reject | undefined {
+    let misfit: Reject | undefined;
+    for (let column = 0; column < this.parsers.length; column++) {
+      const value = this.parsers[column]!(this.picked[column]!);
+      this.values[column] = value instanceof Reject ? null : value;
+      if (!(value instanceof Reject)) continue;
+      const named = new Reject(value.reason, `${this.options.table.stored[column]!.name}: ${value.message}`);
+      if (this.essentials[column]) throw named;
+      misfit ??= named;
+    }
+    return misfit;
+  }
+
+  private judge({ fields, names }: FieldRecord, misfit: Reject | undefined): void {
+    if (misfit) throw misfit;
+    const { table, placement, log } = this.options;
+    const lacking = placement.picker
+      .usesOf(names)
+      .slice(fields.length)
+      .flatMap(({ columns }) => columns);
+    if (this.hasShortRows || !lacking.some((column) => isNullable(table.stored[column]!.type))) return;
+    this.hasShortRows = true;
+    log.warn(
+      'some rows have fewer fields than the others, and their last columns are null. Check that none is cut short.',
+    );
+  }
+}

@@ -1,0 +1,89 @@
+import { crc32 } from 'node:zlib';
+import type { MapContext, Source } from '../../../engine/job';
+import { checkChosenColumns } from '../../../formats/chosen-columns';
+import type { CsvDialect } from '../../../formats/fields/csv-dialect';
+import type { CsvHandler } from '../../../formats/fields/csv-fields';
+import { fieldFormat, type JsonFieldsHandler } from '../../../formats/fields/formats';
+import type { Dialect, FileShard, Format, InputFile, RecordLog } from '../../../formats/format';
+import { isNullable } from '../../../schema/columns';
+import { TimeZone } from '../../../schema/time-zone';
+import { columnsSetting, type Settings } from '../../../setting';
+import { BlockWriter, blockHead } from '../blocks/block-format';
+import { FILE, type Table } from '../table';
+import { csvScanner } from './csv-scanner';
+import { jsonShortcut } from './json-shortcut';
+import { Placement } from './placement';
+import { Router } from './router';
+import { RowBatch } from './row-batch';
+import { RowMapper } from './row-mapper';
+
+const BY_PATH = 'The row in the last file wins: to choose by a column instead, give the table a latestBy.';
+
+interface TableDialect extends Dialect {
+  /** Of the file's head. */
+  readonly checksum: number;
+}
+
+const isCsv = (table: Table, _: Dialect): _ is CsvDialect => table.definition.format === 'csv';
+
+/** A file that separates by semicolons may well come from a land of decimal commas. */
+function settingsFor(table: Table, { dialect, settings }: FileShard): Settings {
+  const isOpen = isCsv(table, dialect) && dialect.delimiter === ';' && settings['decimal-mark'] === 'auto';
+  return isOpen ? { ...settings, 'decimal-mark': 'either' } : settings;
+}
+
+function tableFormat(table: Table): Format<MapContext, TableDialect> {
+  const { format, records } = table.definition;
+  const placements = new Map<string, Placement>();
+  const placementOf = (settings: Settings): Placement => {
+    const { value } = columnsSetting(settings);
+    if (!placements.has(value)) placements.set(value, new Placement(table, settings));
+    return placements.get(value)!;
+  };
+  const fields = fieldFormat(format, { records, wanted: (settings) => placementOf(settings).wanted });
+  const description = blockHead(table);
+  const choosable = table.stored.map(({ name, type }) => ({ name, mayLack: isNullable(type) }));
+  return {
+    summary: fields.summary,
+    checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
+
+    detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TableDialect {
+      const dialect = fields.detect(head, file, settings);
+      if (isCsv(table, dialect)) placementOf(settings).check(dialect);
+      return { ...dialect, checksum: crc32(head) };
+    },
+
+    async read(shard: FileShard<TableDialect>, { emit }: MapContext, log: RecordLog): Promise<void> {
+      const settings = settingsFor(table, shard);
+      const batch = new RowBatch(table.stored);
+      try {
+        const zone = TimeZone.named(settings.timezone);
+        const { checksum } = shard.dialect;
+        const writer = new BlockWriter(table, description);
+        const router = new Router(batch, { table, writer, emit, zone, checksum, startByte: shard.range.startByte });
+        const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router });
+        const handler: CsvHandler & JsonFieldsHandler = {
+          record: (record) => mapper.record(record),
+          scanner: (dialect) => csvScanner(mapper, dialect),
+          shortcut: (dialect) => jsonShortcut(mapper, dialect),
+        };
+        await fields.read(shard, handler, log);
+        router.flush();
+      } finally {
+        batch.release();
+      }
+    },
+  };
+}
+
+export function tableSource(table: Table): Source<MapContext> {
+  const format = tableFormat(table);
+  return {
+    summary: `The records of ${table.name}`,
+    format,
+    // A key's ties are settled by path.
+    readsPath: table.key.length > 0 || table.columns.some(({ from }) => from === FILE),
+    ...(table.key.length > 0 && { ordered: table.latestBy ? {} : { remedy: BY_PATH } }),
+    map: (context: MapContext): MapContext => context,
+  };
+}

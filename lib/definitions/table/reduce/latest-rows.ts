@@ -1,0 +1,181 @@
+import { BATCH, hashKey, KeyTable } from '../../../engine/entries/key-table';
+import { isText, scalarType } from '../../../schema/columns';
+import { copyBytes, WIDE_BYTES } from '../blocks/cells';
+import { Output } from '../blocks/packing';
+import type { Table } from '../table';
+import type { BlockColumn, BlockReader } from './block-reader';
+
+/** Of the top bits of a key's hash, by which a pass takes its share of the keys. */
+export const HASH_RANGE = 2 ** 20;
+
+/** What is known of a key's latest row: the two words of its `latestBy`, its block, and its number in the lane. */
+const [LOW, HIGH, BLOCK, ROW, WORDS] = [0, 1, 2, 3, 4];
+/** In `BLOCK`: its `latestBy` is null. */
+const NO_ORDER = 1;
+
+function withRoom(words: Int32Array, length: number): Int32Array {
+  if (length <= words.length) return words;
+  const larger = new Int32Array(2 * length);
+  larger.set(words);
+  return larger;
+}
+
+/** Finds the latest row of each key among a lane's blocks, and marks all the others. Rows are numbered as they come. */
+export class LatestRows {
+  private readonly keys = new KeyTable();
+  private latest: Int32Array = new Int32Array(0);
+  /** The bytes of a `latestBy` that has some. */
+  private readonly orders = new Output();
+  private outdated: Int32Array = new Int32Array(0);
+  private readonly blocks: { readonly rank: number; readonly place: number }[] = [];
+  private firstRow = 0;
+  private from = 0;
+  private to = 0;
+
+  private readonly keyColumns: readonly BlockColumn[];
+  private readonly order: BlockColumn | undefined;
+  private readonly orderKind: 'text' | 'wide' | 'double' | 'whole';
+  private readonly spelled = new Output();
+  private readonly ends = new Int32Array(BATCH + 1);
+  private readonly hashes = new Int32Array(BATCH);
+
+  constructor(
+    { key, latestBy }: Table,
+    private readonly reader: BlockReader,
+  ) {
+    this.keyColumns = key.map((column) => reader.columnOf(column));
+    this.order = latestBy && reader.columnOf(latestBy);
+    const type = latestBy?.type ?? 'int';
+    if (this.order?.isBytes) this.orderKind = isText(type) ? 'text' : 'wide';
+    else this.orderKind = scalarType(type) === 'double' ? 'double' : 'whole';
+  }
+
+  get size(): number {
+    return this.keys.size;
+  }
+
+  get usedBytes(): number {
+    return this.keys.usedBytes + this.keys.size * WORDS * 4 + this.orders.length;
+  }
+
+  startLane(): void {
+    this.outdated.fill(0);
+  }
+
+  /** What earlier passes marked stays marked. */
+  startPass(from: number, to: number): void {
+    this.keys.clear();
+    this.orders.length = 0;
+    this.blocks.length = 0;
+    this.firstRow = 0;
+    this.from = from;
+    this.to = to;
+  }
+
+  isOutdated(row: number): boolean {
+    return ((this.outdated[row >>> 5]! >>> row) & 1) === 1;
+  }
+
+  /** Takes the reader's open block. `rank` is its file's place in the order of paths. */
+  add(rank: number): void {
+    const { reader } = this;
+    for (const column of this.keyColumns) reader.decode(column);
+    if (this.order) reader.decode(this.order);
+    this.blocks.push({ rank, place: reader.place });
+    this.outdated = withRoom(this.outdated, Math.ceil((this.firstRow + reader.rows) / 32));
+    this.latest = withRoom(this.latest, (this.keys.size + reader.rows) * WORDS);
+    for (let start = 0; start < reader.rows; start += BATCH) this.addRows(start, Math.min(BATCH, reader.rows - start));
+    this.firstRow += reader.rows;
+  }
+
+  private addRows(start: number, count: number): void {
+    const { keys, spelled, ends, hashes, from, to } = this;
+    spelled.length = 0;
+    for (let index = 0; index < count; index++) {
+      for (const column of this.keyColumns) this.spell(column, start + index);
+      ends[index + 1] = spelled.length;
+      hashes[index] = hashKey(0, spelled.view, ends[index]!, spelled.length);
+    }
+    keys.touchHashes(hashes, count);
+    for (let index = 0; index < count; index++) {
+      const hash = hashes[index]!;
+      if (hash >>> 12 < from || hash >>> 12 >= to) continue;
+      const { size } = keys;
+      const id = keys.internHashed(hash, 0, spelled.view, ends[index]!, ends[index + 1]!);
+      if (keys.size > size) {
+        keys.setNote(id, 0, size * WORDS);
+        this.hold(size * WORDS, start + index);
+      } else this.contest(keys.note(id, 0), start + index);
+    }
+  }
+
+  /** Adds one value of a key, in a way that no two keys share. */
+  private spell({ cells, isBytes, allowsNull }: BlockColumn, row: number): void {
+    const { spelled } = this;
+    const low = cells.words[2 * row]!;
+    const high = cells.words[2 * row + 1]!;
+    const at = spelled.advance(isBytes ? 4 + high : 8);
+    spelled.view.setInt32(at, high, true);
+    if (isBytes) copyBytes(cells.view, low, high, spelled.view, at + 4);
+    else spelled.view.setInt32(at + 4, low, true);
+    if (allowsNull) spelled.addWord(cells.nulls[row]!);
+  }
+
+  private hold(at: number, row: number): void {
+    const { latest, order } = this;
+    latest[at + ROW] = this.firstRow + row;
+    latest[at + BLOCK] = ((this.blocks.length - 1) << 1) | (order ? order.cells.nulls[row]! : NO_ORDER);
+    if (order === undefined) return;
+    const low = order.cells.words[2 * row]!;
+    const high = order.cells.words[2 * row + 1]!;
+    latest[at + LOW] = order.isBytes ? this.orders.advance(high) : low;
+    latest[at + HIGH] = high;
+    if (order.isBytes) copyBytes(order.cells.view, low, high, this.orders.view, latest[at + LOW]!);
+  }
+
+  private contest(at: number, row: number): void {
+    const block = this.blocks.at(-1)!;
+    const other = this.blocks[this.latest[at + BLOCK]! >> 1]!;
+    // Within one block, the row that comes now is the later.
+    const isLater = (this.compareOrder(at, row) || block.rank - other.rank || block.place - other.place) >= 0;
+    const loser = isLater ? this.latest[at + ROW]! : this.firstRow + row;
+    this.outdated[loser >>> 5]! |= 1 << loser;
+    if (isLater) this.hold(at, row);
+  }
+
+  /** Positive if the row's `latestBy` is greater than the one held. A null is less than any value. */
+  private compareOrder(at: number, row: number): number {
+    const { latest, order, orderKind } = this;
+    if (order === undefined) return 0;
+    const { words, nulls, view } = order.cells;
+    const heldIsNull = latest[at + BLOCK]! & NO_ORDER;
+    if ((heldIsNull | nulls[row]!) === 1) return heldIsNull - nulls[row]!;
+    const [low, high, heldLow, heldHigh] = [
+      words[2 * row]!,
+      words[2 * row + 1]!,
+      latest[at + LOW]!,
+      latest[at + HIGH]!,
+    ];
+    if (orderKind === 'whole') return high - heldHigh || (low >>> 0) - (heldLow >>> 0);
+    if (orderKind === 'double') return Math.sign(doubleOf(low, high) - doubleOf(heldLow, heldHigh)) || 0;
+    const held = this.orders.view;
+    if (orderKind === 'wide') return Number(wideAt(view, low) - wideAt(held, heldLow));
+    for (let index = 0; index < Math.min(high, heldHigh); index++) {
+      const difference = view.getUint8(low + index) - held.getUint8(heldLow + index);
+      if (difference !== 0) return difference;
+    }
+    return high - heldHigh;
+  }
+}
+
+const eightBytes = new DataView(new ArrayBuffer(8));
+
+/** NaN has no place in an order, so it comes before every number. */
+function doubleOf(low: number, high: number): number {
+  eightBytes.setInt32(0, high);
+  eightBytes.setInt32(4, low);
+  return Number.isNaN(eightBytes.getFloat64(0)) ? Number.NEGATIVE_INFINITY : eightBytes.getFloat64(0);
+}
+
+const wideAt = (view: DataView, at: number): bigint =>
+  (view.getBigInt64(at + WIDE_BYTES / 2, true) << 64n) | view.getBigUint64(at, true);

@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto';
+import { type ColumnType, isNullable } from '../../schema/columns';
+import type { ColumnDefinition, TableDefinition } from './definition';
+
+/** The `from` of a column that holds its file's key, and of one that holds the fields that no column takes. */
+export const FILE = '$file';
+export const REST = '*';
+
+export interface TableColumn {
+  readonly name: string;
+  readonly type: ColumnType;
+  readonly from: string | number;
+  readonly nulls: readonly string[];
+}
+
+export interface Condition {
+  readonly column: TableColumn;
+  readonly values: readonly string[];
+}
+
+/** A definition with its defaults filled in and its names resolved. */
+export interface Table {
+  readonly name: string;
+  readonly definition: TableDefinition;
+  /** Those of the table. */
+  readonly columns: readonly TableColumn[];
+  /** Those that mappers read and blocks hold: not the file's key, but also the fields that only mark a delete. */
+  readonly stored: readonly TableColumn[];
+  readonly day: TableColumn | undefined;
+  readonly key: readonly TableColumn[];
+  readonly latestBy: TableColumn | undefined;
+  readonly deletedWhen: readonly Condition[];
+}
+
+export const declarationOf = (declared: ColumnType | ColumnDefinition): ColumnDefinition =>
+  typeof declared === 'object' && declared !== null ? declared : { type: declared };
+
+export function tableOf(definition: TableDefinition): Table {
+  const columns = Object.entries(definition.columns).map(([name, declared]): TableColumn => {
+    const { type, from = name, nulls = definition.nulls ?? [] } = declarationOf(declared);
+    return { name, type, from, nulls: [...nulls].sort() };
+  });
+  const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
+  const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(
+    ([name, values]): Condition => ({
+      column: named(name) ?? { name: `deletedWhen.${name}`, type: 'string?', from: name, nulls: [] },
+      values: [values].flat().map(String).sort(),
+    }),
+  );
+  return {
+    name: definition.name.replaceAll('-', '_'),
+    definition,
+    columns,
+    stored: [...new Set([...columns, ...deletedWhen.map(({ column }) => column)])].filter(({ from }) => from !== FILE),
+    day: named(definition.day),
+    key: (definition.key ?? []).map((name) => named(name)!),
+    latestBy: named(definition.latestBy),
+    deletedWhen,
+  };
+}
+
+/** Whether every record needs the column, even one that deletes its key. */
+export const isEssential = ({ key, latestBy, deletedWhen }: Table, column: TableColumn): boolean =>
+  deletedWhen.length === 0 ||
+  key.includes(column) ||
+  column === latestBy ||
+  deletedWhen.some((condition) => condition.column === column);
+
+export const digest = (value: unknown): Buffer => createHash('sha256').update(JSON.stringify(value)).digest();
+
+const shortHash = (value: unknown): string => digest(value).toString('base64url', 0, 6);
+
+/**
+ * A hash of all that is declared besides the columns, and then one of each column, with `?` if it allows null. It
+ * leaves out what changes no row's values, such as the order of the columns. Manifests store it, so it must stay.
+ */
+export function versionOf({ definition, columns, deletedWhen }: Table): string {
+  const { format, records, day, key, latestBy, settings = {} } = definition;
+  const conditions = deletedWhen.map(({ column, values }) => [column.name, values]).sort();
+  const whole = shortHash([format, records, day, key, latestBy, conditions, Object.entries(settings).sort()]);
+  const parts = columns.map(
+    ({ name, type, from, nulls }) => shortHash([name, type, from, nulls]) + (isNullable(type) ? '?' : ''),
+  );
+  return [`table:${whole}`, ...parts.sort()].join(' ');
+}
+
+/** Whether `version` differs from `earlier` only by new columns that allow null. */
+export function onlyAddsNullable(earlier: string, version: string): boolean {
+  const [before, now] = [new Set(earlier.split(' ')), new Set(version.split(' '))];
+  return [...before].every((part) => now.has(part)) && [...now].every((part) => before.has(part) || part.endsWith('?'));
+}

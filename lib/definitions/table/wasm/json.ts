@@ -1,0 +1,123 @@
+import { byteAt, QUOTE } from '../../../formats/text/wasm/bytes';
+import {
+  afterSpace,
+  CLOSE_OBJECT,
+  COLON,
+  COMMA,
+  literalEnd,
+  MOST_LEVELS,
+  NULL,
+  OPEN_OBJECT,
+  plainEnd,
+  writeString,
+  writeValue,
+  written,
+} from './json-syntax';
+import { roleOfKey } from './keys';
+import * as layout from './layout';
+import { copy, isGoodRow, openBatch, putBytes, putNull, putRest, putWritten, standsForNull, textEnd } from './row';
+import { putValue } from './values';
+
+/** Counts records, so that no column has to be cleared for the next. */
+let record: i32 = 0;
+let filledColumns: i32 = 0;
+/** One bit for each nested object that the record has had. */
+let objectsMet: u64 = 0;
+/** Each member at `REST` has a comma before it. */
+let restEnd: i32 = 0;
+
+/* Each of these takes the place of a value, and returns where it ends, or 0 to give up. */
+
+function copyJson(start: i32, to: i32): i32 {
+  const end = writeValue(start, to);
+  // The general path spells a string's escapes in its own way.
+  return byteAt(start) === QUOTE && plainEnd(start + 1) !== end - 1 ? 0 : end;
+}
+
+function readLeftOver(key: i32, keyEnd: i32, start: i32): i32 {
+  store<u8>(restEnd, COMMA);
+  const colon = copy(key - 1, keyEnd + 1, restEnd + 1);
+  store<u8>(colon, COLON);
+  const end = copyJson(start, colon + 1);
+  restEnd = written;
+  return end;
+}
+
+function readJson(column: i32, start: i32): i32 {
+  const end = copyJson(start, textEnd);
+  if (end === 0) return 0;
+  if (byteAt(start) !== QUOTE && standsForNull(column, textEnd, written)) putNull(column);
+  else putWritten(column, written);
+  return end;
+}
+
+function readCell(column: i32, start: i32): i32 {
+  if (load<i32>(column, layout.SEEN_IN) === record) return 0;
+  store<i32>(column, record, layout.SEEN_IN);
+  filledColumns++;
+  const type = load<i32>(column, layout.TYPE);
+  if (load<i32>(start) === NULL) return putNull(column) ? start + 4 : 0;
+  if (type === layout.JSON_TEXT) return readJson(column, start);
+  if (byteAt(start) !== QUOTE) {
+    const end = literalEnd(start);
+    if (end === 0) return 0;
+    return (type === layout.STRING ? putBytes(column, start, end) : putValue(column, type, start, end, 0x2e)) ? end : 0;
+  }
+  if (type === layout.STRING) {
+    const end = writeString(start, textEnd);
+    return end !== 0 && putWritten(column, written) ? end : 0;
+  }
+  const close = plainEnd(start + 1);
+  return byteAt(close) === QUOTE && putValue(column, type, start + 1, close, load<i32>(layout.DECIMAL_MARK))
+    ? close + 1
+    : 0;
+}
+
+function readNested(object: i32, start: i32, level: i32): i32 {
+  const bit = u64(1) << u64(object);
+  if ((objectsMet & bit) !== 0 || level > MOST_LEVELS) return 0;
+  objectsMet |= bit;
+  return load<i32>(start) === NULL ? start + 4 : readMembers(object, start, level + 1);
+}
+
+function readMembers(object: i32, start: i32, level: i32): i32 {
+  if (byteAt(start) !== OPEN_OBJECT) return 0;
+  let at = start;
+  do {
+    const key = afterSpace(at + 1) + 1;
+    if (byteAt(key - 1) !== QUOTE) return at === start && byteAt(key - 1) === CLOSE_OBJECT ? key : 0;
+    const keyEnd = plainEnd(key);
+    at = afterSpace(keyEnd + 1);
+    if (byteAt(keyEnd) !== QUOTE || byteAt(at) !== COLON) return 0;
+    const role = roleOfKey(object, key, keyEnd, record);
+    at = afterSpace(at + 1);
+    if (role > 0) at = readCell(role, at);
+    else if (role === layout.LEFT_OVER) at = readLeftOver(key, keyEnd, at);
+    else if (role === layout.UNWANTED) at = writeValue(at, layout.SCRATCH);
+    else at = role === layout.UNUSUAL ? 0 : readNested(layout.NESTED - role, at, level);
+    if (at === 0) return 0;
+    at = afterSpace(at);
+  } while (byteAt(at) === COMMA);
+  return byteAt(at) === CLOSE_OBJECT ? at + 1 : 0;
+}
+
+/** Fills the next row from the object at `start`, and returns where it ends, or 0. */
+export function readObject(start: i32): i32 {
+  openBatch();
+  record++;
+  filledColumns = 0;
+  objectsMet = 0;
+  restEnd = layout.REST;
+  const end = readMembers(0, start, 0);
+  if (end === 0) return 0;
+  const count = load<i32>(layout.COLUMN_COUNT);
+  for (let column = layout.COLUMNS; filledColumns < count; column += layout.COLUMN_BYTES) {
+    if (load<i32>(column, layout.SEEN_IN) === record) continue;
+    if (column !== load<i32>(layout.REST_COLUMN)) putNull(column);
+    filledColumns++;
+  }
+  putRest(restEnd);
+  if (!isGoodRow(start, end)) return 0;
+  store<i32>(layout.OBJECT_TEXT_END, textEnd);
+  return end;
+}

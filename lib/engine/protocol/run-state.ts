@@ -1,0 +1,125 @@
+import type { Dialect } from '../../formats/format';
+import type { ByteRange } from '../../storage/object-store';
+import type { Manifest } from '../state/manifest';
+import type { ReducePlan } from './reduce-tasks';
+import type { RunOptions } from './run-context';
+import type { RunRecord } from './run-record';
+import type { Terms } from './terms';
+
+/** A file as the run's first listing saw it. */
+export interface ListedFile {
+  readonly source: string;
+  /** Below the source. */
+  readonly path: string;
+  readonly size: number;
+  readonly etag: string;
+  readonly archived?: boolean | undefined;
+}
+
+/** A file that this run reads. */
+export interface PlannedFile extends ListedFile {
+  readonly id: number;
+  /** It has been cut another way in this run already. */
+  readonly isSecondTry?: true;
+  /** It is being appended to, so its ETag pins nothing, and `size` ends its last whole line. */
+  readonly isGrowing?: true;
+  /** It has been accepted already, and is read only to see which versions it starts with. */
+  readonly isProbe?: true;
+  /** The lengths of the new files that a probe may start with, in order. Such a probe serves only to tell of overlaps. */
+  readonly seeks?: readonly number[];
+}
+
+/** What the planner learnt from the head of a file that it cut. */
+export interface Cut {
+  readonly range: ByteRange;
+  readonly dialect: Dialect;
+  readonly headChecksum: number;
+  readonly opening: string;
+}
+
+/** One file's part of a shard: all of it, or a range. */
+export interface Piece extends PlannedFile {
+  readonly cut?: Cut;
+}
+
+export type Shard = readonly Piece[];
+
+/** A file that is in the input as it was, and that a version which leaves its name may have become. */
+export interface Bystander {
+  readonly key: string;
+  readonly prints: readonly string[];
+  /** It was accepted within the time that a rename may take. Others are here only to tell of copies. */
+  readonly isRecent: boolean;
+  /** If it is among the latest: enough to tell whether it may start with a new file, and to probe it. */
+  readonly latest?: { readonly file: ListedFile; readonly opening: string; readonly length: number };
+}
+
+/** How the listing differs from the ledger, apart from the files that are read. */
+export interface Changes {
+  /** Files whose size and ETag show which version they are: the one that was listed or kept under the name `from`. */
+  readonly carried: { readonly file: ListedFile; readonly from: string; readonly id: number }[];
+  /** Empty files whose names have had rows, and the names of the other empty ones. */
+  readonly emptied: ListedFile[];
+  readonly empty: string[];
+  /** The names that are no longer listed. */
+  readonly vanished: string[];
+  /** The names of files that should be read again, and are archived or out of this run's view. */
+  readonly stranded: string[];
+  /** Whether the backlog leaves files for a later run, and those of them whose names held another version. */
+  readonly isAnyDeferred: boolean;
+  readonly deferred: ListedFile[];
+  readonly bystanders: Bystander[];
+  /** By `<source>/<origin>`: how many files with records came from another folder, and are unchanged in this one. */
+  readonly unchangedFrom: Record<string, number>;
+}
+
+/** What the plan step found. It has changed nothing: the shuffle does, when it knows what the files hold. */
+export interface Plan {
+  readonly options: RunOptions;
+  readonly terms: Terms;
+  /** Of the manifest that the run started from. */
+  readonly baseEtag?: string | undefined;
+  /** Signs that manifest, to tell whether the run changed anything. Empty if it must commit even so. */
+  readonly baseSignature: string;
+  /** That manifest, with this run's settings. */
+  readonly root: Manifest;
+  /** The tables were made by other code or under other settings, so all their partitions are rewritten. */
+  readonly areTablesStale: boolean;
+  readonly changes: Changes;
+  /** Whether the run has stored marks for its mappers. */
+  readonly hasMarks: boolean;
+}
+
+interface Round {
+  readonly code: string;
+  /** As far as it is known. */
+  readonly record: RunRecord;
+}
+
+export interface MapRound extends Round {
+  readonly step: 'map';
+  readonly shards: Shard[];
+  readonly nextFileId: number;
+  /** In the first round. */
+  readonly plan?: Plan;
+}
+
+export interface ReduceRound extends Round {
+  readonly step: 'reduce';
+  /** The record as the map rounds left it, for the files to be judged anew. */
+  readonly mapped: RunRecord;
+  /** The manifest to commit, but for what the reducers write. Absent if the run has nothing to do. */
+  readonly draft?: Manifest | undefined;
+  readonly baseEtag?: string | undefined;
+  readonly baseRunId: string;
+  readonly reduce: ReducePlan;
+  /** The partials that the draft no longer names, or never did. */
+  readonly dropped: string[];
+  /** By id, the versions that earlier reduce rounds could not take, each with the cause. */
+  readonly poisoned: Record<number, string>;
+}
+
+/** What the steps that run once hand to each other, through the lake. Each phase of a run has one. */
+export type RunState = MapRound | ReduceRound;
+
+export const stateName = (round: number): string => `state-${round}.json.gz`;

@@ -1,0 +1,99 @@
+import { BadUsage, RunStopped } from '../../errors';
+import { columnsSettingName, type Settings } from '../../setting';
+import type { Job } from '../job';
+import { sourceOf, type Version } from '../state/files';
+import type { Manifest } from '../state/manifest';
+import { isPureLookup, tablesOf } from '../state/tables';
+import type { RunContext, RunOptions } from './run-context';
+import type { ListedFile } from './run-state';
+import { signature, unusual, withDefaults } from './settings';
+
+/** Raised by a release that reads files which the one before refused, so that each is tried once more. */
+const READERS = 2;
+
+/** Stands for a job's revision among the settings in a baseline. */
+const REVISION = '$revision';
+
+/** What a run works under. */
+export interface Terms {
+  readonly settings: Settings;
+  /** By source: signs all that decides what its mappers emit. */
+  readonly mappings: Readonly<Record<string, string>>;
+  /** Signs what else may decide whether a file is refused: the reducers, their lookups, and the rules of overwriting. */
+  readonly circumstances: string;
+}
+
+/** A refusal for what a file holds stands until its mapping changes. One for its circumstances, until they do too. */
+export const trialOf = ({ mappings, circumstances }: Terms, source: string, isCircumstantial = false): string =>
+  `${READERS}-${mappings[source]}${isCircumstantial ? `-${circumstances}` : ''}`;
+
+/** Its rows were made by another version of the job, under other settings, or before a rebuild. */
+export const isStale = ({ mappings }: Terms, { key, mapping }: Version): boolean => mapping !== mappings[sourceOf(key)];
+
+function mappingOf(job: Job, root: Manifest, settings: Settings, source: string, version: string): string {
+  const ofOthers = Object.keys(job.sources).flatMap((other) => (other === source ? [] : columnsSettingName(other)));
+  const chosen = Object.entries(unusual(job, settings, root.baseline, 'map')).filter(
+    ([name]) => !ofOthers.includes(name),
+  );
+  // A stated version is the user's word for `map`. A lookup is always there to be read, so it follows every edit.
+  if (isPureLookup(job, source) && job.revision !== undefined && job.revision !== root.baseline[REVISION]) {
+    chosen.push([REVISION, job.revision]);
+  }
+  return signature([version, Object.fromEntries(chosen), root.rebuilds]);
+}
+
+/** Enters this run's job and settings in `root`. */
+export function adoptTerms(job: Job, root: Manifest, options: RunOptions, listing: readonly ListedFile[]): Terms {
+  const defaults = withDefaults(job, {});
+  const settings = withDefaults(job, { ...root.settings, ...options.settings });
+  root.settings = unusual(job, settings, defaults);
+  const met = { ...defaults, ...(job.revision !== undefined && { [REVISION]: job.revision }) };
+  for (const [name, value] of Object.entries(met)) root.baseline[name] ??= value;
+  root.rebuilds += Number(options.rebuild === true);
+  // A rebuild is also how retracted rows are erased.
+  if (options.rebuild) [root.taken, root.checkpoints] = [[], []];
+  const sources = Object.keys({ ...job.sources, ...root.sources });
+  const mappingsUnder = (version: string): Record<string, string> =>
+    Object.fromEntries(sources.map((source) => [source, mappingOf(job, root, settings, source, version)]));
+  const mappings = mappingsUnder(job.version);
+  const changed = Object.entries(root.sources).filter(([source, { mapping }]) => mapping !== mappings[source]);
+  if (changed.length > 0) {
+    const earlier =
+      root.jobVersion !== job.version && job.takesRowsOf?.(root.jobVersion) && mappingsUnder(root.jobVersion);
+    const isTaken = earlier && changed.every(([source, { mapping }]) => mapping === earlier[source]);
+    root.taken = isTaken ? [...new Set([...root.taken, ...changed.map(([, { mapping }]) => mapping)])] : [];
+    root.said = [];
+  }
+  root.jobVersion = job.version;
+  root.tableNames = tablesOf(job).map(({ name }) => name);
+  const reduceSide = unusual(job, settings, root.baseline, 'reduce');
+  const revision = job.revision === undefined ? [] : [job.revision];
+  root.reducing = signature([job.version, tablesOf(job), reduceSide, root.rebuilds, ...revision]);
+  const lookups = listing.filter(({ source }) => isPureLookup(job, source)).map(({ etag }) => etag);
+  const circumstances = signature([root.reducing, lookups, settings['on-overwrite'], options.mirrorDeletes === true]);
+  return { settings, mappings, circumstances };
+}
+
+/** The sources whose kept files cannot stay as they are without the user's word. */
+export const withStaleKept = (root: Manifest, { mappings }: Terms): string[] =>
+  Object.entries(root.sources)
+    .filter(([source, { kept, mapping }]) => kept > 0 && mapping !== mappings[source] && !root.taken.includes(mapping))
+    .map(([source]) => source);
+
+export const cannotReadAgain = (files: string): RunStopped =>
+  new RunStopped(
+    `This run has to read every file again, but the version in the tables is deleted, archived or overwritten by a refused one: ${files}. ` +
+      'Put it back, or say what becomes of its rows with --on-missing keep or --on-missing drop. Nothing was changed.',
+  );
+
+export const stillInInput = (key: string): BadUsage =>
+  new BadUsage(
+    `${key} is still in the input. Delete it there, or leave it out with --exclude, then forget it. A lake does not remember globs, so repeat them.`,
+  );
+
+/** A source that this run was not pointed at has not lost its files. */
+export const isOutOfView = ({ job, sources }: RunContext, source: string): boolean =>
+  Object.hasOwn(job.sources, source) && !Object.hasOwn(sources, source);
+
+export const originsOf = ({ sources }: RunContext): Record<string, string> =>
+  Object.fromEntries(Object.entries(sources).map(([source, { store }]) => [source, signature(store.url)]));

@@ -1,0 +1,75 @@
+import type { Reject } from '../../schema/reject';
+import { keyText } from '../entries/entry';
+import { defineReducer, type Emitter, type Job, type Partition, type Reducer, type Report } from '../job';
+
+export const REJECTS_REDUCER = 'rejects';
+/** The first this many of a file are stored. All are counted. */
+export const MAX_STORED_REJECTS = 10_000;
+const MAX_STORED_CHARACTERS = 1000;
+const BUCKETS = 16;
+
+const columns = {
+  source_key: 'string',
+  byte_offset: 'bigint',
+  reason: 'string',
+  record: 'string',
+  cause: 'string',
+} as const;
+
+type StoredReject = [byteOffset: number, reason: string, record: string, cause: string];
+
+const rejectsTable = (job: Job): string => `${job.name.replaceAll('-', '_')}_rejects`;
+
+/** The bucket comes from the file's first bytes, so that it is the same for every shard and survives a rename. */
+export const rejectsBucket = (headChecksum: number): string => String(headChecksum % BUCKETS).padStart(2, '0');
+
+export const cutText = (text: string): string =>
+  (text.length > MAX_STORED_CHARACTERS ? `${text.slice(0, MAX_STORED_CHARACTERS - 1)}…` : text).toWellFormed();
+
+/** A cause that may come from a user's code, made fit to stand before another sentence. */
+export const asSentence = (text: string): string => cutText(text).replace(/(?<![.?!…])$/, '.');
+
+export function emitReject(emit: Emitter, bucket: string, byteOffset: number, reject: Reject, record: string): void {
+  const stored: StoredReject = [byteOffset, reject.reason, cutText(record), cutText(reject.message)];
+  const bytes = Buffer.from(JSON.stringify(stored));
+  emit.append(emit.target(REJECTS_REDUCER, bucket), bytes, 0, bytes.length, 1);
+}
+
+type RejectsTables = Record<string, typeof columns>;
+
+async function writeRejects(partition: Partition<RejectsTables>, table: string): Promise<void> {
+  const sorter = partition.sorter();
+  await partition.scan((entry, file) => {
+    const text = keyText(entry);
+    const byteOffset = text.slice(1, text.indexOf(','));
+    const key = Buffer.from(`${file.key}\0${byteOffset.padStart(16, '0')}\0${text}`);
+    sorter.sum(key, 0, key.length, 1);
+  });
+  let currentKey = '';
+  let stored = 0;
+  sorter.drain((entry) => {
+    const parts = keyText(entry).split('\0');
+    const sourceKey = parts.slice(0, -2).join('\0');
+    stored = sourceKey === currentKey ? stored + 1 : 1;
+    currentKey = sourceKey;
+    if (stored > MAX_STORED_REJECTS) return;
+    const [byteOffset, reason, record, cause] = JSON.parse(parts.at(-1)!) as StoredReject;
+    partition.tables[table]!.write({ source_key: sourceKey, byte_offset: byteOffset, reason, record, cause });
+  });
+}
+
+/** Rejects travel through partials like any other entries, so they come and go with their file. */
+export const rejectsReducer = (job: Job): Reducer =>
+  defineReducer<RejectsTables>({
+    partitionKey: 'bucket',
+    tables: { [rejectsTable(job)]: columns },
+    prepare: () => (partition: Partition<RejectsTables>) => writeRejects(partition, rejectsTable(job)),
+  });
+
+/** Rejects have no day, so a range of days does not narrow this. */
+export const rejectsReport = (job: Job): Report => ({
+  summary: 'rejected records of all days, by reason',
+  chart: { kind: 'bar', label: 'reason', value: 'records' },
+  sql: (): string =>
+    `SELECT reason, count(*) AS records FROM ${rejectsTable(job)} GROUP BY reason ORDER BY 2 DESC, reason`,
+});
