@@ -4,16 +4,16 @@ import type { LeaderContext, TaskRef } from '../lib/engine/protocol/run-context'
 import { findJson, scratchFolder } from '../lib/engine/protocol/scratch';
 import { runsReports } from '../lib/engine/reports';
 import { runTask } from '../lib/engine/run';
+import { OverlayStore } from '../lib/storage/overlay-store';
 import { deployment, logger } from './deployment';
 import { lease, turnsOf } from './executions';
-import { HeldScratch, spread } from './held-scratch';
 import type { Build } from './job-context';
 import { type Handler, logged } from './logged';
 import { acquire, newRunId } from './steps/acquire';
 import { leaderContext, steps } from './steps/lead-steps';
-import { saveHeld } from './steps/take-over';
+import { objectsOf, saveCheckpoint, writeScratch } from './steps/take-over';
 
-/** Does a phase's tasks here, unless they are worth spreading. */
+/** Does a phase's tasks here, unless they are large enough to run in parallel. */
 async function tryPhase({ phase }: Run, context: LeaderContext): Promise<boolean> {
   const tasks = phase!.count === 0 ? [] : (await findJson<TaskRef[]>(context.lake, phase!.itemsKey))!;
   if (!isSmallPhase(tasks, deployment.shardBytes)) return false;
@@ -23,10 +23,10 @@ async function tryPhase({ phase }: Run, context: LeaderContext): Promise<boolean
 
 /** Takes the steps in the state machine's order, and hands the run to it at the first that is not small. */
 async function takeSteps(taken: Run, stored: LeaderContext): Promise<Run> {
-  const held = new HeldScratch(stored.lake, scratchFolder(stored));
-  const context = { ...stored, lake: held };
+  const overlay = new OverlayStore(stored.lake, scratchFolder(stored));
+  const context = { ...stored, lake: overlay };
   const handOver = async (run: Run, next: Run['next']): Promise<Run> => {
-    await spread(stored.lake, held.objects());
+    await writeScratch(stored.lake, objectsOf(overlay));
     return { ...run, next };
   };
 
@@ -35,7 +35,7 @@ async function takeSteps(taken: Run, stored: LeaderContext): Promise<Run> {
     if (!(await tryPhase(run, context))) return handOver(run, 'phase');
     if (run.phase!.step === 'reduce') break;
   }
-  await saveHeld(stored, run, held.objects());
+  await saveCheckpoint(stored, run, objectsOf(overlay));
   run = await steps.publish(run, context);
   const goesOn = run.status === 'poisoned' || (run.status === 'published' && runsReports(context.job));
   return goesOn ? handOver(run, 'outcome') : { ...(await steps.finish(run, context)), next: 'end' };

@@ -1,6 +1,9 @@
 import { RunStopped } from '../errors';
 
-/** What Glue says where the account's own rules stand in the way, each with its remedy. The first that fits holds. */
+/**
+ * Errors that come from the account's own rules, each with its remedy. The first match counts. Glue gives these no
+ * code of their own, so they can only be told apart by their text.
+ */
 const REMEDIES: readonly [said: RegExp, remedy: string][] = [
   [
     /Lake Formation permission.*s3:\/\//is,

@@ -28,7 +28,7 @@ export interface Rehearsal {
   readonly record: RunRecord;
   readonly gets: number;
   readonly puts: number;
-  readonly heldObjects: number;
+  readonly scratchObjects: number;
   readonly glueRequests: number;
 }
 
@@ -41,7 +41,7 @@ export async function rehearse(
   const { requests } = lake;
   // A stack lists each source, also one that a folder lacks.
   Object.assign(requests, { gets: 0, puts: Object.keys(job.sources).length - Object.keys(given.sources).length });
-  lake.heldObjects = 0;
+  lake.scratchObjects = 0;
   const sources = Object.entries(given.sources).map(([name, { store, ...rest }]) => [
     name,
     { ...rest, store: countedSource(store, requests) },
@@ -59,13 +59,13 @@ export async function rehearse(
     for (const task of tasks) await runTask(context, step, task);
   });
   const glueRequests = tables + Object.keys(record.tables).length;
-  return { record, ...requests, heldObjects: lake.heldObjects, glueRequests };
+  return { record, ...requests, scratchObjects: lake.scratchObjects, glueRequests };
 }
 
 /** The time and the bill of a rehearsed run of `textBytes`. Its requests were counted, but nothing was timed on AWS. */
 export function estimateSmall(rehearsal: Rehearsal, textBytes: number, profile: Profile, setup: Setup): Estimate {
   const { slowdown = 1, memory } = setup;
-  const { glueRequests, heldObjects, record } = rehearsal;
+  const { glueRequests, scratchObjects, record } = rehearsal;
   const reports = record.status === 'published' ? (setup.reports ?? 0) : 0;
   // Each report lists the partitions, of which only those that this run wrote are known.
   const partitions = Object.values(record.tables).reduce((total, { written }) => total + written, 0);
@@ -74,7 +74,7 @@ export function estimateSmall(rehearsal: Rehearsal, textBytes: number, profile: 
     transitions: AROUND_STEPS.transitions + withReports(AROUND_REPORTS.transitions + reports),
     calls: AROUND_STEPS.calls + withReports(AROUND_REPORTS.calls),
     gets: AROUND_STEPS.gets + rehearsal.gets + withReports(AROUND_REPORTS.gets),
-    puts: AROUND_STEPS.puts + rehearsal.puts + withReports(heldObjects + (2 + partitions) * reports),
+    puts: AROUND_STEPS.puts + rehearsal.puts + withReports(scratchObjects + (2 + partitions) * reports),
   };
   const cpuSeconds = (textBytes / 1e9) * (profile.mapSecondsPerGb + profile.reduceSecondsPerGb);
   const seconds =
