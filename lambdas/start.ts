@@ -4,9 +4,9 @@ import { Bell, NOTIFICATIONS_ON_SECONDS, STATE_MACHINE_VARIABLE } from '../lib/c
 import { RunStopped } from '../lib/errors';
 import { logger } from './deployment';
 import { lease, startForBell, turnsOf } from './executions';
+import { isIdle } from './idle-check';
 import type { Build } from './job-context';
 import { type Handler, logged } from './logged';
-import { isQuiet } from './quiet';
 import { ring } from './ring';
 
 const stateMachineArn = v.parse(v.string(), process.env[STATE_MACHINE_VARIABLE]);
@@ -26,7 +26,7 @@ async function needsRun(bells: readonly Bell[], code: string): Promise<boolean> 
     if (rang.some(({ check }) => !check)) return true;
     const claim = await lease.read();
     // Whatever fails here fails the execution too, where a run record and an alarm show it.
-    if (rang.length > 0) return !(await isQuiet(claim, code).catch(() => false));
+    if (rang.length > 0) return !(await isIdle(claim, code).catch(() => false));
     return claim !== undefined && !claim.released && bells.some(({ ended }) => ended === claim.holder);
   } catch (error) {
     if (error instanceof RunStopped) return rang.length > 0;

@@ -13,11 +13,11 @@ import { layoutOf } from '../../lib/engine/state/layout';
 import { recordKey, recordKeysSince } from '../../lib/engine/state/run-records';
 import { deployment, lake } from '../deployment';
 import { lease, turnsOf } from '../executions';
+import { deployedAs } from '../idle-check';
 import { type Build, jobContext } from '../job-context';
-import { deployedAs } from '../quiet';
 import { acquire, newRunId, parseRequest } from './acquire';
 import { logRecord } from './announce';
-import { fail, finish, noteFailure } from './endings';
+import { fail, finish, noteFailure } from './finish';
 import { takeOver } from './take-over';
 
 function withOutcome({ phase: _, ...run }: Run, { status, files, records, inputBytesRead }: RunRecord): Run {

@@ -14,7 +14,7 @@ import { withShortListing } from './short-listing';
 /** Signs the code and the props that a run works under. It is the same in all of a job's functions. */
 export const deployedAs = (code: string): string => signature([code, { ...deployment, memoryBytes: 0 }]);
 
-export async function whatIsLeft(context: RunContext, record: RunRecord, plannedAs: string): Promise<Left> {
+export async function lastSeenBy(context: RunContext, record: RunRecord, plannedAs: string): Promise<Left> {
   const { added, changed, unchanged, renamed, passedOver, refused } = record.files;
   // A file that could not be read is tried at every run.
   const isDone = pendingFiles(record) + refused === 0;
@@ -26,7 +26,7 @@ export async function whatIsLeft(context: RunContext, record: RunRecord, planned
 }
 
 /** Whether a run is known to have nothing to do. Throws if the input has grown past what this function can list. */
-export async function isQuiet(claim: Claim | undefined, build: string): Promise<boolean> {
+export async function isIdle(claim: Claim | undefined, build: string): Promise<boolean> {
   const most = mostFiles(deployment.memoryBytes);
   const sources = withShortListing(sourcesOf(), most);
   if (claim === undefined) return (await listInput(sources)).length === 0;

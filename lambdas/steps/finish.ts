@@ -9,7 +9,7 @@ import { recordKey } from '../../lib/engine/state/run-records';
 import { causeOf } from '../caught';
 import { logger } from '../deployment';
 import { lease } from '../executions';
-import { whatIsLeft } from '../quiet';
+import { lastSeenBy } from '../idle-check';
 import { ring } from '../ring';
 import { announcePublished } from './announce';
 
@@ -28,7 +28,7 @@ export async function finish(run: Run, context: RunContext): Promise<Run> {
   if (run.status === 'published') await announcePublished(run);
   const record = (await findJson<RunRecord>(context.lake, recordKey(context.job.name, context.runId)))!;
   // A run that an earlier release planned does not say under what.
-  const left = run.deployedAs === undefined ? undefined : await whatIsLeft(context, record, run.deployedAs);
+  const left = run.deployedAs === undefined ? undefined : await lastSeenBy(context, record, run.deployedAs);
   const { rung } = await lease.release(run.executionArn, left);
   if (pendingFiles(record) > 0) await ring();
   else if (rung) await ring({ check: true });
