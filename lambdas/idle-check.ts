@@ -1,4 +1,4 @@
-import { mostFiles } from '../lib/constructs/runtime/small-runs';
+import { mostFiles } from '../lib/constructs/runtime/sizes';
 import { FIRST_LISTING, listInput, listingSignature } from '../lib/engine/plan/listing';
 import type { RunContext } from '../lib/engine/protocol/run-context';
 import { pendingFiles, type RunRecord } from '../lib/engine/protocol/run-record';
@@ -11,7 +11,7 @@ import { withShortListing } from './short-listing';
 
 // A run leaves in the lease what it saw, so that a check can tell without an execution that another would do nothing.
 
-/** Signs the code and the props that a run works under. It is the same in all of a job's functions. */
+/** A hash of the code and the props that a run works under. It is the same in all of a job's functions. */
 export const deployedAs = (code: string): string => signature([code, { ...deployment, memoryBytes: 0 }]);
 
 export async function lastSeenBy(context: RunContext, record: RunRecord, plannedAs: string): Promise<Left> {

@@ -1,5 +1,5 @@
 import type { Run } from '../lib/constructs/runtime/protocol';
-import { isSmallPhase, mostFiles } from '../lib/constructs/runtime/small-runs';
+import { isSmallPhase, mostFiles } from '../lib/constructs/runtime/sizes';
 import type { LeaderContext, TaskRef } from '../lib/engine/protocol/run-context';
 import { findJson, scratchFolder } from '../lib/engine/protocol/scratch';
 import { runsReports } from '../lib/engine/reports';

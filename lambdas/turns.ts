@@ -8,7 +8,7 @@ export type StopTime = (executionArn: string) => Promise<number | 'running' | 'u
 /** The seventh field of the ARN of a state machine, and of the ARNs of its executions. */
 const machineName = (arn: string): string | undefined => arn.split(':')[6];
 
-/** Decides whose turn it is, for the bells and the executions of one state machine. */
+/** Decides which execution of one state machine gets the lease, and which bells can be dropped. */
 export class Turns {
   /** `ownArn` is that of the state machine or of one of its executions. */
   constructor(
@@ -17,7 +17,7 @@ export class Turns {
     private readonly stopTime: StopTime,
   ) {}
 
-  /** Whether a run that is going will see to whatever rang, so that the bell can be dropped. */
+  /** Whether a running execution will check for new work when it ends, so that the bell can be dropped. */
   async absorbsBell(): Promise<boolean> {
     const claim = await this.lease.read();
     if (claim === undefined || this.isForeign(claim)) return false;

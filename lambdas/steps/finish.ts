@@ -22,7 +22,7 @@ const rethrown = ({ Error: name }: Caught, cause: string): Caught => ({
   Cause: cause,
 });
 
-/** A bell that was dropped for this run rings again as a check, since the run may have seen to it. */
+/** If a bell was dropped during this run, sends a check: the run may or may not have covered that upload. */
 export async function finish(run: Run, context: RunContext): Promise<Run> {
   // While the lease is held, so that whoever finds it released knows that this was done.
   if (run.status === 'published') await announcePublished(run);

@@ -38,7 +38,7 @@ export async function chooseLake({ lake, stack: name }: LakeFlags): Promise<Chos
   return { store: stack.lake, stack };
 }
 
-/** Lends Athena for a stack, and DuckDB otherwise. `job` narrows the tables that have to be made ready. */
+/** Runs SQL through Athena for a stack, and DuckDB otherwise. `job` narrows the tables that have to be made ready. */
 export async function withSql<T>(
   { store, stack }: ChosenLake,
   job: string | undefined,

@@ -63,7 +63,7 @@ export function accountFromContext(context: (key: string) => string | undefined)
   };
 }
 
-/** IAM knows a key by its own ARN alone, so a right to an alias would be no right. */
+/** IAM matches a key only by its own ARN, so a grant on an alias would have no effect. */
 const KEY_ARN = /^arn:[\w-]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/;
 
 export function catalogKeyOf(scope: Construct, key: AccountProps['catalogKey']): IKey | undefined {

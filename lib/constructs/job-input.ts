@@ -59,7 +59,7 @@ export const grantInput = (site: Site, grantee: IGrantable, use: 'read' | 'list'
     .map(({ bucket, prefixes }) => site.storage.grant(grantee, bucket, { [use]: prefixes }))
     .reduce((all, grant) => all.combine(grant));
 
-/** Tells of each source that has no globs, and all of another's files below its prefix. */
+/** Warns of a source without globs whose prefix also holds all the files of another source. */
 export function overlapsOf(site: Site): string[] {
   const sources = sourcesOf(site);
   return sources
@@ -77,7 +77,7 @@ export function overlapsOf(site: Site): string[] {
 
 const FILE_OR_GLOB = /\*|\.(csv|tsv|txt|log|json|jsonl|ndjson|xml|gz)\/$/i;
 
-/** Tells of each prefix that was probably not meant as a folder, and so would give no file. */
+/** Warns of each prefix that was probably not meant as a folder, and so would give no file. */
 export const doubtfulPrefixesOf = (site: Site): string[] =>
   sourcesOf(site)
     .filter(({ prefix }) => FILE_OR_GLOB.test(prefix))

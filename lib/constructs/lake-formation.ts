@@ -9,7 +9,7 @@ export interface Guarded {
   /** Unique in the app, and the same at every synthesis. */
   readonly id: string;
   readonly resource: CfnPrincipalPermissions.ResourceProperty;
-  /** What makes it, since a grant fails on what is not there yet. */
+  /** The construct that creates it, which the grant must wait for. */
   readonly madeBy?: IConstruct;
 }
 

@@ -31,7 +31,7 @@ const spellingsOf = (prefix: string): string[] => [
   ),
 ];
 
-/** A job's doorbell: a queue, and everything that rings it. */
+/** A job's trigger: its queue, and the rules and schedules that send bells to it. */
 export class Trigger extends Construct {
   readonly queue: Queue;
 

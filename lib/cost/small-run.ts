@@ -1,5 +1,5 @@
 import { START_MEMORY_MIB } from '../constructs/runtime/protocol';
-import { isSmallPhase } from '../constructs/runtime/small-runs';
+import { isSmallPhase } from '../constructs/runtime/sizes';
 import type { LeaderContext, RunContext, RunOptions } from '../engine/protocol/run-context';
 import type { RunRecord } from '../engine/protocol/run-record';
 import { GRACE_MS } from '../engine/publish/sweep';

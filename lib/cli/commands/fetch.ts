@@ -5,7 +5,7 @@ import { RunStopped } from '../../errors';
 import type { Series } from '../fetch/dump-site';
 import { fetchDumps } from '../fetch/fetch-dumps';
 import { hoursBetween } from '../fetch/hour-range';
-import { type Patience, PatientClient } from '../fetch/patient-client';
+import { type Patience, RetryingClient } from '../fetch/retrying-client';
 import { parsePlace } from '../flags';
 import { byteSize, count, plural, say } from '../output/terminal';
 import { isS3, openStore } from '../places';
@@ -15,7 +15,7 @@ const BASE_URLS: Readonly<Record<Series, string>> = {
   pageviews: 'https://dumps.wikimedia.org/other/pageviews',
 };
 
-/** Half a minute of pauses outlasts a hiccup, and an outage is better waited out by running the command again. */
+/** Half a minute of retries covers a brief failure. After an outage, the user runs the command again. */
 const PATIENCE: Patience = { attempts: 7, firstPauseMs: 500, silenceMs: 60_000 };
 const MISSING_SHOWN = 24;
 
@@ -40,7 +40,7 @@ async function fetchSeries(series: Series, flags: FetchFlags): Promise<void> {
   const tell = flags.quiet ? (): void => undefined : say;
   const store = openStore(`${input.replace(/\/+$/, '')}/pagecounts`);
   const { fetched, present, missing } = await fetchDumps({
-    client: new PatientClient(PATIENCE, tell),
+    client: new RetryingClient(PATIENCE, tell),
     baseUrl,
     series,
     hours,

@@ -7,9 +7,10 @@ import {
   DEFAULT_SHARD_MIB,
   defaultShardMib,
   entryBytes,
+  isSmallPhase,
+  mostFiles,
   taskMemory,
 } from '../../constructs/runtime/sizes';
-import { isSmallPhase, mostFiles } from '../../constructs/runtime/small-runs';
 import { estimate, type ShardSize } from '../../cost/estimate';
 import { basisOf } from '../../cost/profile';
 import { RehearsalLake } from '../../cost/rehearsal-store';

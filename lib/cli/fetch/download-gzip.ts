@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { RunStopped } from '../../errors';
-import type { PatientClient } from './patient-client';
+import type { RetryingClient } from './retrying-client';
 
 const sizeOf = (path: string): number => fs.statSync(path, { throwIfNoEntry: false })?.size ?? 0;
 
@@ -25,7 +25,7 @@ async function writeFrom(path: string, startByte: number, body: AsyncIterable<Ui
 }
 
 /** False if the server does not have the file. */
-function fetchRest(client: PatientClient, url: string, path: string): Promise<boolean> {
+function fetchRest(client: RetryingClient, url: string, path: string): Promise<boolean> {
   return client.request(url, {
     startByte: () => sizeOf(path),
     expects: [404, 416],
@@ -55,7 +55,7 @@ async function isWholeGzip(path: string): Promise<boolean> {
  * Completes the gzip at `path`, which may hold the start of it already. False if the server does not have it.
  * The gzip's own checksum decides when it is whole, which also catches a file that changed between two attempts.
  */
-export async function downloadGzip(client: PatientClient, url: string, path: string): Promise<boolean> {
+export async function downloadGzip(client: RetryingClient, url: string, path: string): Promise<boolean> {
   for (let download = 0; download < 2; download++) {
     if (!(await fetchRest(client, url, path))) return false;
     if (await isWholeGzip(path)) return true;

@@ -1,13 +1,13 @@
 import { text } from 'node:stream/consumers';
 import { RunStopped } from '../../errors';
 import type { DumpHour } from '../../jobs/top-pages/dump-name';
-import type { PatientClient } from './patient-client';
+import type { RetryingClient } from './retrying-client';
 
 export type Series = 'pagecounts' | 'pageviews';
 
 /** A server that hides its folders, as S3 does, answers 403 for what it does not have. */
 const ABSENT = [403, 404];
-/** A fruitless hour costs 60 requests, and a wrong address must not cost a server thousands. */
+/** An hour without a dump costs 60 requests, and a wrong address must not cost a server thousands. */
 const MAX_FRUITLESS_HOURS = 6;
 
 const twoDigits = (value: number): string => String(value).padStart(2, '0');
@@ -20,7 +20,7 @@ export class DumpSite {
   private fruitlessHours = 0;
 
   constructor(
-    private readonly client: PatientClient,
+    private readonly client: RetryingClient,
     private readonly baseUrl: string,
     private readonly series: Series,
   ) {}

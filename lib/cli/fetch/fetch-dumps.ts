@@ -5,10 +5,10 @@ import type { DumpHour } from '../../jobs/top-pages/dump-name';
 import type { ObjectStore } from '../../storage/object-store';
 import { downloadGzip } from './download-gzip';
 import { DumpSite, type Series } from './dump-site';
-import type { PatientClient } from './patient-client';
+import type { RetryingClient } from './retrying-client';
 
 export interface FetchRequest {
-  readonly client: PatientClient;
+  readonly client: RetryingClient;
   readonly baseUrl: string;
   readonly series: Series;
   readonly hours: readonly DumpHour[];
@@ -40,7 +40,7 @@ async function fetchDump({ client, store, partFolder, onFetched }: FetchRequest,
   return true;
 }
 
-/** Downloads the dumps that the store lacks, one at a time, as a guest of a public server should. */
+/** Downloads the dumps that the store lacks, one at a time, to go easy on a public server. */
 export async function fetchDumps(request: FetchRequest): Promise<FetchResult> {
   const site = new DumpSite(request.client, request.baseUrl, request.series);
   // A dump that was unpacked or moved to a subfolder would count twice if it were fetched again.

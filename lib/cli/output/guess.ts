@@ -26,7 +26,7 @@ export function describeGuess({ definition, notes, decisions }: TableGuess): str
   return `${section('Columns (? allows null)', columns)}\n${section('Table', decisions)}`;
 }
 
-/** What the run will not take, or will take though it should not. */
+/** Warnings: input that the run will reject, or will read although it probably should not. */
 export function* warningsOf({ strays: { causes }, rejects, oddRows }: Survey): Iterable<string> {
   for (const [{ path }, cause] of [...causes].slice(0, MAX_STRAYS_SHOWN)) yield `${path} was left out: ${cause}`;
   if (causes.size > MAX_STRAYS_SHOWN) yield `${plural(causes.size - MAX_STRAYS_SHOWN, 'more file')} were left out.`;

@@ -34,13 +34,13 @@ export async function playsByArtist(sql: SqlEngine): Promise<Map<string, number>
   return new Map((await allRows(result)).map(([artist, plays]) => [String(artist), Number(plays)]));
 }
 
-/** The user has spoken for such a name, and a second alias would only make it ambiguous. */
+/** The user has already given such a name an alias, and a second alias would only make it ambiguous. */
 export function hasAlias(aliases: Aliases, spelling: string): boolean {
   const bytes = Buffer.from(spelling);
   return aliases.asWritten(bytes, 0, bytes.length) !== undefined;
 }
 
-/** The most played names that count for nobody and have no alias, and those among them that have one. */
+/** The most played unmatched names that have no alias, and those among them that have one. */
 export async function unmatchedNames(
   sql: SqlEngine,
   aliases: Aliases,

@@ -5,10 +5,10 @@ import { PlacedSources } from './source-places';
 
 // What the constructs and the handlers must agree on.
 
-/** Lambda's maximum, for every function that writes to the lake. No zombie outlives its execution by more. */
+/** Lambda's maximum, for every function that writes to the lake. No call outlives its execution by more. */
 export const LAMBDA_TIMEOUT_SECONDS = 900;
 
-/** Of the function that answers bells. */
+/** The memory of the function that reads the queue and starts executions. */
 export const START_MEMORY_MIB = 512;
 
 /** Where the workgroup puts query results in the lake. */
@@ -67,7 +67,7 @@ export interface Run {
   readonly waitSeconds?: number;
   readonly next?: Next;
   readonly runId?: string;
-  /** Signs the code and the props that it was planned under. */
+  /** A hash of the code and the props that it was planned under. */
   readonly deployedAs?: string;
   readonly phase?: Phase;
   /** 'poisoned' if a reducer met a record that it cannot take, so that the run goes back to the shuffle. */

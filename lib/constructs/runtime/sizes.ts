@@ -1,4 +1,5 @@
 import { FULL_LIMITS, type Limits, MIB } from '../../engine/limits';
+import type { TaskRef } from '../../engine/protocol/run-context';
 import { LARGE_PARTS, MODEST_PARTS, type Transfers } from '../../storage/s3-parts';
 
 export interface TaskMemory {
@@ -11,7 +12,7 @@ export interface TaskMemory {
 export const NEW_ACCOUNT_MEMORY_MIB = 3008;
 
 export const DEFAULT_MEMORY: TaskMemory = {
-  // Buys the CPU that keeps up with a function's network. More would be billed for while a fast mapper waits.
+  // Gives enough CPU to keep up with a function's network. More would be billed for while a fast mapper waits.
   mapMib: 768,
   // The least that holds a worker beside a large lookup, which a mapper never loads.
   reduceMib: 1024,
@@ -60,7 +61,7 @@ const LEAST_LIMITS: Limits = {
 /**
  * Limits follow `maxMemory`, which alone can make the lead function smaller than its default. Each grows by one factor
  * for every MiB, and is full at the default of the function that it bears on. A small `memorySize` lowers none: it is
- * the user's word that their lookups fit.
+ * taken to mean that the user's lookups fit.
  */
 export function limitsOf({ leadMib: capMib }: TaskMemory): Limits {
   const grown = (limit: keyof Limits, bearing: keyof TaskMemory, step: number): number => {
@@ -75,3 +76,20 @@ export function limitsOf({ leadMib: capMib }: TaskMemory): Limits {
     storedLookupBytes: grown('storedLookupBytes', 'reduceMib', MIB),
   };
 }
+
+// When one function call does a whole run, without the state machine's parallel tasks.
+
+/** Seconds of work at most, so a call that dies has wasted little. */
+const SHARE_OF_A_SHARD = 1 / 64;
+
+/** They run in turn. A job has a pack for each source, and a pack up to a thousand files. */
+const MAX_TASKS = 8;
+
+/** A listing takes up to 3.5 KB a file while it is planned, so this fills about a third of a function's memory. */
+const ENTRY_BYTES_PER_FILE = 2700;
+
+export const isSmallPhase = (tasks: readonly Pick<TaskRef, 'workBytes'>[], shardBytes: number): boolean =>
+  tasks.length <= MAX_TASKS && tasks.reduce((sum, task) => sum + task.workBytes, 0) <= shardBytes * SHARE_OF_A_SHARD;
+
+/** The most input files that a function lists. More are left to the lead function, which has the memory for them. */
+export const mostFiles = (entryBytes: number): number => Math.floor(entryBytes / ENTRY_BYTES_PER_FILE);

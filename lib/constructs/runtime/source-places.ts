@@ -6,7 +6,7 @@ import type { ObjectStore } from '../../storage/object-store';
 
 const Globs = v.optional(v.array(v.string()));
 
-/** By name: the sources that the props speak of. A prefix is empty or ends in `/`. */
+/** By name: the sources whose place the props set. A prefix is empty or ends in `/`. */
 export const PlacedSources = v.record(
   v.string(),
   v.object({ bucket: v.string(), prefix: v.string(), include: Globs, exclude: Globs }),

@@ -3,7 +3,7 @@ import type { Partition, Sorter, SourceFile } from '../../engine/job';
 import { SPACE } from '../../formats/text/bytes';
 import type { Row } from '../../schema/columns';
 import { MAX_COUNT } from '../../schema/count';
-import { Contenders } from './contenders';
+import { Candidates } from './candidates';
 import { hourOfDump } from './dump-name';
 import type { Exclusion } from './exclusion';
 import { HOURS } from './page-key';
@@ -91,14 +91,14 @@ function hourFinder(day: Day): (file: SourceFile) => number {
 }
 
 /** The sorter's keys are an entry's key, a space and the hour as one byte, which keeps a page's hours together. */
-async function sumContenders(day: Day, contenders: Contenders): Promise<Sorter> {
+async function sumCandidates(day: Day, candidates: Candidates): Promise<Sorter> {
   const hourOf = hourFinder(day);
-  await day.scan((entry, file) => contenders.observe(entry, hourOf(file)));
-  contenders.settle();
+  await day.scan((entry, file) => candidates.observe(entry, hourOf(file)));
+  candidates.settle();
   const sorter = day.sorter();
   let key = Buffer.alloc(0);
   await day.scan((entry, file) => {
-    if (!contenders.includes(entry, hourOf(file))) return;
+    if (!candidates.includes(entry, hourOf(file))) return;
     const { bytes, keyStart, keyEnd } = entry;
     if (key.length < keyEnd - keyStart + 2) key = Buffer.alloc(2 * (keyEnd - keyStart));
     let length = 0;
@@ -112,7 +112,7 @@ async function sumContenders(day: Day, contenders: Contenders): Promise<Sorter> 
 
 /** Writes both tables for the languages of one lane of one day. */
 export async function rankPages(day: Day, top: number, isExcluded: Exclusion): Promise<void> {
-  const sorter = await sumContenders(day, new Contenders(top, isExcluded));
+  const sorter = await sumCandidates(day, new Candidates(top, isExcluded));
   const rankings = new Rankings(day, top);
   sorter.drain(({ bytes, keyStart, keyEnd, count }: Entry) => {
     const page = bytes.toString('latin1', keyStart, keyEnd - 2);

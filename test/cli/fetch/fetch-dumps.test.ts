@@ -7,7 +7,7 @@ import { Command } from 'commander';
 import { addFetchCommand } from '../../../lib/cli/commands/fetch';
 import { type FetchRequest, fetchDumps } from '../../../lib/cli/fetch/fetch-dumps';
 import { hoursBetween } from '../../../lib/cli/fetch/hour-range';
-import { PatientClient } from '../../../lib/cli/fetch/patient-client';
+import { RetryingClient } from '../../../lib/cli/fetch/retrying-client';
 import { FolderStore } from '../../../lib/storage/folder-store';
 import { tempFolder, writeFiles } from '../../engine/local-run';
 import { DumpServer } from './dump-server';
@@ -33,7 +33,7 @@ afterEach(() => server.stop());
 const filesIn = (path: string) =>
   Object.fromEntries(fs.readdirSync(path).map((name) => [name, fs.readFileSync(join(path, name))]));
 
-const clientWith = (silenceMs: number) => new PatientClient({ attempts: 3, firstPauseMs: 1, silenceMs }, () => {});
+const clientWith = (silenceMs: number) => new RetryingClient({ attempts: 3, firstPauseMs: 1, silenceMs }, () => {});
 
 const fetchBoth = (overrides: Partial<FetchRequest> = {}) =>
   fetchDumps({

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import type { Emitter } from '../../../lib/engine/job';
 import { spaced } from '../../../lib/formats/spaced/spaced';
-import { Contenders } from '../../../lib/jobs/top-pages/contenders';
+import { Candidates } from '../../../lib/jobs/top-pages/candidates';
 import { DUMP_FIELDS, DumpMapper } from '../../../lib/jobs/top-pages/dump-mapper';
 import { excludeSetting, exclusionOf } from '../../../lib/jobs/top-pages/exclusion';
 import { type ReadOptions, readFile } from '../../formats/read-file';
@@ -70,8 +70,8 @@ it('rules out the long tail of a language before anything is summed', () => {
       valueEnd: 0,
     };
   });
-  const contenders = new Contenders(10, exclusionOf(''));
-  for (const entry of entries) contenders.observe(entry, 0);
-  contenders.settle();
-  expect(entries.filter((entry) => contenders.includes(entry, 0))).toEqual(entries.slice(-10));
+  const candidates = new Candidates(10, exclusionOf(''));
+  for (const entry of entries) candidates.observe(entry, 0);
+  candidates.settle();
+  expect(entries.filter((entry) => candidates.includes(entry, 0))).toEqual(entries.slice(-10));
 });

@@ -54,8 +54,8 @@ function failureOf(url: string, { status, statusText, headers }: Response): Erro
   return new RunStopped(`Cannot fetch ${url}: ${answer}. Check --base-url.`);
 }
 
-/** An HTTP client that outlasts dropped connections, silence and a busy server. */
-export class PatientClient {
+/** An HTTP client that retries after dropped connections, timeouts and a busy server. */
+export class RetryingClient {
   constructor(
     private readonly patience: Patience,
     private readonly say: (message: string) => void,

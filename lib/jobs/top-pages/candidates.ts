@@ -14,7 +14,7 @@ import { HOURS, LanguageNumbers } from './page-key';
  */
 
 /** Bounds memory when there are very many languages or `top` is large. Floors that find no room stay 0. */
-const MAX_WITNESSES = 500_000;
+const MAX_TRACKED_PAGES = 500_000;
 
 const capped = (views: Count): number => (views < MAX_CEILING ? Number(views) : MAX_CEILING);
 
@@ -22,24 +22,24 @@ const capped = (views: Count): number => (views < MAX_CEILING ? Number(views) : 
 class Floor {
   views = 0;
   /** Views by hash. Different hashes prove different pages. */
-  readonly witnesses = new Map<number, number>();
+  readonly tracked = new Map<number, number>();
 
-  /** Keeps only the best `top` witnesses. */
+  /** Keeps only the `top` most viewed of the tracked pages. */
   raise(top: number): void {
-    if (this.witnesses.size < top) return;
-    const best = [...this.witnesses].sort((a, b) => b[1] - a[1]);
-    for (const [hash] of best.slice(top)) this.witnesses.delete(hash);
+    if (this.tracked.size < top) return;
+    const best = [...this.tracked].sort((a, b) => b[1] - a[1]);
+    for (const [hash] of best.slice(top)) this.tracked.delete(hash);
     this.views = best[top - 1]![1];
   }
 }
 
 /** Tells the lines of one lane that may count for a ranking from those that cannot. */
-export class Contenders {
+export class Candidates {
   private readonly ceilings = new Ceilings();
   private readonly languages = new LanguageNumbers();
   /** By language number and hour. */
   private readonly floors: (Floor | undefined)[] = [];
-  private witnesses = 0;
+  private tracked = 0;
   private bytes: Buffer = Buffer.alloc(0);
   private view: DataView = new DataView(this.bytes.buffer);
 
@@ -54,7 +54,7 @@ export class Contenders {
     const views = capped(entry.count);
     this.ceilings.add(hash, views);
     const place = this.languages.numberOf(entry) * HOURS + hour;
-    if (views > (this.floors[place]?.views ?? 0)) this.addWitness(entry, place, hash, views);
+    if (views > (this.floors[place]?.views ?? 0)) this.track(entry, place, hash, views);
   }
 
   /** Ends the first pass. */
@@ -70,16 +70,16 @@ export class Contenders {
     return !this.isExcluded(entry.bytes, this.languages.nameStart, entry.keyEnd);
   }
 
-  private addWitness(entry: Entry, place: number, hash: number, views: number): void {
-    if (place >= MAX_WITNESSES || this.isExcluded(entry.bytes, this.languages.nameStart, entry.keyEnd)) return;
+  private track(entry: Entry, place: number, hash: number, views: number): void {
+    if (place >= MAX_TRACKED_PAGES || this.isExcluded(entry.bytes, this.languages.nameStart, entry.keyEnd)) return;
     const known = this.floors[place];
     // A floor above 0 has had its room already, and never needs more than twice that.
-    if (!known?.views && this.witnesses++ >= MAX_WITNESSES) return;
+    if (!known?.views && this.tracked++ >= MAX_TRACKED_PAGES) return;
     const floor = known ?? new Floor();
     while (this.floors.length <= place) this.floors.push(undefined);
     this.floors[place] = floor;
-    floor.witnesses.set(hash, Math.max(views, floor.witnesses.get(hash) ?? 0));
-    if (floor.witnesses.size >= (floor.views === 0 ? this.top : 2 * this.top)) floor.raise(this.top);
+    floor.tracked.set(hash, Math.max(views, floor.tracked.get(hash) ?? 0));
+    if (floor.tracked.size >= (floor.views === 0 ? this.top : 2 * this.top)) floor.raise(this.top);
   }
 
   private hashOf({ bytes, keyStart, keyEnd }: Entry): number {
