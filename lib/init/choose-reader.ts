@@ -1,10 +1,10 @@
 import { RunStopped } from '../errors';
 import type { CsvDialect } from '../formats/fields/csv-dialect';
-import type { FieldFormat } from '../formats/fields/fields';
 import { fieldFormat } from '../formats/fields/formats';
 import { placesOf } from '../formats/fields/wanted';
 import { HEAD_BYTES, type InputFile, Refusal } from '../formats/format';
 import { MAX_RECORD_BYTES } from '../formats/limits';
+import type { FieldFormat } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';

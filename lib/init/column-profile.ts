@@ -1,5 +1,5 @@
-import type { Field, FieldRecord } from '../formats/fields/fields';
 import { placesOf } from '../formats/fields/wanted';
+import type { Field, FieldRecord } from '../formats/records';
 import type { Settings } from '../setting';
 import { BooleanEvidence, type Evidence } from './evidence';
 import { snakeCase } from './names';

@@ -1,7 +1,7 @@
 import { csvFields } from '../formats/fields/csv-fields';
-import type { FieldRecord } from '../formats/fields/fields';
 import type { Wanted } from '../formats/fields/wanted';
 import type { InputFile } from '../formats/format';
+import type { FieldRecord } from '../formats/records';
 import type { Settings } from '../setting';
 import { logOf, sampleFile } from './sample';
 

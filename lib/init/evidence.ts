@@ -1,4 +1,4 @@
-import type { Field } from '../formats/fields/fields';
+import type { Field } from '../formats/records';
 
 /** With more values than this against it, a type is not tried again. */
 const MAX_MISFITS = 5;

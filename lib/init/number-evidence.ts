@@ -1,4 +1,4 @@
-import type { Field } from '../formats/fields/fields';
+import type { Field } from '../formats/records';
 import type { ColumnType } from '../schema/columns';
 import { parseDecimal, parseDouble, parseWhole } from '../schema/numbers';
 import { Reject } from '../schema/reject';

@@ -1,4 +1,4 @@
-import type { FieldRecord } from '../formats/fields/fields';
+import type { FieldRecord } from '../formats/records';
 import { shown } from '../schema/reject';
 
 const TOTAL = /^((grand |sub-?)?totals?|totale|sum|summe|gesamt|итого|合計|合计):?$/i;

@@ -1,6 +1,6 @@
 import { gunzip } from '../formats/codecs/gzip';
-import type { FieldFormat, FieldRecord } from '../formats/fields/fields';
 import { type InputFile, type RecordHandler, type RecordLog, Uncuttable } from '../formats/format';
+import type { FieldFormat, FieldRecord } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import type { ByteRange, Chunks } from '../storage/object-store';

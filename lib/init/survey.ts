@@ -1,8 +1,8 @@
 import { RunStopped } from '../errors';
 import type { CsvDialect } from '../formats/fields/csv-dialect';
-import type { FieldRecord } from '../formats/fields/fields';
 import { type InputFile, Refusal } from '../formats/format';
 import type { JsonDialect } from '../formats/json/detect-json';
+import type { FieldRecord } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
 import { type Choices, chooseReader, dialectOf, type Reader } from './choose-reader';
 import { TableProfile } from './column-profile';

@@ -1,6 +1,6 @@
 import { type NamedColumn, parseValue } from '../../formats/delimited/fields';
-import type { Field } from '../../formats/fields/fields';
 import { fieldParser } from '../../formats/fields/parse-field';
+import type { Field } from '../../formats/records';
 import { type ColumnType, type DecimalType, isColumnType, scalarType, TYPE_NAMES } from '../../schema/columns';
 import { Reject } from '../../schema/reject';
 import { dayText } from '../../schema/time-zone';

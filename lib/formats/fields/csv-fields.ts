@@ -11,12 +11,12 @@ import {
   type RecordLog,
   Uncuttable,
 } from '../format';
+import type { Field, FieldRecord } from '../records';
 import { CR } from '../text/bytes';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';
 import { detectText, savedLength } from '../text/text-file';
 import { type CsvDialect, detectCsv } from './csv-dialect';
-import type { Field, FieldRecord } from './fields';
 import type { Wanted } from './wanted';
 
 /** DOS tools end a file with it. */

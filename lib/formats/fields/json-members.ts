@@ -1,4 +1,4 @@
-import type { Field, FieldRecord } from './fields';
+import type { Field, FieldRecord } from '../records';
 
 const BACKSLASH = 0x5c;
 const QUOTE = 0x22;

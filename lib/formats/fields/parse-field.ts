@@ -3,7 +3,7 @@ import { parseDecimal, parseDouble, parseWhole } from '../../schema/numbers';
 import { Reject, shown } from '../../schema/reject';
 import { parseDate, parseTimestamp } from '../../schema/times';
 import type { Settings } from '../../setting';
-import { type Field, jsonOf } from './fields';
+import { type Field, jsonOf } from '../records';
 import { fieldOfJson } from './json-members';
 
 /** What a table's rows take: a decimal is text such as `-12.30`, a date is days and a timestamp milliseconds since 1970. */

@@ -3,10 +3,10 @@ import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { deliver, type FileShard, type InputFile, type RecordHandler, type RecordLog } from '../format';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
+import { type Field, type FieldFormat, type FieldRecord, jsonOf } from '../records';
 import { detectXml, type XmlDialect } from '../xml/detect-xml';
 import { RecordFinder } from '../xml/markup';
 import { XmlReader } from '../xml/read-xml';
-import { type Field, type FieldFormat, type FieldRecord, jsonOf } from './fields';
 
 /** The name of an element's own text, where it has attributes or children too. */
 const OWN_TEXT = '#text';

@@ -1,5 +1,5 @@
 import { Reject } from '../../schema/reject';
-import type { FieldFormat, FieldRecord } from '../fields/fields';
+import type { FieldFormat, FieldRecord } from '../records';
 import {
   bare,
   fieldOf,

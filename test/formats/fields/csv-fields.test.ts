@@ -1,5 +1,5 @@
 import { csvFields } from '../../../lib/formats/fields/csv-fields';
-import type { FieldRecord } from '../../../lib/formats/fields/fields';
+import type { FieldRecord } from '../../../lib/formats/records';
 import { type ReadOptions, readFile, utf16le } from '../read-file';
 
 function read(content: string | Buffer, names?: string[], options?: ReadOptions) {

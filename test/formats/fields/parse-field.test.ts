@@ -1,5 +1,5 @@
-import type { FieldKind } from '../../../lib/formats/fields/fields';
 import { fieldParser } from '../../../lib/formats/fields/parse-field';
+import type { FieldKind } from '../../../lib/formats/records';
 import type { ColumnType } from '../../../lib/schema/columns';
 import { Reject } from '../../../lib/schema/reject';
 import type { Settings } from '../../../lib/setting';

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
-import type { FieldFormat, FieldRecord } from '../../../lib/formats/fields/fields';
 import { albLog } from '../../../lib/formats/logs/alb-log';
 import { combinedLog } from '../../../lib/formats/logs/combined-log';
+import type { FieldFormat, FieldRecord } from '../../../lib/formats/records';
 import { type ReadOptions, readFile } from '../read-file';
 
 const read = (format: FieldFormat, content: string | Buffer, options?: ReadOptions) =>

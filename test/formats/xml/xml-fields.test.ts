@@ -1,5 +1,5 @@
-import type { FieldRecord } from '../../../lib/formats/fields/fields';
 import { xmlFields } from '../../../lib/formats/fields/xml-fields';
+import type { FieldRecord } from '../../../lib/formats/records';
 import { type ReadOptions, readFile } from '../read-file';
 
 const read = (records: string, content: string, options?: ReadOptions) =>

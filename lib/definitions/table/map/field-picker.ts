@@ -1,7 +1,7 @@
 import type { ColumnName } from '../../../formats/chosen-columns';
-import { type Field, type FieldRecord, jsonOf } from '../../../formats/fields/fields';
 import { membersOf } from '../../../formats/fields/json-members';
 import { placesOf } from '../../../formats/fields/wanted';
+import { type Field, type FieldRecord, jsonOf } from '../../../formats/records';
 
 /** A column, by its index, and where it may be: the first of these that a record has is taken. */
 export interface Want {

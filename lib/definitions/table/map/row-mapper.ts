@@ -1,6 +1,6 @@
-import type { Field, FieldRecord } from '../../../formats/fields/fields';
 import { type FieldParser, fieldParser, type Parsed } from '../../../formats/fields/parse-field';
 import type { RecordLog } from '../../../formats/format';
+import type { Field, FieldRecord } from '../../../formats/records';
 import { isNullable } from '../../../schema/columns';
 import { Reject, shown } from '../../../schema/reject';
 import type { Settings } from '../../../setting';

@@ -1,4 +1,4 @@
-import type { Format, RecordHandler } from '../format';
+import type { Format, RecordHandler } from './format';
 
 /**
  * How a field was written. Delimited text, logs and XML have `bare` and `quoted` fields. JSON has a `string`, a
