@@ -1,5 +1,5 @@
 import { RunStopped } from '../errors';
-import type { CsvDialect } from '../formats/fields/csv-dialect';
+import type { CsvDialect } from '../formats/csv/dialect';
 import { fieldFormat } from '../formats/fields/formats';
 import { placesOf } from '../formats/fields/wanted';
 import { HEAD_BYTES, type InputFile, Refusal } from '../formats/format';

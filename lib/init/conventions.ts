@@ -1,4 +1,4 @@
-import type { CsvDialect } from '../formats/fields/csv-dialect';
+import type { CsvDialect } from '../formats/csv/dialect';
 import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';

@@ -1,4 +1,4 @@
-import { csvFields } from '../formats/fields/csv-fields';
+import { csvFields } from '../formats/csv/csv';
 import type { Wanted } from '../formats/fields/wanted';
 import type { InputFile } from '../formats/format';
 import type { FieldRecord } from '../formats/records';

@@ -1,6 +1,6 @@
 import type { ColumnDefinition, TableDefinition } from '../definitions/table/definition';
 import { REST } from '../definitions/table/table';
-import type { CsvDialect } from '../formats/fields/csv-dialect';
+import type { CsvDialect } from '../formats/csv/dialect';
 import { nullMarkers } from '../formats/fields/parse-field';
 import { placesOf } from '../formats/fields/wanted';
 import { type ColumnType, isText, scalarType } from '../schema/columns';

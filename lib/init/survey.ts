@@ -1,5 +1,5 @@
 import { RunStopped } from '../errors';
-import type { CsvDialect } from '../formats/fields/csv-dialect';
+import type { CsvDialect } from '../formats/csv/dialect';
 import { type InputFile, Refusal } from '../formats/format';
 import type { JsonDialect } from '../formats/json/detect-json';
 import type { FieldRecord } from '../formats/records';

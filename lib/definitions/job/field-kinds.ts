@@ -1,5 +1,5 @@
-import { type NamedColumn, parseValue } from '../../formats/delimited/fields';
 import { fieldParser } from '../../formats/fields/parse-field';
+import { type NamedColumn, parseValue } from '../../formats/layout/columns';
 import type { Field } from '../../formats/records';
 import { type ColumnType, type DecimalType, isColumnType, scalarType, TYPE_NAMES } from '../../schema/columns';
 import { Reject } from '../../schema/reject';

@@ -1,7 +1,7 @@
 import { checkChosenColumns, chosenColumns } from '../../formats/chosen-columns';
-import { delimited } from '../../formats/delimited/delimited';
 import { xmlFields } from '../../formats/fields/xml-fields';
 import type { FileShard, Format, RecordHandler, RecordLog } from '../../formats/format';
+import { delimited } from '../../formats/layout/delimited';
 import { ALB_LOG } from '../../formats/logs/alb-log';
 import { COMBINED_LOG } from '../../formats/logs/combined-log';
 import { type LogLayout, logFormat } from '../../formats/logs/log-format';

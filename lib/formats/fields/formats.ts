@@ -1,4 +1,5 @@
 import type { Settings } from '../../setting';
+import { csvFields } from '../csv/csv';
 import type { FileShard, RecordHandler, RecordLog } from '../format';
 import type { JsonDialect } from '../json/detect-json';
 import { jsonTexts } from '../json/json';
@@ -6,7 +7,6 @@ import type { Shortcut } from '../json/read-json';
 import { albLog } from '../logs/alb-log';
 import { combinedLog } from '../logs/combined-log';
 import type { FieldFormat, FieldRecord } from '../records';
-import { csvFields } from './csv-fields';
 import { membersOf } from './json-members';
 import type { Wanted } from './wanted';
 import { xmlFields } from './xml-fields';

@@ -1,7 +1,7 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { type DelimitedColumns, type DelimitedRow, type NamedColumn, parseValue } from '../delimited/fields';
 import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from '../format';
+import { type DelimitedColumns, type DelimitedRow, type NamedColumn, parseValue } from '../layout/columns';
 import { detectXml, type XmlDialect } from './detect-xml';
 import { RecordFinder } from './markup';
 import { plainRecordPattern } from './plain-record';

@@ -1,7 +1,7 @@
 import type { Emitter } from '../../engine/job';
-import type { Scanner } from '../../formats/delimited/delimited';
-import type { DelimitedDialect } from '../../formats/delimited/dialect';
 import type { RecordLog } from '../../formats/format';
+import type { Scanner } from '../../formats/layout/delimited';
+import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import { afterLineEnd, BACKSLASH, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';

@@ -1,6 +1,5 @@
 import { HASH_SEED, mixWord } from '../../engine/entries/key-table';
-import type { DelimitedDialect } from '../../formats/delimited/dialect';
-import type { TimeScanner } from '../../formats/delimited/time-scanner';
+import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import { afterLineEnd, BACKSLASH, isLineEnd, NO_BYTES, NO_VIEW, QUOTE, SPACE, ZERO } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
@@ -16,6 +15,7 @@ import {
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 import { unixTime } from '../../schema/time';
 import type { PlayCounter } from './play-counter';
+import type { TimeScanner } from './time-scanner';
 import { COUNT, NAME, TIME, UNUSED } from './wasm/layout';
 
 /** Each method that reads a field returns where the field ends, or this. */

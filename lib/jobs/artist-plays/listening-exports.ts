@@ -1,6 +1,6 @@
-import { headerKey } from '../../formats/delimited/columns/header-names';
-import { isMostly } from '../../formats/delimited/sample';
-import type { KnownExport, TableOptions } from '../../formats/delimited/table';
+import { isMostly } from '../../formats/csv/sample';
+import type { KnownExport, TableOptions } from '../../formats/layout/column-set';
+import { headerKey } from '../../formats/layout/columns/header-names';
 
 /** As Last.fm spells a time, always in UTC. Some exporters drop the comma. */
 const LAST_FM_TIME = /^\d\d? [A-Z][a-z]{2} \d{4},? \d\d:\d\d$/;

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import type { TimeScanner } from '../../formats/delimited/time-scanner';
 import { type KernelExports, startKernel } from '../../formats/kernel';
 import { afterLineEnd, isLineEnd } from '../../formats/text/bytes';
 import { MIN_TIME_MS, PLAIN_SECONDS_END } from '../../schema/time';
 import type { TimeZone } from '../../schema/time-zone';
+import type { TimeScanner } from './time-scanner';
 import compiled from './wasm/compiled.json';
 import { RECORD_DAY, RECORD_LENGTH, RECORD_NAME, RECORDS, ROLES, WINDOW, WINDOW_BYTES } from './wasm/layout';
 

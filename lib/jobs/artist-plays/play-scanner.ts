@@ -1,13 +1,13 @@
-import type { Scanner } from '../../formats/delimited/delimited';
-import type { DelimitedDialect } from '../../formats/delimited/dialect';
-import { TimeScanner } from '../../formats/delimited/time-scanner';
 import type { RecordLog } from '../../formats/format';
+import type { Scanner } from '../../formats/layout/delimited';
+import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { NO_BYTES, NO_VIEW } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';
 import type { Settings } from '../../setting';
 import { FieldScanner } from './field-scanner';
 import type { PlayCounter } from './play-counter';
 import { PlayKernel } from './play-kernel';
+import { TimeScanner } from './time-scanner';
 import { COUNT, EMPTY, MAX_FIELDS, NAME, TIME, UNUSED } from './wasm/layout';
 
 /**

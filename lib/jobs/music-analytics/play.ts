@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
 import type { Emitter, Target } from '../../engine/job';
-import type { DelimitedRow } from '../../formats/delimited/fields';
 import type { RecordHandler } from '../../formats/format';
+import type { DelimitedRow } from '../../formats/layout/columns';
 import { Packer } from '../../formats/packed';
 import { Reject, shown } from '../../schema/reject';
 import { DAY_MS, dayText } from '../../schema/time-zone';

@@ -1,7 +1,7 @@
 import type { MapContext, Source } from '../../engine/job';
-import { type DelimitedHandler, delimited } from '../../formats/delimited/delimited';
-import type { DelimitedColumns, DelimitedRow } from '../../formats/delimited/fields';
 import type { RecordHandler } from '../../formats/format';
+import type { DelimitedColumns, DelimitedRow } from '../../formats/layout/columns';
+import { type DelimitedHandler, delimited } from '../../formats/layout/delimited';
 import { Packer } from '../../formats/packed';
 import { xml } from '../../formats/xml/xml';
 import { mobileScanner } from './mobile-scanner';

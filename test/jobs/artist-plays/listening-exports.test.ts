@@ -1,7 +1,7 @@
 import { artistPlays } from '../../../lib/jobs/artist-plays';
 import { sources } from '../../../lib/jobs/artist-plays/sources';
 import { LocalRun } from '../../engine/local-run';
-import { readCutAnywhere, readRows } from '../../formats/delimited/read-rows';
+import { readCutAnywhere, readRows } from '../../formats/layout/read-rows';
 
 const { format } = sources.plays;
 const MS = Date.parse('2024-03-01T02:10Z');

@@ -1,5 +1,5 @@
-import { TimeScanner } from '../../../lib/formats/delimited/time-scanner';
 import { PlayKernel } from '../../../lib/jobs/artist-plays/play-kernel';
+import { TimeScanner } from '../../../lib/jobs/artist-plays/time-scanner';
 import { WINDOW_BYTES } from '../../../lib/jobs/artist-plays/wasm/layout';
 import { TimeZone } from '../../../lib/schema/time-zone';
 import { noon, plays } from '../../engine/plays';

@@ -1,4 +1,4 @@
-import type { CsvDialect } from '../../../formats/fields/csv-dialect';
+import type { CsvDialect } from '../../../formats/csv/dialect';
 import { afterLineEnd, isLineEnd } from '../../../formats/text/bytes';
 import { trustsUtf8 } from '../../../formats/text/encoding';
 import type { LineHandler } from '../../../formats/text/lines';

@@ -1,5 +1,5 @@
 import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/chosen-columns';
-import type { CsvDialect } from '../../../formats/fields/csv-dialect';
+import type { CsvDialect } from '../../../formats/csv/dialect';
 import type { Wanted } from '../../../formats/fields/wanted';
 import { Refusal } from '../../../formats/format';
 import { isNullable } from '../../../schema/columns';

@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import type { MapContext, Source } from '../../../engine/job';
 import { checkChosenColumns } from '../../../formats/chosen-columns';
-import type { CsvDialect } from '../../../formats/fields/csv-dialect';
-import type { CsvHandler } from '../../../formats/fields/csv-fields';
+import type { CsvHandler } from '../../../formats/csv/csv';
+import type { CsvDialect } from '../../../formats/csv/dialect';
 import { fieldFormat, type JsonFieldsHandler } from '../../../formats/fields/formats';
 import type { Dialect, FileShard, Format, InputFile, RecordLog } from '../../../formats/format';
 import { isNullable } from '../../../schema/columns';

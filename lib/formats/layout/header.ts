@@ -1,0 +1,114 @@
+import { Reject, shown } from '../../schema/reject';
+import { columnsSetting, type Settings } from '../../setting';
+import { directiveFields, type Row } from '../csv/rows';
+import { Refusal } from '../format';
+import type { Table } from './column-set';
+import { filledWidthOf, type Layout, plainPlaces } from './columns';
+import { headerKey } from './columns/header-names';
+import type { SplitHead } from './named-table';
+import { FieldParser } from './row-parser';
+
+/** A header is looked for among this many rows that are not blank. */
+export const HEADER_ROWS = 30;
+
+/** Whether no record of this table could be so wordy. */
+export const isWordy = ({ columns }: Table, { text, fields }: Row, width = columns.length): boolean =>
+  columns.some(({ kind }) => kind !== 'text') && filledWidthOf(fields) >= width && !/\d/.test(text);
+
+/** Whether a header could not pass for a good record. */
+export const isTelling = ({ columns }: Table): boolean =>
+  columns.some(({ kind, optional }) => kind !== 'text' && !optional);
+
+/** Whether the row is a record in the usual order, and so neither names nor part of an export. */
+export function isUsual({ fields }: Row, { table: { columns }, delimiter, settings }: SplitHead): boolean {
+  const parser = new FieldParser(columns, { ...plainPlaces([...columns.keys()]), delimiter }, settings);
+  return !(parser.parse(fields) instanceof Reject);
+}
+
+/** As R and pandas name columns that have no names: V1, V2, … or 0, 1, …, perhaps after one for the row numbers. */
+export function isPlaceholder({ fields }: Row): boolean {
+  const names = fields[0] === '' ? fields.slice(1) : fields;
+  const isNumbered = (prefix: string, first: number): boolean =>
+    names.every((name, index) => name === `${prefix}${first + index}`);
+  return names.length > 1 && (isNumbered('V', 1) || isNumbered('X', 1) || isNumbered('', 0));
+}
+
+/** The index of the header among the rows, or -1. */
+export function findHeader(split: SplitHead): number {
+  const { table, all, choice } = split;
+  const top = all.slice(0, HEADER_ROWS);
+  const declared = top.findIndex(({ text, fields }) => directiveFields(text) !== undefined || choice.isHeader(fields));
+  if (declared >= 0) return declared;
+  const named = top.map(({ fields }) => table.names.countIn(fields));
+  // Band may have played a track called Time.
+  const index = top.findIndex((row, at) => named[at]! >= 2 && !(isTelling(table) && isUsual(row, split)));
+  if (index >= 0) return index;
+  const first = top.findIndex(({ fields }) => filledWidthOf(fields) >= (choice.isSet ? 2 : table.columns.length));
+  if (first < 0) return -1;
+  const row = top[first]!;
+  if (!choice.isSet) return named[first] === 1 && isWordy(table, row) ? first : -1;
+  const places = choice.placesIn(undefined, row.fields.length);
+  // To give the usual places is how the user says that a doubtful first row is a record.
+  const isMovedToName = (indexes: number[], column: number): boolean =>
+    !(places instanceof Refusal) && indexes.some((index) => index !== column && index === places[column]?.position);
+  return isWordy(table, row, 2) || table.names.candidates(row.fields).some(isMovedToName) ? first : -1;
+}
+
+/** Files that were joined bring their headers with them. */
+export class LaterHeaders {
+  private readonly lowerCells: ReadonlySet<string>;
+  /** Then a header is a good record too. */
+  private readonly isAllText: boolean;
+
+  constructor(
+    private readonly table: Table,
+    private readonly layout: Layout,
+    /** The first header as it was written, and its name for each field. Both are empty if there is none. */
+    private readonly header: readonly string[],
+    private readonly cells: readonly string[],
+    private readonly settings: Settings,
+  ) {
+    this.isAllText = table.columns.every(({ kind }, column) => kind === 'text' || layout.positions[column]! < 0);
+    this.lowerCells = new Set(header.map((cell) => cell.toLowerCase()));
+  }
+
+  /** Whether the row is a header that changes nothing. Throws `Refusal` for one that does. */
+  isRepeat(row: Row, isBad: boolean): boolean {
+    const written = (this.layout.hasDashes && directiveFields(row.text)) || row.fields;
+    const mayBeHeader = isBad || (this.isAllText && this.lowerCells.has(written[0]!.toLowerCase()));
+    if (!mayBeHeader && written === row.fields) return false;
+    const names = written.slice(0, filledWidthOf(written));
+    if (
+      names.length === this.header.length &&
+      names.every((name, at) => name.toLowerCase() === this.header[at]!.toLowerCase())
+    )
+      return true;
+    if (written === row.fields && !this.isHeader(names, isBad)) return false;
+    if (this.keepsPlaces([...this.cells.slice(0, Math.max(0, this.cells.length - this.header.length)), ...names]))
+      return true;
+    throw new Refusal(
+      `it has a second header at byte ${row.byteOffset}, ${shown(row.text)}, whose columns are not those of the rows ` +
+        `above it. Split the file there: ${columnsSetting(this.settings).name} cannot give one file two layouts.`,
+    );
+  }
+
+  private isHeader(names: readonly string[], isBad: boolean): boolean {
+    const repeated = new Set(
+      names.map((name) => name.toLowerCase()).filter((name) => name !== '' && this.lowerCells.has(name)),
+    );
+    if (repeated.size >= 2 && repeated.size * 2 > names.length) return true;
+    return isBad && !names.some((name) => /^\d/.test(name)) && this.table.names.countIn(names) >= 2;
+  }
+
+  private keepsPlaces(names: readonly string[]): boolean {
+    const { positions, clocks, width } = this.layout;
+    const isSame = (index: number): boolean =>
+      index < 0 || headerKey(names[index] ?? '') === headerKey(this.cells[index] ?? '\0');
+    const candidates = this.table.names.candidates(names);
+    const isKept = (position: number, column: number): boolean =>
+      position < 0
+        ? candidates[column]!.every((index) => isSame(index))
+        : (isSame(position) || candidates[column]![0] === position) && isSame(clocks[column]!);
+    return names.length <= width && positions.every(isKept);
+  }
+}

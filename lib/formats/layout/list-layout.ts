@@ -1,0 +1,125 @@
+import type { Settings } from '../../setting';
+import type { Line, Row } from '../csv/rows';
+import { commonest, DELIMITERS, isMostly, NAMED_DELIMITERS, sampleRows } from '../csv/sample';
+import { Refusal } from '../format';
+import { ColumnChoice } from './column-choice';
+import { ColumnSample } from './column-sample';
+import type { Reading, Table } from './column-set';
+import { filledWidthOf, type Layout, plainPlaces } from './columns';
+import { HEADER_ROWS } from './header';
+import { isListHeader, readLoneName } from './list-header';
+import { CODE, holds, holdsIds, LONG_CODE } from './list-ids';
+import { placeByName } from './place-columns';
+import { usualWidth } from './widths';
+
+/** Fewer rows than this have their delimiters in the same places by chance. */
+const MIN_ROWS = 3;
+/** This share of the rows must have the same columns; less of it where a header says that there are columns. */
+const MIN_REGULAR_SHARE = 0.9;
+const MIN_SHARE_UNDER_HEADER = 0.6;
+
+const isProse = (rows: readonly Row[], delimiter: string): boolean =>
+  delimiter === ',' && isMostly(rows, ({ text }) => /^[^",]*(, [^",]*)+$/.test(text));
+
+/** Whether rows that all hold the delimiter are more than a list of names like "Wonder, Stevie". */
+function isPlainlyColumns(rows: readonly Row[], width: number, delimiter: string, hasHeader: boolean): boolean {
+  if (delimiter === '\t' || rows.every(({ fields }) => filledWidthOf(fields) === 1)) return true;
+  if (!hasHeader && rows.length < MIN_ROWS) return holds(rows, 0, CODE) && holds(rows, 0, LONG_CODE);
+  return !isProse(rows, delimiter) || Array.from({ length: width }).some((_, index) => holdsIds(rows, index));
+}
+
+const listLayout = (delimiter: string, position: number, width: number, filledWidth: number): Layout => ({
+  ...plainPlaces([position]),
+  delimiter,
+  width,
+  paddedWidth: width,
+  filledWidth: Math.max(filledWidth, position + 1),
+  minWidth: position + 1,
+});
+
+/** With no header, the values are in the first column that is not ids. */
+function unnamedColumn(choice: ColumnChoice, name: string, rows: readonly Row[], width: number): [number, string[]] {
+  const chosen = choice.placesIn(undefined, width);
+  if (chosen instanceof Refusal) throw chosen;
+  if (chosen[0]) return [chosen[0].position, []];
+  const [first = 0, next] = Array.from({ length: width }, (_, index) => index).filter(
+    (index) => !holdsIds(rows, index),
+  );
+  const warning =
+    `it has several columns of text and no header, so column ${first + 1} was taken for the ${name}. ` +
+    `If that is right, ${choice.advice([name, first + 1])}; if not, name another column there.`;
+  return [first, next === undefined ? [] : [warning]];
+}
+
+function asColumns(
+  table: Table,
+  all: Row[],
+  delimiter: string,
+  isSure: boolean,
+  settings: Settings,
+): Reading | undefined {
+  const choice = new ColumnChoice(table.columns, settings);
+  const width = commonest(all.map(({ fields }) => fields.length).filter((length) => length > 1)) ?? 1;
+  // A header is the first row to fill several cells, or has nothing but such titles above it.
+  const headerIndex = all.slice(0, HEADER_ROWS).findIndex(({ fields }, index) => {
+    const isFirst = all.slice(0, index).every((above) => filledWidthOf(above.fields) < filledWidthOf(fields));
+    const isNamed = (): boolean => isListHeader(table, all[index]!, all.slice(index + 1));
+    return isFirst && (choice.isHeader(fields) || (fields.length > 1 && isNamed()));
+  });
+  const header = all[headerIndex];
+  const rows = all.slice(headerIndex + 1);
+  const regular = rows.filter(({ fields }) => (header ? fields.length > 1 : fields.length === width));
+  const isRegular =
+    width > 1 &&
+    regular.length >= rows.length * (header ? MIN_SHARE_UNDER_HEADER : MIN_REGULAR_SHARE) &&
+    regular.length > 0;
+  const isBareHeader = header !== undefined && rows.length === 0 && !isProse([header], delimiter);
+  if (!isSure && !isBareHeader && !(isRegular && isPlainlyColumns(regular, width, delimiter, header !== undefined)))
+    return undefined;
+  const found = { header, titles: all.slice(0, Math.max(headerIndex, 0)), rows, goodRows: regular.length };
+  if (!header) {
+    const [position, warnings] = unnamedColumn(choice, table.columns[0]!.name, rows, width);
+    const filledWidth = commonest(rows.map(({ fields }) => filledWidthOf(fields))) ?? 0;
+    return { ...found, warnings, layout: listLayout(delimiter, position, width, filledWidth) };
+  }
+  const cells = header.fields;
+  const below = rows.map(({ fields }) => fields);
+  const placed = placeByName(table, new ColumnSample(cells, below, delimiter, settings), choice);
+  if (placed instanceof Refusal) throw placed;
+  const layout = listLayout(delimiter, placed.places.positions[0]!, cells.length, filledWidthOf(cells));
+  return {
+    ...found,
+    cells,
+    warnings: placed.warnings,
+    layout: { ...layout, paddedWidth: Math.max(usualWidth(regular) ?? 0, cells.length) },
+  };
+}
+
+/** A table of one column is one value a line, unless the file plainly has columns or the setting says that it has. */
+export function readList(
+  table: Table,
+  lines: readonly Line[],
+  declared: string | undefined,
+  settings: Settings,
+): Reading {
+  const choice = new ColumnChoice(table.columns, settings);
+  const isChosen = choice.isSet;
+  const preferred = isChosen ? NAMED_DELIMITERS[settings.delimiter ?? ''] : undefined;
+  for (const delimiter of declared ? [declared] : [...(preferred ? [preferred] : []), ...Object.values(DELIMITERS)]) {
+    if (!declared && !isMostly(lines.slice(-HEADER_ROWS), ({ text }) => text.includes(delimiter))) continue;
+    const reading = asColumns(table, sampleRows(lines, delimiter), delimiter, isChosen || !!declared, settings);
+    if (reading) return reading;
+  }
+  const rows = sampleRows(lines, '');
+  if (isChosen && rows.length > 0) return asColumns(table, rows, '', true, settings)!;
+  const plain = { layout: listLayout('', 0, 1, 1), titles: [], rows, goodRows: rows.length, warnings: [] };
+  // Among names, a header is only one more. Alone, it would pass for a list.
+  return rows.length === 1 && table.names.countIn(rows[0]!.fields) > 0 ? readLoneName(table, plain, choice) : plain;
+}
+
+/** In a plain list, quotes that a spreadsheet had no reason to write, as in `"Heroes"`, are part of the value. */
+export const hasNeedlessQuotes = (text: string): boolean => /^\s*"[^\s",;|]([^",;|\t\n]*[^\s",;|])?"\s*$/.test(text);
+
+/** Unless the file's writer quotes without a reason as a rule. */
+export const quotesEverything = (rows: readonly Row[]): boolean =>
+  rows.length > 1 && isMostly(rows, ({ text }) => /^".*"$/.test(text));
