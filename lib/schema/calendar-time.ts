@@ -46,7 +46,8 @@ const DATES = [
 
 type Parts = Readonly<Record<string, string | undefined>>;
 
-export const badTime = (text: string, cause: string): Reject => new Reject('bad_time', `${shown(text)} ${cause}`);
+export const badTime = (text: string, cause: string, needsSetting = false): Reject =>
+  new Reject('bad_time', `${shown(text)} ${cause}`, needsSetting);
 
 export const fractionMs = (digits = ''): number => Number(digits.slice(0, 3).padEnd(3, '0'));
 
@@ -57,7 +58,11 @@ function monthAndDay(text: string, parts: Parts, order: string | undefined): [nu
   if (order === 'mdy') return [Number(first), Number(next)];
   if (order === 'dmy') return [Number(next), Number(first)];
   // Also 25/03/2013: to take it and reject its neighbours would publish part of each month.
-  return badTime(text, 'has its day and month in an order that is not known. Set date-order=mdy or date-order=dmy.');
+  return badTime(
+    text,
+    'has its day and month in an order that is not known. Set date-order=mdy or date-order=dmy.',
+    true,
+  );
 }
 
 /** Milliseconds into the day, or NaN. 24:00 is the day's end, and a leap second counts as the one before it. */

@@ -7,7 +7,8 @@ export const MAX_COUNT = 2n ** 63n - 1n;
 const NUMBER =
   /^\+?(?:(?<plain>\d+)|(?<grouped>[1-9]\d{0,2}(?<groupMark>[,. '’\u00a0\u202f])\d{3}(?:\k<groupMark>\d{3})*))$/;
 
-const bad = (text: string, cause: string): Reject => new Reject('bad_number', `${shown(text)} ${cause}`);
+const bad = (text: string, cause: string, needsSetting = false): Reject =>
+  new Reject('bad_number', `${shown(text)} ${cause}`, needsSetting);
 
 /** The digits of the whole number that `text` is if `mark` is its decimal mark. */
 function wholeDigits(text: string, mark: '.' | ','): string | undefined {
@@ -25,7 +26,7 @@ function digitsOf(text: string, decimalMark: string): string | Reject {
   const byComma = decimalMark === 'point' ? undefined : wholeDigits(text, ',');
   const isOpen = decimalMark === 'auto' ? text.includes('.') : decimalMark === 'either' && /\.|,000/.test(text);
   if (isOpen && /^\+?[1-9]\d{0,2}[.,]\d{3}$/.test(text)) {
-    return bad(text, 'could have decimals or thousands. Set decimal-mark=point or decimal-mark=comma.');
+    return bad(text, 'could have decimals or thousands. Set decimal-mark=point or decimal-mark=comma.', true);
   }
   return byPoint ?? byComma ?? bad(text, text.startsWith('-') ? 'is negative.' : 'is not a whole number.');
 }

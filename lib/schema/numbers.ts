@@ -24,7 +24,8 @@ const TWO_WAYS = /^[+\u2212-]?[1-9]\d{0,2}([.,])\d{3}$/;
 /** A spreadsheet shows a whole number of twelve digits or more with an exponent, and saves only what it shows. */
 const SPREADSHEET_DIGITS = 12;
 
-const bad = (text: string, cause: string): Reject => new Reject('bad_number', `${shown(text)} ${cause}`);
+const bad = (text: string, cause: string, needsSetting = false): Reject =>
+  new Reject('bad_number', `${shown(text)} ${cause}`, needsSetting);
 
 function numeralBy(pattern: RegExp, text: string): Numeral | undefined {
   const [matched, sign, whole = '', groupMark, fraction = '', exponent] = pattern.exec(text) ?? [];
@@ -44,7 +45,7 @@ function numeralBy(pattern: RegExp, text: string): Numeral | undefined {
 function numeralOf(text: string, decimalMark: string, isWhole: boolean): Numeral | Reject {
   const mark = decimalMark === 'auto' || decimalMark === 'either' ? TWO_WAYS.exec(text)?.[1] : undefined;
   if (mark !== undefined && (decimalMark === 'either' || isWhole === (mark === '.'))) {
-    return bad(text, 'could have decimals or thousands. Set decimal-mark=point or decimal-mark=comma.');
+    return bad(text, 'could have decimals or thousands. Set decimal-mark=point or decimal-mark=comma.', true);
   }
   const byPoint = decimalMark === 'comma' ? undefined : numeralBy(WITH_POINT, text);
   const numeral = byPoint ?? (decimalMark === 'point' ? undefined : numeralBy(WITH_COMMA, text));

@@ -11,6 +11,8 @@ export class Reject {
   constructor(
     readonly reason: RejectReason,
     readonly message: string,
+    /** The value is of the right kind, and a setting that the message names, such as `date-order`, would let it be read. */
+    readonly needsSetting = false,
   ) {}
 }
 

@@ -84,6 +84,7 @@ function numericTime(text: string, digits: string, fraction: string | undefined,
       return badTime(
         text,
         'could be a date and an hour, or Unix seconds. Set ten-digit-times=date-hour or ten-digit-times=unix.',
+        true,
       );
     }
   } else if (!spellsMinute(whole)) {

@@ -44,6 +44,7 @@ export function parseTimestamp(text: string, settings: Settings): number | Rejec
   return badTime(
     text,
     'is finer than the milliseconds that a timestamp holds. Set sub-millisecond=cut, or declare a string.',
+    true,
   );
 }
 

@@ -4,9 +4,6 @@ import type { ColumnName } from '../chosen-columns';
 import { isMostly } from '../csv/sample';
 import { isNullMark, type NamedColumn, parseValue, type Value } from './columns';
 
-/** A value that only waits for a setting, such as `date-order`, is of the right kind. */
-export const needsSetting = ({ message }: Reject): boolean => /\bset [\w-]+=/i.test(message);
-
 /** What the setting calls a field: its header, if no other has the same, or else its place. */
 export function columnName(cells: readonly string[], index: number): ColumnName {
   const cell = cells[index] ?? '';
@@ -38,7 +35,7 @@ export class ColumnSample {
 
   isOfKind(column: NamedColumn, text: string): boolean {
     const value = this.parse(column, text);
-    return !(value instanceof Reject) || needsSetting(value);
+    return !(value instanceof Reject) || value.needsSetting;
   }
 
   /** Whether the field has values, and most of them could be the column's. */

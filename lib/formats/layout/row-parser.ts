@@ -1,7 +1,6 @@
 import { Reject } from '../../schema/reject';
 import { columnsSetting, type Settings } from '../../setting';
 import type { Row } from '../csv/rows';
-import { needsSetting } from './column-sample';
 import {
   filledWidthOf,
   isNullMark,
@@ -88,7 +87,7 @@ export class RowParser {
     const { doubt, minWidth } = this.layout;
     if (row.fields.length < minWidth || this.isTooWide(row)) return this.wrongWidth(row.fields.length);
     const record = this.fields.parse(row.fields);
-    if (doubt === undefined || !(record instanceof Reject) || needsSetting(record)) return record;
+    if (doubt === undefined || !(record instanceof Reject) || record.needsSetting) return record;
     return new Reject(record.reason, `${record.message} ${doubt}`);
   }
 
