@@ -4,7 +4,7 @@ import type { RunContext } from '../lib/engine/protocol/run-context';
 import { pendingFiles, type RunRecord } from '../lib/engine/protocol/run-record';
 import { loadScratch } from '../lib/engine/protocol/scratch';
 import { signature } from '../lib/engine/protocol/settings';
-import { nextChoreAt } from '../lib/engine/publish/chores';
+import { nextSweepAt } from '../lib/engine/publish/sweep';
 import type { Claim, Left } from '../lib/engine/state/lease';
 import { codeOf, deployment, sourcesOf } from './deployment';
 import { withShortListing } from './short-listing';
@@ -21,7 +21,7 @@ export async function lastSeenBy(context: RunContext, record: RunRecord, planned
   return {
     files: added + changed + unchanged + renamed + passedOver + refused + pendingFiles(record),
     signature: signature([plannedAs, await loadScratch(context, FIRST_LISTING)]),
-    until: isDone ? await nextChoreAt(context) : 0,
+    until: isDone ? await nextSweepAt(context) : 0,
   };
 }
 

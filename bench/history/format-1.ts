@@ -22,7 +22,7 @@ export async function rewriteAsFormat1(lake: ObjectStore, job: string): Promise<
       { size, fileIds: numbersOf(files), partitions: {} as Record<string, unknown> },
     ]),
   );
-  for (const [partition, holding] of await ledger.holdings.all()) {
+  for (const [partition, holding] of await ledger.partitionIndex.all()) {
     for (const [key, bounds] of Object.entries(holding.partials)) partials[key]!.partitions[partition] = bounds;
   }
   const tables: Record<string, unknown> = {};

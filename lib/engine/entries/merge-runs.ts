@@ -1,7 +1,7 @@
 import type { Merge } from '../job';
 import { EntryReader } from './codec';
 import { addCounts, type Entry } from './entry';
-import type { Page, Spool } from './spool';
+import type { Spool, SpoolPage } from './spool';
 
 /** A run's pages are about this large, and a merge holds two of them for each run. */
 export const RUN_PAGE_BYTES = 64 * 1024;
@@ -13,7 +13,7 @@ class RunCursor extends EntryReader {
 
   constructor(
     private readonly spool: Spool,
-    private readonly pages: readonly Page[],
+    private readonly pages: readonly SpoolPage[],
     hasValues: boolean,
   ) {
     super(hasValues);
@@ -47,7 +47,7 @@ export class RunMerger {
 
   constructor(
     spool: Spool,
-    runs: readonly (readonly Page[])[],
+    runs: readonly (readonly SpoolPage[])[],
     private readonly merge: Merge | undefined,
   ) {
     this.entry = new EntryReader(merge !== undefined);

@@ -4,7 +4,7 @@ import type { Combiner } from './combiner';
 import { type Count, type Entry, partOf } from './entry';
 import { RUN_PAGE_BYTES, RunMerger } from './merge-runs';
 import { sortedIds, visitSorted } from './sort-keys';
-import { type Page, Spool } from './spool';
+import { Spool, type SpoolPage } from './spool';
 
 export interface SorterOptions {
   /** Empty, and lent: a reducer passes the same one on from partition to partition to keep its capacity. */
@@ -18,7 +18,7 @@ export class SpillingSorter implements Sorter {
   private readonly combiner: Combiner;
   private readonly budgetBytes: number;
   private readonly spool = new Spool(0);
-  private runs: Page[][] = [];
+  private runs: SpoolPage[][] = [];
 
   constructor(private readonly options: SorterOptions) {
     this.combiner = options.combiner;

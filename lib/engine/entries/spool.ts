@@ -9,7 +9,7 @@ import { returnBuffer, takeBuffer } from './buffer-pool';
 const SLAB_BYTES = MIB;
 
 /** Some bytes in a spool: held in memory, or a place in its file. */
-export type Page = Buffer | { readonly position: number; readonly length: number };
+export type SpoolPage = Buffer | { readonly position: number; readonly length: number };
 
 /** Keeps pages in memory up to a budget, and the rest in a temporary file. */
 export class Spool {
@@ -22,7 +22,7 @@ export class Spool {
   constructor(private memoryLeft: number) {}
 
   /** Copies the bytes. */
-  add(bytes: Buffer): Page {
+  add(bytes: Buffer): SpoolPage {
     const hasRoom = this.slabUsed + bytes.length <= (this.slabs.at(-1)?.length ?? -1) || this.addSlab(bytes.length);
     if (hasRoom) {
       const slab = this.slabs.at(-1)!;
@@ -46,14 +46,14 @@ export class Spool {
   }
 
   /** A page on disk is read into `spare` if it fits. */
-  read(page: Page, spare?: Buffer): Buffer {
+  read(page: SpoolPage, spare?: Buffer): Buffer {
     if (!('position' in page)) return page;
     const bytes = spare && spare.length >= page.length ? spare : Buffer.allocUnsafe(page.length);
     readSync(this.file!, bytes, 0, page.length, page.position);
     return bytes.subarray(0, page.length);
   }
 
-  async *stream(pages: Iterable<Page>): AsyncIterable<Buffer> {
+  async *stream(pages: Iterable<SpoolPage>): AsyncIterable<Buffer> {
     const spare = this.file === undefined ? undefined : Buffer.allocUnsafe(SLAB_BYTES);
     for (const page of pages) yield this.read(page, spare);
   }

@@ -6,7 +6,7 @@ import type { Unpacking } from '../../formats/text/text-file';
 import type { ByteRange, Chunks } from '../../storage/object-store';
 import type { PinnedFile } from '../protocol/input-file';
 import type { PieceContent } from '../protocol/map-tasks';
-import type { Marks } from '../protocol/marks';
+import type { PrefixCheckpoints } from '../protocol/prefix-checkpoints';
 
 let digester: Digester | undefined;
 
@@ -86,7 +86,7 @@ export class DigestedFile implements InputFile, Unpacking {
 }
 
 /** Those of the marked heads, which are in order of size, that a content starts with. `start` is its unpacked head. */
-export function headsIn(start: Buffer, heads: Marks['heads']): Marks['heads'] {
+export function headsIn(start: Buffer, heads: PrefixCheckpoints['heads']): PrefixCheckpoints['heads'] {
   let [at, checksum] = [0, 0];
   return heads.filter(([size, headChecksum]) => {
     const end = Math.min(size, HEAD_BYTES);

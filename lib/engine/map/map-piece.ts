@@ -5,7 +5,7 @@ import { Refusal } from '../../formats/format';
 import type { Settings } from '../../setting';
 import { PinnedFile } from '../protocol/input-file';
 import type { Outcome, PieceContent } from '../protocol/map-tasks';
-import type { Marks } from '../protocol/marks';
+import type { PrefixCheckpoints } from '../protocol/prefix-checkpoints';
 import type { RunContext } from '../protocol/run-context';
 import type { Piece } from '../protocol/run-state';
 import { nameOf } from '../state/files';
@@ -23,7 +23,7 @@ export interface OpenPiece {
 }
 
 /** The run's marks, ready to be looked up. */
-export interface MarkIndex extends Marks {
+export interface MarkIndex extends PrefixCheckpoints {
   lengthsIn(opening: string): number[];
 }
 

@@ -7,7 +7,7 @@ import { Combiner } from '../entries/combiner';
 import { MAX_LOOKUP_BYTES, MIB } from '../limits';
 import { FetchFailed, PinnedFile } from '../protocol/input-file';
 import type { MapReceipt, MapTask, Outcome } from '../protocol/map-tasks';
-import { lengthFinder, MARKS, type Marks, marksOf } from '../protocol/marks';
+import { CHECKPOINTS_NAME, checkpointsFor, lengthFinder, type PrefixCheckpoints } from '../protocol/prefix-checkpoints';
 import type { RunContext, TaskRef } from '../protocol/run-context';
 import type { Piece } from '../protocol/run-state';
 import { loadScratch, loadTask, receiptName, SMALL_READS, saveOnce } from '../protocol/scratch';
@@ -47,7 +47,7 @@ async function loadHead(context: RunContext, piece: Piece, file: PinnedFile): Pr
 }
 
 async function loadMarks(context: RunContext, { hasMarks }: MapTask): Promise<MarkIndex> {
-  const marks: Marks = hasMarks ? await loadScratch(context, MARKS) : marksOf([]);
+  const marks: PrefixCheckpoints = hasMarks ? await loadScratch(context, CHECKPOINTS_NAME) : checkpointsFor([]);
   return { ...marks, lengthsIn: lengthFinder(marks) };
 }
 

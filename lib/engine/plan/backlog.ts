@@ -6,7 +6,7 @@ import { findJson } from '../protocol/scratch';
 import { packShare } from '../protocol/shards';
 import { recordKeysSince } from '../state/run-records';
 import { isPureLookup } from '../state/tables';
-import type { Comparison } from './changes';
+import type { Comparison } from './compare';
 
 /** So few files or shards are not what a function died of, nor worth the requests that it takes to ask. */
 const FEW = 100;

@@ -26,7 +26,7 @@ async function checkWhole(lake: ObjectStore, manifest: Manifest): Promise<Manife
   const ledger = openLedger(lake, manifest);
   let lacking = 0;
   for (const name of MAP_NAMES) {
-    for await (const entries of ledger[name].scan()) lacking += name === 'partials' ? entries.length : 0;
+    for await (const entries of ledger.maps[name].scan()) lacking += name === 'partials' ? entries.length : 0;
   }
   const folder = layoutOf(manifest.job).partials;
   for await (const keys of listInTurn(lake, folder)) {

@@ -1,30 +1,29 @@
 import { RunStopped } from '../../errors';
 import { codecFault, codecOf } from '../../formats/parquet/compression';
 import { checkListed, DEFAULT_SHARD_BYTES } from '../limits';
+import { adoptConfig } from '../protocol/config-hashes';
 import { checkLookupSizes, checkLookupsListed } from '../protocol/lookup-checks';
 import { startMapPhase } from '../protocol/map-tasks';
-import { MARKS, type Marks } from '../protocol/marks';
+import { CHECKPOINTS_NAME, type PrefixCheckpoints } from '../protocol/prefix-checkpoints';
 import type { LeaderContext, Phase, RunContext, RunOptions } from '../protocol/run-context';
 import { blankRecord, MAX_LISTED, type RunRecord, warn } from '../protocol/run-record';
 import { type MapRound, type Plan, type PlannedFile, stateName } from '../protocol/run-state';
 import { saveOnce } from '../protocol/scratch';
 import { checkSettings, signature } from '../protocol/settings';
 import { cutShards } from '../protocol/shards';
-import { adoptTerms } from '../protocol/terms';
 import { openLedger, saveLedger } from '../state/ledger';
 import { isPureLookup } from '../state/tables';
 import { withinBacklog } from './backlog';
 import { baseOf } from './base';
-import { compare } from './changes';
-import { warnOfIdleGlobs } from './idle-globs';
-import { firstListing, type Listing, type PassedOver } from './listing';
-import { markingFor } from './marking';
+import { compare } from './compare';
+import { firstListing, type Listing, type PassedOver, warnOfUnmatchedGlobs } from './listing';
+import { planPrefixSearch } from './prefix-search';
 import { checkKeptFiles, checkRequests } from './requests';
 
 /** The first round of a run, and what its mappers are to note. */
 export interface Draft {
   readonly state: MapRound & { readonly plan: Plan };
-  readonly marks: Marks | undefined;
+  readonly marks: PrefixCheckpoints | undefined;
 }
 
 function passOver(record: RunRecord, { file, cause, isWorthWarning }: PassedOver): void {
@@ -44,35 +43,35 @@ export async function draftRun(
   const base = await baseOf(context, options, files);
   const ledger = openLedger(context.lake, base.manifest);
   const { root } = ledger;
-  const terms = adoptTerms(job, root, options, files);
-  const record = { ...blankRecord(job.name, context.runId, context.now()), settings: terms.settings };
+  const config = adoptConfig(job, root, options, files);
+  const record = { ...blankRecord(job.name, context.runId, context.now()), settings: config.settings };
   if (base.warning) warn(record, base.warning);
   for (const passed of [...(options.strays ?? []), ...passedOver]) passOver(record, passed);
-  warnOfIdleGlobs(globs, root, record);
+  warnOfUnmatchedGlobs(globs, root, record);
 
   await checkRequests(context, ledger, options, files);
-  const comparison = await compare(context, ledger, { terms, options, record }, files);
+  const comparison = await compare(context, ledger, { config, options, record }, files);
   const { toRead, changed, leaving: _, staying: __, ...changes } = comparison;
   // A job that has no data at all is idle, not failed.
   if (files.some(({ source, size }) => size > 0 && !isPureLookup(job, source))) checkLookupsListed(context, files);
   checkLookupSizes(context, files);
-  await checkKeptFiles(ledger, terms, options, comparison);
+  await checkKeptFiles(ledger, config, options, comparison);
 
   const taken = await withinBacklog(context, options, comparison);
   const isTaken = new Set(taken.length < toRead.length ? taken : []);
   const later = taken.length < toRead.length ? toRead.filter((file) => !isTaken.has(file)) : [];
   record.files.pending += later.length;
-  const { marks, bystanders, probes } = markingFor(context, comparison, taken);
+  const { marks, bystanders, probes } = planPrefixSearch(context, comparison, taken);
   let { nextFileId } = root;
   const planned: PlannedFile[] = [
     ...taken.map((file) => ({ ...file, id: nextFileId++ })),
     ...probes.map((file) => ({ ...file, id: 0, isProbe: true as const })),
   ];
   const { shardBytes = DEFAULT_SHARD_BYTES } = options;
-  const shards = await cutShards(context, { shardBytes, settings: terms.settings, record }, planned);
+  const shards = await cutShards(context, { shardBytes, settings: config.settings, record }, planned);
   const plan: Plan = {
     options,
-    terms,
+    terms: config,
     baseEtag: base.etag,
     baseSignature: base.mustCommit ? '' : signature(base.manifest),
     root,
@@ -98,6 +97,6 @@ export async function plan(context: LeaderContext, options: RunOptions): Promise
   // Cuts into pages the maps of a lake that is being migrated. For any other, it writes nothing.
   const root = await saveLedger(openLedger(context.lake, state.plan.root, context.runId));
   const stored = await saveOnce(context, stateName(0), { ...state, plan: { ...state.plan, root }, marks });
-  if (stored.marks) await saveOnce(context, MARKS, stored.marks);
+  if (stored.marks) await saveOnce(context, CHECKPOINTS_NAME, stored.marks);
   return startMapPhase(context, 0, stored, stored.plan);
 }

@@ -1,11 +1,11 @@
 import { BadUsage } from '../../errors';
+import { cannotReadAgain, type RunConfig, stillInInput, withStaleKept } from '../protocol/config-hashes';
 import type { RunContext, RunOptions } from '../protocol/run-context';
 import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
 import type { ListedFile } from '../protocol/run-state';
-import { cannotReadAgain, stillInInput, type Terms, withStaleKept } from '../protocol/terms';
 import { keyOf, nameOf, RESTORABLE_DAYS } from '../state/files';
 import { type Ledger, lastReplaced } from '../state/ledger';
-import type { Comparison } from './changes';
+import type { Comparison } from './compare';
 
 /* Stops, before anything is read, a run that asks for what cannot be done. */
 
@@ -38,11 +38,11 @@ export async function checkRequests(
 /** The shuffle would stop as well, but only after every other file had been read again. */
 export async function checkKeptFiles(
   ledger: Ledger,
-  terms: Terms,
+  config: RunConfig,
   options: RunOptions,
   { toRead, emptied }: Comparison,
 ): Promise<void> {
-  const sources = withStaleKept(ledger.root, terms);
+  const sources = withStaleKept(ledger.root, config);
   if (sources.length === 0 || options.onMissing || options.mirrorDeletes || options.forget) return;
   const back = new Set([...toRead, ...emptied].map((file) => nameOf(keyOf(file))));
   const missing: string[] = [];

@@ -46,7 +46,7 @@ export interface ReduceTask {
 }
 
 /** A version that brought a record which a reducer cannot take. */
-export interface Poison {
+export interface BlamedFile {
   readonly id: number;
   readonly cause: string;
   readonly isLookup: boolean;
@@ -57,7 +57,7 @@ export interface ReduceReceipt {
   readonly tallies: Record<string, number>;
   readonly merged?: WrittenPartial | undefined;
   /** With any, the round is given up. */
-  readonly poisons: Poison[];
+  readonly poisons: BlamedFile[];
   /** The job's code wrote a row, if only in a lane that then failed; and it finished a lane with rows, if only in a trial. */
   readonly wroteRows: boolean;
   readonly finishedLane: boolean;

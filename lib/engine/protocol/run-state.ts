@@ -1,10 +1,10 @@
 import type { Dialect } from '../../formats/format';
 import type { ByteRange } from '../../storage/object-store';
 import type { Manifest } from '../state/manifest';
+import type { RunConfig } from './config-hashes';
 import type { ReducePlan } from './reduce-tasks';
 import type { RunOptions } from './run-context';
 import type { RunRecord } from './run-record';
-import type { Terms } from './terms';
 
 /** A file as the run's first listing saw it. */
 export interface ListedFile {
@@ -45,7 +45,7 @@ export interface Piece extends PlannedFile {
 export type Shard = readonly Piece[];
 
 /** A file that is in the input as it was, and that a version which leaves its name may have become. */
-export interface Bystander {
+export interface UnchangedFile {
   readonly key: string;
   readonly prints: readonly string[];
   /** It was accepted within the time that a rename may take. Others are here only to tell of copies. */
@@ -68,7 +68,7 @@ export interface Changes {
   /** Whether the backlog leaves files for a later run, and those of them whose names held another version. */
   readonly isAnyDeferred: boolean;
   readonly deferred: ListedFile[];
-  readonly bystanders: Bystander[];
+  readonly bystanders: UnchangedFile[];
   /** By `<source>/<origin>`: how many files with records came from another folder, and are unchanged in this one. */
   readonly unchangedFrom: Record<string, number>;
 }
@@ -76,7 +76,7 @@ export interface Changes {
 /** What the plan step found. It has changed nothing: the shuffle does, when it knows what the files hold. */
 export interface Plan {
   readonly options: RunOptions;
-  readonly terms: Terms;
+  readonly terms: RunConfig;
   /** Of the manifest that the run started from. */
   readonly baseEtag?: string | undefined;
   /** Signs that manifest, to tell whether the run changed anything. Empty if it must commit even so. */

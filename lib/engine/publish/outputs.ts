@@ -1,12 +1,48 @@
+import pMap from 'p-map';
 import type { Location } from '../../catalog/catalog';
+import { addTo } from '../groups';
 import type { Job } from '../job';
-import { entryOf, type PartialMerge, type ReduceReceipt } from '../protocol/reduce-tasks';
+import { entryOf, type PartialMerge, type ReduceReceipt, type WrittenFile } from '../protocol/reduce-tasks';
+import type { LeaderContext } from '../protocol/run-context';
 import type { ReduceRound } from '../protocol/run-state';
 import type { Ledger } from '../state/ledger';
 import type { WrittenPartial } from '../state/partials/partial-writer';
 import { reducersOf, splitPartitionId, tablesOf } from '../state/tables';
 
-/* Enters what the reducers wrote in the ledger. Each function returns the keys of the objects that this leaves unnamed. */
+const JOINED_NAME = 'lanes.parquet';
+const JOINS_AT_ONCE = 8;
+
+async function joined({ catalog }: LeaderContext, parts: readonly WrittenFile[]): Promise<WrittenFile> {
+  const { table, value, folder } = parts[0]!;
+  const lanes = parts
+    .toSorted((a, b) => a.name.localeCompare(b.name))
+    .map(({ scratchKey, size }) => ({ key: scratchKey!, size }));
+  const size = await catalog.join!(lanes, folder + JOINED_NAME);
+  return { table, value, folder, name: JOINED_NAME, size, rows: parts.reduce((total, { rows }) => total + rows, 0) };
+}
+
+/**
+ * The receipts, with one file in place of the parts of each partition. That file is the one to commit, so the lake holds
+ * the rows once, and the parts go with the run's scratch. A second attempt writes the same bytes.
+ */
+export async function withLanesJoined(
+  context: LeaderContext,
+  receipts: readonly ReduceReceipt[],
+): Promise<ReduceReceipt[]> {
+  const parts = new Map<string, WrittenFile[]>();
+  for (const file of receipts.flatMap(({ files }) => files)) if (file.scratchKey) addTo(parts, file.folder, file);
+  const join = async (group: WrittenFile[]): Promise<[WrittenFile, WrittenFile]> => [
+    group[0]!,
+    await joined(context, group),
+  ];
+  const inPlaceOf = new Map(await pMap(parts.values(), join, { concurrency: JOINS_AT_ONCE }));
+  return receipts.map((receipt) => ({
+    ...receipt,
+    files: receipt.files.flatMap((file) => (file.scratchKey ? (inPlaceOf.get(file) ?? []) : file)),
+  }));
+}
+
+/* Enters what the reducers wrote in the ledger. Each function returns the keys of the objects that this leaves unreferenced. */
 
 const keysIn = ({ folder, files }: Location): string[] => files.map(({ name }) => folder + name);
 
@@ -48,19 +84,19 @@ export async function replacePartitions(
 }
 
 export async function replacePartials(
-  { holdings, partials }: Ledger,
+  { partitionIndex, partials }: Ledger,
   merge: PartialMerge,
   merged: WrittenPartial | undefined,
 ): Promise<string[]> {
   const keys = new Set(merge.map(({ key }) => key));
   const partitions = new Set(merge.flatMap((partial) => Object.keys(partial.partitions)));
-  await holdings.load(partitions);
+  await partitionIndex.load(partitions);
   for (const partition of partitions) {
-    const holding = holdings.get(partition)!;
-    const links = Object.entries(holding.partials).filter(([key]) => !keys.has(key));
+    const entry = partitionIndex.get(partition)!;
+    const links = Object.entries(entry.partials).filter(([key]) => !keys.has(key));
     const bounds = merged?.partitions[partition];
     if (bounds) links.push([merged.key, bounds]);
-    holdings.set(partition, { ...holding, partials: Object.fromEntries(links) });
+    partitionIndex.set(partition, { ...entry, partials: Object.fromEntries(links) });
   }
   for (const key of keys) partials.set(key, undefined);
   if (merged) partials.set(merged.key, entryOf(merged));

@@ -9,34 +9,33 @@ import { type Ledger, locationsOf, openLedger, saveLedger } from '../state/ledge
 import { recordKey } from '../state/run-records';
 import { commitManifest, loadManifest } from '../state/stored-manifest';
 import { tablesOf } from '../state/tables';
-import { withLanesJoined } from './join-lanes';
-import { replacePartials, replacePartitions } from './outputs';
+import { replacePartials, replacePartitions, withLanesJoined } from './outputs';
 import { type Swept, sweep, sweepUnfinished } from './sweep';
 
 /** The manifest that stands after a run, and what the catalog and the sweep need of it. */
-interface Standing extends Swept {
+interface Committed extends Swept {
   readonly partitions: (readonly [Table, Map<string, Location>])[];
 }
 
-const partitionsOf = ({ job }: RunContext, ledger: Ledger): Promise<Standing['partitions']> =>
+const partitionsOf = ({ job }: RunContext, ledger: Ledger): Promise<Committed['partitions']> =>
   Promise.all(tablesOf(job).map(async (table) => [table, await locationsOf(ledger, table.name)] as const));
 
 async function commit(
   context: LeaderContext,
   state: ReduceRound,
   receipts: readonly ReduceReceipt[],
-): Promise<Standing> {
+): Promise<Committed> {
   const { job, lake, catalog } = context;
   const { record } = state;
   const ledger = openLedger(lake, state.draft!, context.runId);
-  const unnamed = [
+  const unreferenced = [
     state.dropped,
     await replacePartitions(job, ledger, state, await withLanesJoined(context, receipts)),
   ];
   for (const [index, { merged, tallies }] of receipts.entries()) {
     const { merge } = state.reduce.tasks[index]!;
     addTallies(record.tallies, tallies);
-    if (merge) unnamed.push(await replacePartials(ledger, merge, merged));
+    if (merge) unreferenced.push(await replacePartials(ledger, merge, merged));
   }
   for (const warning of job.review?.(record.tallies) ?? []) warn(record, warning);
   const manifest = await saveLedger(ledger);
@@ -47,16 +46,20 @@ async function commit(
   record.status = 'published';
   // The files of a round that was given up are known to no one.
   const isAllKnown = Object.keys(state.poisoned).length === 0;
-  return { manifest, partitions, since: isAllKnown ? { runId: state.baseRunId, unnamed: unnamed.flat() } : undefined };
+  return {
+    manifest,
+    partitions,
+    since: isAllKnown ? { runId: state.baseRunId, unreferenced: unreferenced.flat() } : undefined,
+  };
 }
 
-async function unchanged(context: LeaderContext, { baseEtag }: ReduceRound): Promise<Standing | undefined> {
+async function unchanged(context: LeaderContext, { baseEtag }: ReduceRound): Promise<Committed | undefined> {
   const manifest = (await loadManifest(context.lake, context.job.name))?.manifest;
   if (manifest === undefined && baseEtag !== undefined)
     throw new RunStopped('The manifest was deleted during the run.');
   if (manifest === undefined) return undefined;
   const partitions = await partitionsOf(context, openLedger(context.lake, manifest));
-  return { manifest, partitions, since: { runId: manifest.runId, unnamed: [] } };
+  return { manifest, partitions, since: { runId: manifest.runId, unreferenced: [] } };
 }
 
 /** A run has one record: the first to be stored. */
@@ -76,12 +79,12 @@ export async function publish(context: LeaderContext, round: number): Promise<Ru
   checkCode(context, state.code);
   const receipts = await reduceReceipts(context, state.reduce);
   if (receipts.some(({ poisons }) => poisons.length > 0)) return undefined;
-  const standing = await (state.draft ? commit(context, state, receipts) : unchanged(context, state));
-  for (const [table, partitions] of standing?.partitions ?? []) {
+  const committed = await (state.draft ? commit(context, state, receipts) : unchanged(context, state));
+  for (const [table, partitions] of committed?.partitions ?? []) {
     await context.fence();
     await context.catalog.sync(table, partitions);
   }
-  if (standing) await sweep(context, standing);
+  if (committed) await sweep(context, committed);
   return storeRecord(context, state.record);
 }
 

@@ -1,6 +1,6 @@
 import { RunStopped } from '../../errors';
 import { EntryReader } from '../entries/codec';
-import type { Lane, Poison } from '../protocol/reduce-tasks';
+import type { BlamedFile, Lane } from '../protocol/reduce-tasks';
 import type { RunContext } from '../protocol/run-context';
 import { someOf } from '../protocol/run-record';
 import { sourceOf } from '../state/files';
@@ -17,7 +17,7 @@ import { LaneFailed, LaneReducer } from './lane-reducer';
 const MAX_FAILURES = 200;
 
 export class Blame {
-  readonly poisons: Poison[] = [];
+  readonly blamed: BlamedFile[] = [];
   wroteRows = false;
   finishedLane = false;
   private failures = 0;
@@ -28,13 +28,13 @@ export class Blame {
   ) {}
 
   get isSpent(): boolean {
-    return this.failures >= MAX_FAILURES || this.poisons.some(({ isLookup }) => isLookup);
+    return this.failures >= MAX_FAILURES || this.blamed.some(({ isLookup }) => isLookup);
   }
 
   async find(lane: Lane, failure: LaneFailed): Promise<void> {
     const { firstNewId } = this.reducer.snapshot;
     this.wroteRows ||= failure.wroteRows;
-    const known = new Set(this.poisons.map(({ id }) => id));
+    const known = new Set(this.blamed.map(({ id }) => id));
     const ids = numbersOf(lane.files).filter((id) => !known.has(id));
     const [old, suspects] = [ids.filter((id) => id < firstNewId), ids.filter((id) => id >= firstNewId)];
     const oldFailure = await this.trial(lane, old);
@@ -48,11 +48,11 @@ export class Blame {
     }
     // It passes now, so the failure was not in the data.
     if (found.length === 0 && ids.length === countOf(lane.files)) throw failure.cause;
-    this.poisons.push(...found);
+    this.blamed.push(...found);
   }
 
   /** Lets into `admitted` as many of the suspects as the lane can take, by halves, and returns the others. */
-  private async admit(lane: Lane, admitted: number[], suspects: readonly number[]): Promise<Poison[]> {
+  private async admit(lane: Lane, admitted: number[], suspects: readonly number[]): Promise<BlamedFile[]> {
     const failure = suspects.length === 0 ? undefined : await this.trial(lane, admitted.concat(suspects));
     if (failure === undefined) {
       for (const id of suspects) admitted.push(id);
@@ -73,7 +73,7 @@ export class Blame {
     const lookups = snapshot.keys.filter(([id, key]) => id >= snapshot.firstNewId && sourceOf(key) in snapshot.lookups);
     for (const [id] of lookups.slice(0, MAX_FAILURES)) {
       if (await this.trial(lane, old, new LaneReducer(snapshot, id))) continue;
-      this.poisons.push({ id, cause: causeOf(lane, failure), isLookup: true });
+      this.blamed.push({ id, cause: causeOf(lane, failure), isLookup: true });
       return;
     }
     const changed = lookups.length > 0 ? `, or in ${someOf(lookups.map(([, key]) => key))}` : '';

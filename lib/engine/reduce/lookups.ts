@@ -3,7 +3,7 @@ import { EntryReader } from '../entries/codec';
 import type { PrepareContext } from '../job';
 import { byteOrder, nameOf } from '../state/files';
 import { keysOf, openLedger, segmentsOf } from '../state/ledger';
-import { type Manifest, NO_HOLDING } from '../state/manifest';
+import { EMPTY_PARTITION, type Manifest } from '../state/manifest';
 import { HEADER_BYTES } from '../state/partials/block';
 import { bytesOf, readBlocks, type Segment } from '../state/partials/read-blocks';
 import { union } from '../state/ranges';
@@ -57,12 +57,12 @@ export async function committedLookups(
   sources: readonly string[],
 ): Promise<PrepareContext['lookup']> {
   const ledger = openLedger(lake, manifest);
-  await ledger.holdings.load(sources.map(lookupId));
-  const holdings = sources.map((source) => ledger.holdings.get(lookupId(source)) ?? NO_HOLDING);
-  const keys = await keysOf(ledger, holdings.map(({ files }) => files).reduce(union, []));
+  await ledger.partitionIndex.load(sources.map(lookupId));
+  const entries = sources.map((source) => ledger.partitionIndex.get(lookupId(source)) ?? EMPTY_PARTITION);
+  const keys = await keysOf(ledger, entries.map(({ files }) => files).reduce(union, []));
   return loadLookups(
     lake,
-    Object.fromEntries(sources.map((source, at) => [source, segmentsOf(holdings[at])])),
+    Object.fromEntries(sources.map((source, at) => [source, segmentsOf(entries[at])])),
     new Map(keys),
   );
 }

@@ -54,7 +54,7 @@ async function reduceLanes(context: RunContext, { round, lanes }: ReduceTask): P
     await Promise.allSettled(uploads);
   }
   idle = [snapshot, reducer];
-  return { files, tallies, poisons: blame.poisons, wroteRows: blame.wroteRows, finishedLane: blame.finishedLane };
+  return { files, tallies, poisons: blame.blamed, wroteRows: blame.wroteRows, finishedLane: blame.finishedLane };
 }
 
 /** Writes the Parquet files of some lanes, or merges some partials, and then a receipt. */

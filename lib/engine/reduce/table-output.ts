@@ -3,7 +3,7 @@ import { codecFault, codecOf } from '../../formats/parquet/compression';
 import { ParquetWriter } from '../../formats/parquet/parquet-writer';
 import type { Columns } from '../../schema/columns';
 import type { Settings } from '../../setting';
-import { type Page, Spool } from '../entries/spool';
+import { Spool, type SpoolPage } from '../entries/spool';
 import type { Lane, WrittenFile } from '../protocol/reduce-tasks';
 import type { RunContext } from '../protocol/run-context';
 import { create, scratchFolder } from '../protocol/scratch';
@@ -22,7 +22,7 @@ export interface OutputPlace {
 export class TableOutput {
   readonly writer: ParquetWriter<Columns>;
   private readonly spool: Spool;
-  private readonly pages: Page[] = [];
+  private readonly pages: SpoolPage[] = [];
   private size = 0;
 
   constructor(

@@ -1,4 +1,4 @@
-import { originsOf } from '../protocol/terms';
+import { originsOf } from '../protocol/config-hashes';
 import { type KeptVersion, keyOf, nameIn, nameOf, printsOf, type Version } from '../state/files';
 import type { Books } from './books';
 import type { Departure } from './identity';

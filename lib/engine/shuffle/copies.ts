@@ -1,4 +1,4 @@
-import type { Bystander } from '../protocol/run-state';
+import type { UnchangedFile } from '../protocol/run-state';
 import { inSource, printOf, sourceOf } from '../state/files';
 import { idKey } from '../state/manifest';
 import { isPureLookup } from '../state/tables';
@@ -57,7 +57,7 @@ export async function tellOfCopies(
   moves: readonly Move[],
   departures: readonly Departure[],
   arrivals: readonly Arrival[],
-  longer: readonly Bystander[],
+  longer: readonly UnchangedFile[],
 ): Promise<void> {
   const { context, plan, notices } = books;
   const isSame = ({ version, successor }: Departure): boolean =>

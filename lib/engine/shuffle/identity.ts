@@ -1,8 +1,8 @@
 import { addTo } from '../groups';
-import { SLOW_RENAME_MS } from '../protocol/marks';
+import { SLOW_RENAME_MS } from '../protocol/prefix-checkpoints';
+import { addsNumber } from '../protocol/rotation-names';
 import type { RunContext } from '../protocol/run-context';
-import type { Bystander } from '../protocol/run-state';
-import { addsNumber } from '../protocol/series';
+import type { UnchangedFile } from '../protocol/run-state';
 import { inSource, type KeptVersion, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
 import { isPureLookup } from '../state/tables';
 import type { Arrival } from './verdicts';
@@ -62,7 +62,7 @@ export class Identity {
     this.accepted = [...arrivals.values()].filter(({ version }) => version);
   }
 
-  explain(departures: readonly Departure[], bystanders: readonly Bystander[]): void {
+  explain(departures: readonly Departure[], bystanders: readonly UnchangedFile[]): void {
     this.findCarried(departures);
     this.findInPlace(unexplained(departures));
     // Any file starts with one that had no records, and a lookup only mirrors its folder.
@@ -108,7 +108,7 @@ export class Identity {
   }
 
   /** It is in a file that has an earlier self already, and that has not had these bytes for long. */
-  private findWithin(movers: readonly Departure[], holders: Holders, bystanders: readonly Bystander[]): void {
+  private findWithin(movers: readonly Departure[], holders: Holders, bystanders: readonly UnchangedFile[]): void {
     const since = this.context.now().getTime() - SLOW_RENAME_MS;
     const recent = new Map(
       bystanders.flatMap(({ key, prints, isRecent }) =>

@@ -1,7 +1,8 @@
+import { isOutOfView } from '../protocol/config-hashes';
+import type { FileResult } from '../protocol/map-results';
 import type { RunContext } from '../protocol/run-context';
 import { countsFor, MAX_LISTED } from '../protocol/run-record';
-import type { Bystander, Plan, ReduceRound } from '../protocol/run-state';
-import { isOutOfView } from '../protocol/terms';
+import type { Plan, ReduceRound, UnchangedFile } from '../protocol/run-state';
 import { keyOf } from '../state/files';
 import { type Ledger, openLedger } from '../state/ledger';
 import { idKey } from '../state/manifest';
@@ -15,7 +16,6 @@ import { Notices } from './notices';
 import { refuseMixUps } from './origins';
 import { remarkOn } from './remarks';
 import { expireReplaced, restore, retractKept } from './requests';
-import type { FileResult } from './results';
 import { Rotations } from './rotation';
 import { StaleFiles } from './stale-files';
 import { absorb, succeed } from './successions';
@@ -27,7 +27,7 @@ export interface Judgement {
   readonly moves: readonly Move[];
 }
 
-const probed = (results: readonly FileResult[]): Bystander[] =>
+const probed = (results: readonly FileResult[]): UnchangedFile[] =>
   results.flatMap(({ file, outcomes: [outcome] }) =>
     outcome!.kind === 'probed' ? { key: keyOf(file), prints: fingerprintsOf([outcome!.content]), isRecent: true } : [],
   );
@@ -62,9 +62,9 @@ export async function judge(
   results: readonly FileResult[],
   { record, poisoned }: Pick<ReduceRound, 'record' | 'poisoned'>,
 ): Promise<Judgement> {
-  const { changes, terms } = plan;
+  const { changes, terms: config } = plan;
   const ledger = openLedger(context.lake, plan.root, context.runId);
-  for (const [source, mapping] of Object.entries(terms.mappings))
+  for (const [source, mapping] of Object.entries(config.mappings))
     ledger.root.sources[source] ??= { mapping, kept: 0, deleted: 0 };
   const books: Books = {
     context,
@@ -79,7 +79,7 @@ export async function judge(
   await expireReplaced(books);
   await restore(books);
 
-  const verdicts = new Verdicts(context, terms, poisoned);
+  const verdicts = new Verdicts(context, config, poisoned);
   const read = results.filter(({ file }) => !file.isProbe).map((result) => verdicts.judge(result));
   const departures = await departuresOf(books, read);
   const arrivals = new Map([...read, ...unreadArrivals(books, departures)].map((arrival) => [arrival.name, arrival]));

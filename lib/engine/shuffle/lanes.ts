@@ -4,7 +4,7 @@ import type { Lane } from '../protocol/reduce-tasks';
 import type { LeaderContext, RunOptions } from '../protocol/run-context';
 import { layoutOf } from '../state/layout';
 import { segmentsOf } from '../state/ledger';
-import type { Holding } from '../state/manifest';
+import type { PartitionEntry } from '../state/manifest';
 import { bytesOf } from '../state/partials/read-blocks';
 import type { PartitionId } from '../state/tables';
 
@@ -23,13 +23,13 @@ type Context = Pick<LeaderContext, 'job' | 'runId' | 'catalog'>;
 const weightOf = ({ segments }: Lane): number => bytesOf(segments) + segments.length * SEGMENT_WEIGHT + LANE_WEIGHT;
 
 /** Cuts a partition between its slots into lanes of about `laneBytes`. */
-function lanesOf(partition: PartitionId, holding: Holding, laneBytes: number, areJoined: boolean): Lane[] {
-  const slotCounts = new Set(Object.values(holding.partials).map((bounds) => bounds.length - 1));
+function lanesOf(partition: PartitionId, entry: PartitionEntry, laneBytes: number, areJoined: boolean): Lane[] {
+  const slotCounts = new Set(Object.values(entry.partials).map((bounds) => bounds.length - 1));
   // Rows kept from an older version of a job may be slotted differently, and then cannot be split.
   const slots = slotCounts.size === 1 ? [...slotCounts][0]! : 1;
   const starts = [0];
   for (let slot = 0, bytes = 0; slot < slots && slots > 1; slot++) {
-    const slotBytes = bytesOf(segmentsOf(holding, slot, slot + 1));
+    const slotBytes = bytesOf(segmentsOf(entry, slot, slot + 1));
     if (bytes > 0 && slotBytes > 0 && bytes + slotBytes > laneBytes) {
       starts.push(slot);
       bytes = 0;
@@ -39,8 +39,8 @@ function lanesOf(partition: PartitionId, holding: Holding, laneBytes: number, ar
   return starts.map((start, index) => ({
     partition,
     index,
-    files: holding.files,
-    segments: segmentsOf(holding, start, starts[index + 1]),
+    files: entry.files,
+    segments: segmentsOf(entry, start, starts[index + 1]),
     isPart: areJoined && starts.length > 1,
   }));
 }
@@ -82,11 +82,11 @@ function laneBytesOf({ landing }: Job, totalBytes: number, options: RunOptions):
  */
 function isWorthJoining(
   { job, runId }: Context,
-  holding: Holding,
+  entry: PartitionEntry,
   { shardBytes = DEFAULT_SHARD_BYTES }: RunOptions,
 ): boolean {
   const ownFolder = `${layoutOf(job.name).partials}${runId}/`;
-  const segments = segmentsOf(holding);
+  const segments = segmentsOf(entry);
   const ownBytes = bytesOf(segments.filter(([key]) => key.startsWith(ownFolder)));
   return bytesOf(segments) > shardBytes || 2 * ownBytes > bytesOf(segments);
 }
@@ -94,15 +94,15 @@ function isWorthJoining(
 /** Cuts partitions into lanes, and packs those into the shares of tasks. */
 export function shareOutLanes(
   context: Context,
-  holdings: readonly (readonly [PartitionId, Holding])[],
+  partitions: readonly (readonly [PartitionId, PartitionEntry])[],
   options: RunOptions,
 ): Lane[][] {
-  const totalBytes = holdings.reduce((total, [, holding]) => total + bytesOf(segmentsOf(holding)), 0);
+  const totalBytes = partitions.reduce((total, [, entry]) => total + bytesOf(segmentsOf(entry)), 0);
   const laneBytes = laneBytesOf(context.job, totalBytes, options);
   const areJoined = context.catalog.join !== undefined;
-  const lanes = holdings.flatMap(([id, holding]) => {
-    const staysWhole = areJoined && !isWorthJoining(context, holding, options);
-    return lanesOf(id, holding, staysWhole ? Number.POSITIVE_INFINITY : laneBytes, areJoined);
+  const lanes = partitions.flatMap(([id, entry]) => {
+    const staysWhole = areJoined && !isWorthJoining(context, entry, options);
+    return lanesOf(id, entry, staysWhole ? Number.POSITIVE_INFINITY : laneBytes, areJoined);
   });
   return packLanes(lanes, reduceTaskBytes(totalBytes, options));
 }

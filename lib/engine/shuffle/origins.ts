@@ -1,7 +1,7 @@
 import { addTo } from '../groups';
+import { originsOf } from '../protocol/config-hashes';
 import type { RunContext } from '../protocol/run-context';
 import type { Plan } from '../protocol/run-state';
-import { originsOf } from '../protocol/terms';
 import { originNow } from '../state/addresses';
 import { keyOf, pathOf, printOf, sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
@@ -91,12 +91,12 @@ export async function refuseMixUps(
   arrivals: Map<string, Arrival>,
 ): Promise<void> {
   const conflicts = await mixUps(context, ledger.root, plan, departures, arrivals);
-  const { options, terms } = plan;
-  if (options.rebuild || options.mirrorDeletes || terms.settings['on-overwrite'] === 'keep') return;
+  const { options, terms: config } = plan;
+  if (options.rebuild || options.mirrorDeletes || config.settings['on-overwrite'] === 'keep') return;
   for (const { name } of conflicts) {
     const arrival = arrivals.get(name)!;
     if (arrival.version) {
-      arrivals.set(name, { ...arrival, version: undefined, refusal: refusalOf(terms, arrival.file, MIX_UP, true) });
+      arrivals.set(name, { ...arrival, version: undefined, refusal: refusalOf(config, arrival.file, MIX_UP, true) });
     } else if (arrival.file.size === 0) {
       arrivals.set(name, { ...arrival, waits: 'for ever' });
       notices.about(keyOf(arrival.file), 'it is empty, and leaves alone the file of that name from another folder.');

@@ -1,6 +1,6 @@
-import { mayStartWith } from '../protocol/marks';
+import { isOutOfView, isStale, stillInInput } from '../protocol/config-hashes';
+import { mayStartWith } from '../protocol/prefix-checkpoints';
 import { countsFor } from '../protocol/run-record';
-import { isOutOfView, isStale, stillInInput } from '../protocol/terms';
 import { expiryDueAt, nameOf, restorableUntil, versionKey, wasDeleted } from '../state/files';
 import { lastReplaced } from '../state/ledger';
 import { type Books, remove } from './books';

@@ -1,5 +1,5 @@
-import type { Bystander } from '../protocol/run-state';
-import { addsNumber, placeOf } from '../protocol/series';
+import { addsNumber, placeOf } from '../protocol/rotation-names';
+import type { UnchangedFile } from '../protocol/run-state';
 import { nameIn, nameOf, printOf } from '../state/files';
 import { type Departure, isKept } from './identity';
 import type { Arrival } from './verdicts';
@@ -24,7 +24,7 @@ export class Rotations {
   constructor(
     departures: readonly Departure[],
     private readonly arrivals: ReadonlyMap<string, Arrival>,
-    bystanders: readonly Bystander[],
+    bystanders: readonly UnchangedFile[],
     private readonly isEmpty: (name: string) => boolean,
   ) {
     const explained = new Set<Arrival | undefined>();

@@ -1,3 +1,4 @@
+import { gatherResults, type Results } from '../protocol/map-results';
 import { startMapPhase } from '../protocol/map-tasks';
 import { snapshotName } from '../protocol/reduce-tasks';
 import type { LeaderContext, Phase } from '../protocol/run-context';
@@ -7,12 +8,10 @@ import { checkCode, loadScratch, saveOnce, startPhase } from '../protocol/scratc
 import { signature } from '../protocol/settings';
 import { saveLedger } from '../state/ledger';
 import { checkpointsAfter } from '../state/roots';
-import { reindex } from './holdings';
 import { judge } from './judge';
-import { poisonedAfter } from './poisons';
+import { reindex } from './partition-index';
 import { planReduce } from './reduce-plan';
-import { gatherResults, type Results } from './results';
-import { nextMapRound } from './second-tries';
+import { blamedAfter, nextMapRound } from './retries';
 
 /** Judges the run's files, and plans the tables that follow from that. It starts from the plan each time. */
 async function reduceRound(
@@ -24,7 +23,7 @@ async function reduceRound(
 ): Promise<ReduceRound> {
   const last = rounds.at(-1)!;
   const attempts = rounds.filter(({ step }) => step === 'reduce').length;
-  const poisoned = last.step === 'reduce' ? await poisonedAfter(context, plan, last, attempts) : {};
+  const poisoned = last.step === 'reduce' ? await blamedAfter(context, plan, last, attempts) : {};
   const judged = structuredClone(record);
   const { ledger, moves } = await judge(context, plan, results.files, { record: judged, poisoned });
   const reindexing = await reindex(context.job, ledger, moves, results.partials);

@@ -1,6 +1,6 @@
 import { RunStopped } from '../../errors';
+import { cannotReadAgain, isStale, withStaleKept } from '../protocol/config-hashes';
 import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
-import { cannotReadAgain, isStale, withStaleKept } from '../protocol/terms';
 import { isVersion, printOf, type RefusedVersion, sourceOf, type Version } from '../state/files';
 import { type Books, remove } from './books';
 import type { Arrival } from './verdicts';

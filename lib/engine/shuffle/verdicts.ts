@@ -2,15 +2,15 @@ import { addDigests, fingerprintOf, NO_BYTES } from '../../formats/fingerprint/d
 import type { Settings } from '../../setting';
 import type { Job } from '../job';
 import { MAX_PARTITIONS_PER_FILE, tooManyPartitions } from '../limits';
+import { originsOf, type RunConfig, trialOf } from '../protocol/config-hashes';
+import type { FileResult } from '../protocol/map-results';
 import type { MappedPiece, Outcome, PieceContent } from '../protocol/map-tasks';
 import type { RunContext } from '../protocol/run-context';
 import { addRecords, noRecords, type RecordCounts } from '../protocol/run-record';
 import type { ListedFile, PlannedFile } from '../protocol/run-state';
-import { originsOf, type Terms, trialOf } from '../protocol/terms';
 import { headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../state/files';
 import { partitionSetOf, partitionsIn } from '../state/partition-set';
 import { splitPartitionId } from '../state/tables';
-import type { FileResult } from './results';
 
 /** What a name in the input holds now, where that is not what the ledger has. */
 export interface Arrival {
@@ -76,11 +76,16 @@ export function recordsOf(pieces: readonly MappedPiece[]): RecordCounts {
   return records;
 }
 
-export const refusalOf = (terms: Terms, file: ListedFile, cause: string, isCircumstantial = false): RefusedVersion => ({
+export const refusalOf = (
+  config: RunConfig,
+  file: ListedFile,
+  cause: string,
+  isCircumstantial = false,
+): RefusedVersion => ({
   key: keyOf(file),
   size: file.size,
   etag: file.etag,
-  trial: trialOf(terms, file.source, isCircumstantial),
+  trial: trialOf(config, file.source, isCircumstantial),
   cause,
 });
 
@@ -92,7 +97,7 @@ export class Verdicts {
   /** `poisoned` has, by id, the cause of each file that a reducer could not take. */
   constructor(
     private readonly context: RunContext,
-    private readonly terms: Terms,
+    private readonly config: RunConfig,
     private readonly poisoned: Readonly<Record<number, string>>,
   ) {
     this.origins = originsOf(context);
@@ -104,7 +109,7 @@ export class Verdicts {
     const failure = outcomes.find((outcome) => 'cause' in outcome);
     const arrival: Arrival = outcomes.every((outcome) => outcome.kind === 'mapped')
       ? this.judgeMapped(name, file, outcomes)
-      : { name, file, prints: prefixesOf(outcomes), refusal: failure && refusalOf(this.terms, file, failure.cause) };
+      : { name, file, prints: prefixesOf(outcomes), refusal: failure && refusalOf(this.config, file, failure.cause) };
     if (failure?.kind === 'unreadable') arrival.refusal = { ...arrival.refusal!, unreadable: true };
     // Half a document may be no document yet.
     const mustWait =
@@ -113,19 +118,19 @@ export class Verdicts {
   }
 
   private judgeMapped(name: string, file: PlannedFile, pieces: readonly MappedPiece[]): Arrival {
-    const { terms } = this;
+    const { config } = this;
     const { headChecksum, opening } = pieces[0]!;
     const prints = [...fingerprintsOf(pieces.map(({ content }) => content)), headPrint(file.size, headChecksum)];
     const records = recordsOf(pieces);
     // Each mapper has held its own piece to the limit.
     const spread =
       pieces.length > 1 ? [...new Set(pieces.flatMap((piece) => partitionsIn(piece.partitions)))] : undefined;
-    const cause = tooManyBad(records, terms.settings)
+    const cause = tooManyBad(records, config.settings)
       ? badRecordsCause(records, pieces)
       : spread && spreadCause(this.context.job, spread);
     const poison = this.poisoned[file.id];
     if (cause ?? poison)
-      return { name, file, prints, pieces, refusal: refusalOf(terms, file, cause ?? poison!, !cause) };
+      return { name, file, prints, pieces, refusal: refusalOf(config, file, cause ?? poison!, !cause) };
     const version: Version = {
       id: file.id,
       key: keyOf(file),
@@ -134,7 +139,7 @@ export class Verdicts {
       fingerprint: prints[0]!,
       opening,
       headChecksum,
-      mapping: terms.mappings[file.source]!,
+      mapping: config.mappings[file.source]!,
       origin: this.origins[file.source]!,
       acceptedAt: this.now,
       partitions: spread ? partitionSetOf(spread) : pieces[0]!.partitions,

@@ -1,6 +1,6 @@
 import type { Location } from '../../catalog/catalog';
 import { type FileEntry, type KeptVersion, type RefusedVersion, sourceOf, type Version } from './files';
-import { emptyManifest, type Holding, idKey, type Manifest, type PartialEntry } from './manifest';
+import { emptyManifest, idKey, type Manifest, type PartialEntry, type PartitionEntry } from './manifest';
 import type { Page } from './pages';
 import { partitionSetOf } from './partition-set';
 import { RangesBuilder, rangesOf } from './ranges';
@@ -32,19 +32,21 @@ const pageOf = <V>(entries: Iterable<readonly [string, V]>): Page<V> => ({
   entries: [...entries].sort(([a], [b]) => (a < b ? -1 : 1)),
 });
 
-function holdingsOf({ files, partials }: Format1): Page<Holding> {
-  const holdings = new Map<PartitionId, { ids: RangesBuilder; partials: Record<string, number[]> }>();
+function partitionIndexOf({ files, partials }: Format1): Page<PartitionEntry> {
+  const partitionIndex = new Map<PartitionId, { ids: RangesBuilder; partials: Record<string, number[]> }>();
   for (const [key, { partitions }] of Object.entries(partials)) {
     for (const [partition, bounds] of Object.entries(partitions)) {
-      if (!holdings.has(partition)) holdings.set(partition, { ids: new RangesBuilder(), partials: {} });
-      holdings.get(partition)!.partials[key] = bounds;
+      if (!partitionIndex.has(partition)) partitionIndex.set(partition, { ids: new RangesBuilder(), partials: {} });
+      partitionIndex.get(partition)!.partials[key] = bounds;
     }
   }
   const versions = Object.values(files).flatMap(({ accepted }) => accepted ?? []);
   for (const { id, partitions } of versions.sort((a, b) => a.id - b.id)) {
-    for (const partition of partitions) holdings.get(partition)!.ids.add(id);
+    for (const partition of partitions) partitionIndex.get(partition)!.ids.add(id);
   }
-  return pageOf([...holdings].map(([id, { ids, partials }]) => [id, { files: ids.ranges, replaced: [], partials }]));
+  return pageOf(
+    [...partitionIndex].map(([id, { ids, partials }]) => [id, { files: ids.ranges, replaced: [], partials }]),
+  );
 }
 
 /** It did not record whose a partial's bytes are, so its files are taken to have equal shares. */
@@ -60,8 +62,8 @@ function partialOf({ size, fileIds, partitions }: Format1['partials'][string]): 
 
 /** A refusal is signed as no trial of today's is, so its file is tried once more. */
 export function fromFormat1(old: Format1): Manifest {
-  const { files, partials, tables, ...terms } = old;
-  const manifest = { ...emptyManifest(old.job), ...terms, tableNames: Object.keys(tables) };
+  const { files, partials, tables, ...rest } = old;
+  const manifest = { ...emptyManifest(old.job), ...rest, tableNames: Object.keys(tables) };
   const listed: [string, FileEntry][] = [];
   const kept: [string, KeptVersion[]][] = [];
   const keys: [string, string][] = [];
@@ -90,7 +92,7 @@ export function fromFormat1(old: Format1): Manifest {
     listed: pageOf(listed),
     kept: pageOf(kept),
     keys: pageOf(keys),
-    holdings: holdingsOf(old),
+    holdings: partitionIndexOf(old),
     partials: pageOf(Object.entries(partials).map(([key, partial]) => [key, partialOf(partial)])),
     tables: pageOf(locations),
   };

@@ -1,7 +1,7 @@
 import type { Location } from '../../catalog/catalog';
 import type { ObjectStore } from '../../storage/object-store';
 import { printOf, type ReplacedVersion, restorableUntil } from './files';
-import { type Holding, idKey, MAP_NAMES, type Manifest, type MapValues } from './manifest';
+import { idKey, MAP_NAMES, type Manifest, type MapValues, type PartitionEntry } from './manifest';
 import { PagedMap } from './paged-map';
 import { Pages } from './pages';
 import type { Segment } from './partials/read-blocks';
@@ -10,8 +10,15 @@ import { numbersOf, type Ranges } from './ranges';
 /** Fingerprints have no order that a run's files share, so each new file rewrites a page of its own. */
 const CONTENTS_PAGE_BYTES = 32 * 1024;
 
+type Maps = { readonly [Name in keyof MapValues]: PagedMap<MapValues[Name]> };
+
 /** A manifest with its maps, which are read and written a page at a time. */
-export type Ledger = { readonly [Name in keyof MapValues]: PagedMap<MapValues[Name]> } & { readonly root: Manifest };
+export type Ledger = Omit<Maps, 'holdings'> & {
+  readonly partitionIndex: Maps['holdings'];
+  /** All the maps, by the names that they are stored under. */
+  readonly maps: Maps;
+  readonly root: Manifest;
+};
 
 /** `root` is a copy of the manifest, which may be changed. Without a `runId` the ledger cannot be saved. */
 export function openLedger(lake: ObjectStore, manifest: Manifest, runId?: string): Ledger {
@@ -21,19 +28,20 @@ export function openLedger(lake: ObjectStore, manifest: Manifest, runId?: string
     name,
     new PagedMap<unknown>(pages, maps[name], name === 'contents' ? CONTENTS_PAGE_BYTES : undefined),
   ]);
-  return { ...Object.fromEntries(opened), root: { ...structuredClone(rest), maps } };
+  const all: Maps = Object.fromEntries(opened);
+  return { ...all, partitionIndex: all.holdings, maps: all, root: { ...structuredClone(rest), maps } };
 }
 
 /** Writes the pages that changed, and returns the manifest that names them. Nothing is committed. */
 export async function saveLedger(ledger: Ledger): Promise<Manifest> {
-  const tops = await Promise.all(MAP_NAMES.map(async (name) => [name, await ledger[name].save()]));
+  const tops = await Promise.all(MAP_NAMES.map(async (name) => [name, await ledger.maps[name].save()]));
   ledger.root.maps = Object.fromEntries(tops);
   return ledger.root;
 }
 
 /** The keys of all the pages that the ledger names. */
 export async function pageKeysOf(ledger: Ledger): Promise<string[]> {
-  return (await Promise.all(MAP_NAMES.map((name) => ledger[name].pageKeys()))).flat();
+  return (await Promise.all(MAP_NAMES.map((name) => ledger.maps[name].pageKeys()))).flat();
 }
 
 /** By partition value. */
@@ -62,8 +70,8 @@ export async function lastReplaced(ledger: Ledger, name: string, now: number): P
 }
 
 /** The stretches of a partition's partials that hold some of its lane slots, by default all. */
-export function segmentsOf(holding: Holding | undefined, firstSlot = 0, endSlot?: number): Segment[] {
-  return Object.entries(holding?.partials ?? {})
+export function segmentsOf(entry: PartitionEntry | undefined, firstSlot = 0, endSlot?: number): Segment[] {
+  return Object.entries(entry?.partials ?? {})
     .map(([key, bounds]): Segment => [key, bounds[firstSlot]!, bounds.at(endSlot ?? -1)!])
     .filter(([, startByte, endByte]) => endByte > startByte);
 }

@@ -12,7 +12,7 @@ import type { Ranges } from './ranges';
 export const FORMAT = 2;
 
 /** Where one partition's entries are. */
-export interface Holding {
+export interface PartitionEntry {
   /** The ids of the versions whose rows it has. */
   readonly files: Ranges;
   /** And of the replaced versions that would have rows in it if they were restored. */
@@ -21,7 +21,7 @@ export interface Holding {
   readonly partials: Readonly<Record<string, readonly number[]>>;
 }
 
-export const NO_HOLDING: Holding = { files: [], replaced: [], partials: {} };
+export const EMPTY_PARTITION: PartitionEntry = { files: [], replaced: [], partials: {} };
 
 export interface PartialEntry {
   readonly size: number;
@@ -43,8 +43,8 @@ export interface MapValues {
   contents: readonly [count: number, ...ids: number[]];
   /** By `idKey`: the key of each version with rows in the tables. */
   keys: string;
-  /** By partition id. */
-  holdings: Holding;
+  /** The partition index, by partition id. */
+  holdings: PartitionEntry;
   /** By key in the lake. */
   partials: PartialEntry;
   /** By `<table>/<partition value>`. */

@@ -1,5 +1,5 @@
 import { shareOutLanes } from '../../../lib/engine/shuffle/lanes';
-import type { Holding } from '../../../lib/engine/state/manifest';
+import type { PartitionEntry } from '../../../lib/engine/state/manifest';
 import { tableJob } from './tables';
 
 const MIB = 1024 * 1024;
@@ -9,7 +9,7 @@ const context = { job, runId: 'run', catalog: { async sync() {} } };
 const days = (count: number, mib: number) =>
   Array.from({ length: count }, (_, day) => {
     const bounds = Array.from({ length: 33 }, (_, slot) => (slot * mib * MIB) / 32);
-    return [`table/${day}`, { partials: { a: bounds }, files: [] } as unknown as Holding] as const;
+    return [`table/${day}`, { partials: { a: bounds }, files: [] } as unknown as PartitionEntry] as const;
   });
 
 it('leaves days whole where there are enough of them for the workers', () => {

@@ -7,8 +7,8 @@ async function lakeWithMoreToDo() {
   await local.run();
   local.write({ 'plays/b': plays(['Queen', 1, 2]) });
   const manifest = join(local.lake, 'jobs/artist-plays/manifest.json');
-  const { holdings } = await ledgerOf(local);
-  const partial = Object.keys((await holdings.all('plays/2013-01-01'))[0]![1].partials)[0]!;
+  const { partitionIndex } = await ledgerOf(local);
+  const partial = Object.keys((await partitionIndex.all('plays/2013-01-01'))[0]![1].partials)[0]!;
   const expectRefusal = async (message: RegExp) => {
     const before = treeOf(local.lake);
     await expect(local.run()).rejects.toThrow(message);

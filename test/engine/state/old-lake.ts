@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { listInput } from '../../../lib/engine/plan/listing';
-import { originsOf } from '../../../lib/engine/protocol/terms';
+import { originsOf } from '../../../lib/engine/protocol/config-hashes';
 import { artistPlays } from '../../../lib/jobs/artist-plays';
 import { LocalRun } from '../local-run';
 import { watchedSources } from '../watched-store';

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import type { Chunks } from '../../../storage/object-store';
+import type { Chunks, ObjectStore } from '../../../storage/object-store';
 import { EntryWriter } from '../../entries/codec';
 import type { Count } from '../../entries/entry';
-import { type Page, Spool } from '../../entries/spool';
-import type { RunContext } from '../../protocol/run-context';
+import { Spool, type SpoolPage } from '../../entries/spool';
+import type { Job } from '../../job';
 import { layoutOf } from '../layout';
 import { numbersOf, type Ranges, rangesOf } from '../ranges';
 import type { PartitionId } from '../tables';
@@ -41,7 +41,7 @@ async function* counting(pages: Chunks, bytesByFile: Map<number, number>): Chunk
 
 /** The blocks of one lane slot of one partition: finished pages, then a buffer that may end in an open block. */
 export class Slot {
-  readonly pages: Page[] = [];
+  readonly pages: SpoolPage[] = [];
   buffer = new EntryWriter(FIRST_BUFFER_BYTES);
   /** Where the open block starts, or -1. */
   blockStart = -1;
@@ -63,7 +63,7 @@ export class PartialWriter {
   private readonly slotsOfFile = new Set<Slot>();
   private fileId = 0;
 
-  constructor(private readonly context: RunContext) {
+  constructor(private readonly context: { job: Job; runId: string; lake: ObjectStore; memoryBytes: number }) {
     this.spool = new Spool(context.memoryBytes / 4);
     this.bufferBudget = context.memoryBytes / 4;
   }
@@ -120,7 +120,7 @@ export class PartialWriter {
 
   /** Stores the partial, unless it is empty. Each attempt at a task has a key of its own, and the receipt names one. */
   async store(name: string): Promise<WrittenPartial | undefined> {
-    const pages: Page[] = [];
+    const pages: SpoolPage[] = [];
     const partitions: Record<PartitionId, number[]> = {};
     let size = 0;
     for (const partition of [...this.partitions.keys()].sort()) {

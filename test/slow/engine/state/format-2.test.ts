@@ -30,7 +30,7 @@ const only = (files: Files, isWanted: (key: string) => boolean): Files =>
 
 /** Each lane slot that has entries. */
 async function slotsOf(local: LocalRun) {
-  return (await (await ledgerOf(local)).holdings.all()).flatMap(([partition, { partials }]) =>
+  return (await (await ledgerOf(local)).partitionIndex.all()).flatMap(([partition, { partials }]) =>
     Object.values(partials).flatMap((bounds) =>
       bounds.slice(1).flatMap((end, slot) => (end > bounds[slot]! ? `${partition} ${slot}/${bounds.length - 1}` : [])),
     ),

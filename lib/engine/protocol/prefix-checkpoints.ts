@@ -1,10 +1,10 @@
 import { lengthOf } from '../../formats/fingerprint/digest';
 import { headPrint, lengthOfVersion, type Version } from '../state/files';
 
-export const MARKS = 'marks.json.gz';
+export const CHECKPOINTS_NAME = 'marks.json.gz';
 
 /** The versions that a file of this run may start with. A mapper notes the digest of its file at each one's length. */
-export interface Marks {
+export interface PrefixCheckpoints {
   /** Their lengths, by their opening. */
   readonly lengths: [opening: string, lengths: number[]][];
   /** For those without a fingerprint: their size, and the checksum of their head. */
@@ -14,7 +14,7 @@ export interface Marks {
 }
 
 /** Gives the lengths that are worth noting in a file with a given opening, in order. */
-export function lengthFinder({ lengths }: Marks): (opening: string) => number[] {
+export function lengthFinder({ lengths }: PrefixCheckpoints): (opening: string) => number[] {
   const byOpening = new Map(lengths);
   const letterCounts = [...new Set(lengths.map(([opening]) => opening.length))];
   return (opening: string): number[] => {
@@ -28,7 +28,7 @@ export function lengthFinder({ lengths }: Marks): (opening: string) => number[] 
 /** On S3 a rename is a copy and then a delete, and a run may come between them. Expiry takes at least a day. */
 export const SLOW_RENAME_MS = 12 * 60 * 60 * 1000;
 
-export function marksOf(versions: readonly Version[], sizes: number[] = []): Marks {
+export function checkpointsFor(versions: readonly Version[], sizes: number[] = []): PrefixCheckpoints {
   const lengths = new Map<string, Set<number>>();
   const heads = new Map<string, [number, number]>();
   for (const { fingerprint, opening = '', size, headChecksum } of versions) {
@@ -44,7 +44,7 @@ export function marksOf(versions: readonly Version[], sizes: number[] = []): Mar
 
 /** Gives whether a version may start with one of `shorter`, as far as their openings tell. */
 export function mayStartWith(shorter: readonly Version[]): (version: Version) => boolean {
-  const lengthsIn = lengthFinder(marksOf(shorter));
+  const lengthsIn = lengthFinder(checkpointsFor(shorter));
   return (version: Version): boolean =>
     version.opening !== undefined && lengthsIn(version.opening)[0]! < lengthOfVersion(version);
 }

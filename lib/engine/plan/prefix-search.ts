@@ -1,20 +1,20 @@
-import { type Marks, marksOf, mayStartWith, SLOW_RENAME_MS } from '../protocol/marks';
+import { checkpointsFor, mayStartWith, type PrefixCheckpoints, SLOW_RENAME_MS } from '../protocol/prefix-checkpoints';
+import { placeOf } from '../protocol/rotation-names';
 import type { RunContext } from '../protocol/run-context';
-import type { Bystander, ListedFile } from '../protocol/run-state';
-import { placeOf } from '../protocol/series';
+import type { ListedFile, UnchangedFile } from '../protocol/run-state';
 import { inSource, keyOf, lengthOfVersion, nameOf, printOf, printsOf, sourceOf, type Version } from '../state/files';
 import { isPureLookup } from '../state/tables';
-import type { Comparison } from './changes';
+import type { Comparison } from './compare';
 
 /** A new file is compared with this many of the latest, and with its run's others if they are as few, to tell of overlaps. */
 const FEW_FILES = 64;
 /** With more marks than this, it pays to leave out those that no file of the run is long enough for. */
-const MANY_MARKS = 1000;
+const MANY_CHECKPOINTS = 1000;
 
 /** What has to be noted while files are read, for the shuffle to know each version that turns up in one. */
-export interface Marking {
-  readonly marks: Marks | undefined;
-  readonly bystanders: Bystander[];
+export interface PrefixSearch {
+  readonly marks: PrefixCheckpoints | undefined;
+  readonly bystanders: UnchangedFile[];
   /** Recent files that may start with a version which has left its name. */
   readonly probes: ListedFile[];
 }
@@ -37,11 +37,11 @@ function suspects(leaving: readonly Version[], recent: readonly Version[]): { eq
   };
 }
 
-export function markingFor(
+export function planPrefixSearch(
   { job, now }: RunContext,
   { leaving, staying, changed }: Comparison,
   toRead: readonly ListedFile[],
-): Marking {
+): PrefixSearch {
   const since = now().getTime() - SLOW_RENAME_MS;
   const isRecent = ({ acceptedAt }: Version): boolean => acceptedAt > since;
   const data = toRead.filter(({ source }) => !isPureLookup(job, source));
@@ -64,9 +64,9 @@ export function markingFor(
     0,
   );
   const marked = [...left, ...near].filter(
-    (version) => lengthOfVersion(version) < longest || left.length <= MANY_MARKS,
+    (version) => lengthOfVersion(version) < longest || left.length <= MANY_CHECKPOINTS,
   );
-  const marks = marksOf(marked, data.length > 1 && data.length <= FEW_FILES ? data.map(({ size }) => size) : []);
+  const marks = checkpointsFor(marked, data.length > 1 && data.length <= FEW_FILES ? data.map(({ size }) => size) : []);
   return {
     marks: longest > 0 && marks.lengths.length + marks.heads.length + marks.sizes.length > 0 ? marks : undefined,
     bystanders: [...new Set([...equal, ...near])].map((version) => ({

@@ -1,10 +1,10 @@
 import { addTo } from '../groups';
 import { checkVanished } from '../limits';
-import { mayStartWith } from '../protocol/marks';
+import { isOutOfView, isStale, originsOf, type RunConfig, trialOf } from '../protocol/config-hashes';
+import { mayStartWith } from '../protocol/prefix-checkpoints';
 import type { RunContext, RunOptions } from '../protocol/run-context';
 import { countsFor, type RunRecord } from '../protocol/run-record';
 import type { Changes, ListedFile } from '../protocol/run-state';
-import { isOutOfView, isStale, originsOf, type Terms, trialOf } from '../protocol/terms';
 import { type FileEntry, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
 import type { Ledger } from '../state/ledger';
 import { isPureLookup } from '../state/tables';
@@ -49,7 +49,7 @@ class Comparer {
 
   constructor(
     private readonly context: RunContext,
-    private readonly terms: Terms,
+    private readonly config: RunConfig,
     private readonly record: RunRecord,
     listing: readonly ListedFile[],
     { forget = [] }: RunOptions,
@@ -60,16 +60,16 @@ class Comparer {
   }
 
   compare(name: string, entry: FileEntry): void {
-    const { found, terms } = this;
+    const { found, config } = this;
     const { accepted } = entry;
     const source = sourceOf(name);
     const file = this.unknown.get(name);
     if (file === undefined && isOutOfView(this.context, source) && !this.forgotten.has(name)) {
-      if (accepted && isStale(terms, accepted)) found.stranded.push(name);
+      if (accepted && isStale(config, accepted)) found.stranded.push(name);
     } else if (file && this.isUnchanged(file, entry)) {
       this.unknown.delete(name);
       countsFor(this.context.job, this.record, name).unchanged++;
-      if (accepted && isStale(terms, accepted)) found.stranded.push(name);
+      if (accepted && isStale(config, accepted)) found.stranded.push(name);
       if (accepted && !entry.refused) this.stay(source, accepted);
     } else {
       if (file) this.withEntry.add(name);
@@ -127,11 +127,11 @@ class Comparer {
       return (
         isVersion(accepted, file) &&
         accepted!.key === keyOf(file) &&
-        (file.archived || !isStale(this.terms, accepted!)) === true
+        (file.archived || !isStale(this.config, accepted!)) === true
       );
     }
     const isTried = [false, true].some(
-      (circumstantial) => refused.trial === trialOf(this.terms, file.source, circumstantial),
+      (circumstantial) => refused.trial === trialOf(this.config, file.source, circumstantial),
     );
     return isVersion(refused, file) && isTried && (file.archived === true || !refused.unreadable);
   }
@@ -139,7 +139,7 @@ class Comparer {
   /** A source that takes something from the path reads a file again under each name. */
   private sparesRead(version: Version, file: ListedFile): boolean {
     const { readsPath } = this.context.job.sources[file.source]!;
-    return !isStale(this.terms, version) && (!readsPath || version.key === keyOf(file));
+    return !isStale(this.config, version) && (!readsPath || version.key === keyOf(file));
   }
 
   private stay(source: string, version: Version): void {
@@ -156,10 +156,10 @@ class Comparer {
 export async function compare(
   context: RunContext,
   ledger: Ledger,
-  { terms, options, record }: { terms: Terms; options: RunOptions; record: RunRecord },
+  { config, options, record }: { config: RunConfig; options: RunOptions; record: RunRecord },
   listing: readonly ListedFile[],
 ): Promise<Comparison> {
-  const comparer = new Comparer(context, terms, record, listing, options);
+  const comparer = new Comparer(context, config, record, listing, options);
   for await (const entries of ledger.listed.scan()) {
     for (const [name, entry] of entries) comparer.compare(name, entry);
     checkVanished(comparer.found.vanished.length, context.limits);

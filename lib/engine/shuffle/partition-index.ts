@@ -2,7 +2,7 @@ import { addTo } from '../groups';
 import type { Job } from '../job';
 import { entryOf } from '../protocol/reduce-tasks';
 import type { Ledger } from '../state/ledger';
-import { NO_HOLDING, type PartialEntry } from '../state/manifest';
+import { EMPTY_PARTITION, type PartialEntry } from '../state/manifest';
 import type { WrittenPartial } from '../state/partials/partial-writer';
 import { partitionsIn } from '../state/partition-set';
 import { numbersOf, type Ranges, RangesBuilder, rangesOf, shared, union, without } from '../state/ranges';
@@ -77,7 +77,7 @@ export async function reindex(
   moves: readonly Move[],
   written: readonly WrittenPartial[],
 ): Promise<Reindexing> {
-  const { holdings, partials } = ledger;
+  const { partitionIndex, partials } = ledger;
   const result: Reindexing = { touched: new Set(), changed: [], dropped: [] };
   const shifts = shiftsOf(job, moves, result.touched);
   const idsOf = (isChosen: (move: Move) => boolean): Ranges =>
@@ -88,9 +88,9 @@ export async function reindex(
     result[entry ? 'changed' : 'dropped'].push(key);
   };
 
-  await holdings.load(shifts.keys());
+  await partitionIndex.load(shifts.keys());
   const earlier = new Set(
-    [...shifts.keys()].flatMap((partition) => Object.keys(holdings.get(partition)?.partials ?? {})),
+    [...shifts.keys()].flatMap((partition) => Object.keys(partitionIndex.get(partition)?.partials ?? {})),
   );
   await partials.load(earlier);
   for (const key of gone.length > 0 ? earlier : []) {
@@ -105,14 +105,17 @@ export async function reindex(
   }
 
   for (const [partition, shift] of shifts) {
-    const before = holdings.get(partition) ?? NO_HOLDING;
+    const before = partitionIndex.get(partition) ?? EMPTY_PARTITION;
     const files = union(without(before.files, shift.moved.ranges), shift.live.ranges);
     const replaced = union(without(before.replaced, shift.moved.ranges), shift.replaced.ranges);
     const stored = union(files, replaced);
     const needed = [...Object.entries(before.partials), ...(links.get(partition) ?? [])].filter(
       ([key]) => shared(partials.get(key)?.files ?? [], stored).length > 0,
     );
-    holdings.set(partition, stored.length > 0 ? { files, replaced, partials: Object.fromEntries(needed) } : undefined);
+    partitionIndex.set(
+      partition,
+      stored.length > 0 ? { files, replaced, partials: Object.fromEntries(needed) } : undefined,
+    );
   }
   return result;
 }

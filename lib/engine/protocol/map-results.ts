@@ -1,12 +1,12 @@
-import { type MapReceipt, mapTaskName, type Outcome } from '../protocol/map-tasks';
-import type { RunContext } from '../protocol/run-context';
-import type { RunRecord } from '../protocol/run-record';
-import type { PlannedFile, RunState, Shard } from '../protocol/run-state';
-import { loadReceipts } from '../protocol/scratch';
-import { pieceBytes } from '../protocol/shards';
 import { keyOf } from '../state/files';
 import type { WrittenPartial } from '../state/partials/partial-writer';
 import { isPureLookup } from '../state/tables';
+import { type MapReceipt, mapTaskName, type Outcome } from './map-tasks';
+import type { RunContext } from './run-context';
+import type { RunRecord } from './run-record';
+import type { PlannedFile, RunState, Shard } from './run-state';
+import { loadReceipts } from './scratch';
+import { pieceBytes } from './shards';
 
 /** What the mappers made of one file, in its last try. */
 export interface FileResult {

@@ -1,13 +1,18 @@
+import { RunStopped } from '../../errors';
 import { isGzip } from '../../formats/codecs/gzip';
 import { MAX_LINE_BYTES } from '../../formats/limits';
 import { collect, ObjectChanged, type ObjectInfo, type ObjectStore } from '../../storage/object-store';
+import { addTo } from '../groups';
 import { DEFAULT_SHARD_BYTES, MIB } from '../limits';
+import type { FileResult, Results } from '../protocol/map-results';
 import type { Outcome } from '../protocol/map-tasks';
+import { lengthFinder } from '../protocol/prefix-checkpoints';
+import { reduceReceipts } from '../protocol/reduce-tasks';
 import type { RunContext } from '../protocol/run-context';
-import type { MapRound, Piece, Plan, PlannedFile, Shard } from '../protocol/run-state';
+import { someOf } from '../protocol/run-record';
+import type { MapRound, Piece, Plan, PlannedFile, ReduceRound, Shard } from '../protocol/run-state';
 import { type Cutting, cutShards } from '../protocol/shards';
-import { overlapProbes } from './overlap-probes';
-import type { FileResult, Results } from './results';
+import { recordsOf } from './verdicts';
 
 /** A pack whose mapper died is split this many ways, so two more rounds single out one file in a thousand. */
 const PACK_SPLIT = 32;
@@ -52,7 +57,7 @@ async function asGrown({ sources }: RunContext, file: PlannedFile): Promise<Plan
 }
 
 /** `renewed` gives the file a new id, which leaves the blocks of its first try dead. */
-async function secondTry(
+async function retryOf(
   context: RunContext,
   cutting: Cutting,
   result: FileResult,
@@ -87,8 +92,69 @@ export async function nextMapRound(
   const shards = results.deadPacks.flatMap(splitPack);
   for (const result of results.files) {
     const isSettled = result.round !== round || result.outcomes.every(({ kind }) => kind === 'mapped');
-    if (!isSettled) shards.push(...(await secondTry(context, cutting, result, renewed)));
+    if (!isSettled) shards.push(...(await retryOf(context, cutting, result, renewed)));
   }
   if (shards.length === 0) shards.push(...(await cutShards(context, cutting, overlapProbes(plan, results))));
   return { step: 'map', code, record, shards, nextFileId };
+}
+
+/** So that files which all open alike cost no more than a few reads. */
+const MOST_PROBES = 4;
+
+/** A shorter file has too little beyond its header for its opening to rule the others out, so runs would read old files by chance. */
+const FEWEST_RECORDS = 8;
+
+/**
+ * The latest accepted files that may start with one which this run has read, as far as their openings tell.
+ * A usual run has none, and no run asks twice.
+ */
+function overlapProbes({ changes }: Plan, { files, deadPacks }: Results): PlannedFile[] {
+  const latest = changes.bystanders.flatMap(({ latest }) => latest ?? []);
+  if (latest.length === 0 || deadPacks.length > 0 || files.some(({ file }) => file.seeks)) return [];
+  const finders = new Map<string, (opening: string) => number[]>();
+  for (const source of new Set(latest.map(({ file }) => file.source))) {
+    const lengths = new Map<string, number[]>();
+    for (const { file, outcomes } of files) {
+      if (file.source !== source || !outcomes.every((outcome) => outcome.kind === 'mapped')) continue;
+      if (recordsOf(outcomes).accepted >= FEWEST_RECORDS)
+        addTo(lengths, outcomes[0]!.opening, outcomes.at(-1)!.content.end);
+    }
+    finders.set(source, lengthFinder({ lengths: [...lengths], heads: [], sizes: [] }));
+  }
+  return latest
+    .map(({ file, opening, length }): PlannedFile => {
+      const seeks = finders.get(file.source)!(opening).filter((shorter) => shorter < length);
+      return { ...file, id: 0, isProbe: true, seeks };
+    })
+    .filter(({ seeks }) => seeks!.length > 0)
+    .slice(0, MOST_PROBES);
+}
+
+/** Each finds at least one file, and usually all. */
+const MAX_REDUCE_ROUNDS = 20;
+
+/** The versions to refuse after a reduce round that was given up, each with its cause. Stops if the code is to blame. */
+export async function blamedAfter(
+  context: RunContext,
+  plan: Plan,
+  last: ReduceRound,
+  reduceRounds: number,
+): Promise<ReduceRound['poisoned']> {
+  const receipts = await reduceReceipts(context, last.reduce);
+  const found = receipts.flatMap(({ poisons }) => poisons);
+  const keys = new Map(last.reduce.snapshot.keys);
+  // One file that fails halfway is likelier to be bad than the code, and several that all fail are not.
+  const isOneBadFile = new Set(found.map(({ id }) => id)).size === 1 && receipts.some(({ wroteRows }) => wroteRows);
+  const hasWorked = !plan.areTablesStale || receipts.some(({ finishedLane }) => finishedLane);
+  const isCodeToBlame = context.job.isOwnCode && !hasWorked && !isOneBadFile;
+  if (isCodeToBlame || reduceRounds >= MAX_REDUCE_ROUNDS) {
+    const files = someOf([...new Set(found.flatMap(({ id }) => keys.get(id) ?? []))]) || 'its input';
+    const extent = isCodeToBlame ? 'fails on all its files' : 'fails on too many files to refuse them one by one';
+    throw new RunStopped(
+      `${context.job.name} ${extent}, so its code is likely to blame. On ${files}, ${found[0]!.cause} Nothing was changed.`,
+    );
+  }
+  // A bad lookup makes good files fail too.
+  const blamed = found.some(({ isLookup }) => isLookup) ? found.filter(({ isLookup }) => isLookup) : found;
+  return { ...last.poisoned, ...Object.fromEntries(blamed.map(({ id, cause }) => [id, cause])) };
 }

@@ -42,11 +42,11 @@ function batchesOf(keys: Iterable<string>, { partials }: Ledger): string[][] {
   return batches;
 }
 
-async function mergeOf(keys: readonly string[], { partials, holdings }: Ledger): Promise<PartialMerge> {
+async function mergeOf(keys: readonly string[], { partials, partitionIndex }: Ledger): Promise<PartialMerge> {
   const entries = keys.map((key) => [key, partials.get(key)!, partitionsIn(partials.get(key)!.partitions)] as const);
-  await holdings.load(entries.flatMap(([, , partitions]) => partitions));
+  await partitionIndex.load(entries.flatMap(([, , partitions]) => partitions));
   return entries.map(([key, { size, files }, partitions]) => {
-    const index = partitions.map((partition) => [partition, holdings.get(partition)?.partials[key]]);
+    const index = partitions.map((partition) => [partition, partitionIndex.get(partition)?.partials[key]]);
     return { key, size, files, partitions: Object.fromEntries(index.filter(([, bounds]) => bounds)) };
   });
 }

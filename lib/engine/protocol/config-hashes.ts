@@ -15,7 +15,7 @@ const READERS = 2;
 const REVISION = '$revision';
 
 /** What a run works under. */
-export interface Terms {
+export interface RunConfig {
   readonly settings: Settings;
   /** By source: signs all that decides what its mappers emit. */
   readonly mappings: Readonly<Record<string, string>>;
@@ -24,11 +24,12 @@ export interface Terms {
 }
 
 /** A refusal for what a file holds stands until its mapping changes. One for its circumstances, until they do too. */
-export const trialOf = ({ mappings, circumstances }: Terms, source: string, isCircumstantial = false): string =>
+export const trialOf = ({ mappings, circumstances }: RunConfig, source: string, isCircumstantial = false): string =>
   `${READERS}-${mappings[source]}${isCircumstantial ? `-${circumstances}` : ''}`;
 
 /** Its rows were made by another version of the job, under other settings, or before a rebuild. */
-export const isStale = ({ mappings }: Terms, { key, mapping }: Version): boolean => mapping !== mappings[sourceOf(key)];
+export const isStale = ({ mappings }: RunConfig, { key, mapping }: Version): boolean =>
+  mapping !== mappings[sourceOf(key)];
 
 function mappingOf(job: Job, root: Manifest, settings: Settings, source: string, version: string): string {
   const ofOthers = Object.keys(job.sources).flatMap((other) => (other === source ? [] : columnsSettingName(other)));
@@ -43,7 +44,7 @@ function mappingOf(job: Job, root: Manifest, settings: Settings, source: string,
 }
 
 /** Enters this run's job and settings in `root`. */
-export function adoptTerms(job: Job, root: Manifest, options: RunOptions, listing: readonly ListedFile[]): Terms {
+export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listing: readonly ListedFile[]): RunConfig {
   const defaults = withDefaults(job, {});
   const settings = withDefaults(job, { ...root.settings, ...options.settings });
   root.settings = unusual(job, settings, defaults);
@@ -75,7 +76,7 @@ export function adoptTerms(job: Job, root: Manifest, options: RunOptions, listin
 }
 
 /** The sources whose kept files cannot stay as they are without the user's word. */
-export const withStaleKept = (root: Manifest, { mappings }: Terms): string[] =>
+export const withStaleKept = (root: Manifest, { mappings }: RunConfig): string[] =>
   Object.entries(root.sources)
     .filter(([source, { kept, mapping }]) => kept > 0 && mapping !== mappings[source] && !root.taken.includes(mapping))
     .map(([source]) => source);
