@@ -5,15 +5,15 @@ import type { Emitter, PrepareContext } from './job';
 import { listInput } from './plan/listing';
 import { PinnedFile } from './protocol/input-file';
 import type { RunContext } from './protocol/run-context';
+import { policyOf } from './source-policy';
 import { keyOf, nameOf } from './state/files';
-import { isPureLookup } from './state/tables';
 
 /** The sources that are only lookups, straight from the input and without their bad records. No lake is touched. */
 export async function readLookups(
   context: Pick<RunContext, 'job' | 'sources'>,
   chosen: Settings,
 ): Promise<PrepareContext['lookup']> {
-  const sources = Object.entries(context.sources).filter(([source]) => isPureLookup(context.job, source));
+  const sources = Object.entries(context.sources).filter(([source]) => policyOf(context.job, source).isLoadedWhole);
   const records = new Map(sources.map(([source]) => [source, [] as Buffer[]]));
   for (const listed of (await listInput(Object.fromEntries(sources))).filter(({ size }) => size > 0)) {
     const source = context.job.sources[listed.source]!;

@@ -11,9 +11,10 @@ import { CHECKPOINTS_NAME, checkpointsFor, lengthFinder, type PrefixCheckpoints 
 import type { RunContext, TaskRef } from '../protocol/run-context';
 import type { Piece } from '../protocol/run-state';
 import { loadScratch, loadTask, receiptName, SMALL_READS, saveOnce } from '../protocol/scratch';
+import { policyOf } from '../source-policy';
 import { PartialWriter } from '../state/partials/partial-writer';
 import { asSentence, cutText } from '../state/rejects';
-import { isPureLookup, reducersOf } from '../state/tables';
+import { reducersOf } from '../state/tables';
 import { type EmitterOptions, FileEmitter } from './emitter';
 import { type MarkIndex, mapPiece, probePiece } from './map-piece';
 
@@ -40,7 +41,7 @@ async function loadHead(context: RunContext, piece: Piece, file: PinnedFile): Pr
   if (piece.archived) {
     throw new FetchFailed('archived', { cause: new ObjectUnreadable('it is archived. Restore it to have it read.') });
   }
-  if (isPureLookup(context.job, piece.source) && piece.size > MAX_LOOKUP_BYTES) {
+  if (policyOf(context.job, piece.source).isLoadedWhole && piece.size > MAX_LOOKUP_BYTES) {
     throw new Refusal(`it is larger than ${MAX_LOOKUP_BYTES / MIB} MiB, the limit for a lookup.`);
   }
   return piece.cut ? undefined : file.load(piece.size <= SMALL_FILE_BYTES ? piece.size : 0);

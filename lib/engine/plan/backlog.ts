@@ -4,8 +4,8 @@ import type { RunRecord } from '../protocol/run-record';
 import type { ListedFile } from '../protocol/run-state';
 import { findJson } from '../protocol/scratch';
 import { packShare } from '../protocol/shards';
+import { policyOf } from '../source-policy';
 import { recordKeysSince } from '../state/run-records';
-import { isPureLookup } from '../state/tables';
 import type { Comparison } from './compare';
 
 /** So few files or shards are not what a function died of, nor worth the requests that it takes to ask. */
@@ -55,10 +55,10 @@ export async function withinBacklog(
 ): Promise<ListedFile[]> {
   const { job, limits } = context;
   const files = [...toRead.filter((file) => changed.has(file)), ...toRead.filter((file) => !changed.has(file))];
-  const data = files.filter((file) => !isPureLookup(job, file.source));
+  const data = files.filter((file) => !policyOf(job, file.source).isLoadedWhole);
   const usual = fitting(data, shardBytes, { files: limits?.filesPerRun ?? data.length, shards: maxShards });
   // Only a stack has limits, and only there does a run outlive its function.
   const less = limits && (await afterDeaths(context, usual));
   const count = (less ? fitting(data, shardBytes, less) : usual).files;
-  return [...files.filter((file) => isPureLookup(job, file.source)), ...data.slice(0, count)];
+  return [...files.filter((file) => policyOf(job, file.source).isLoadedWhole), ...data.slice(0, count)];
 }

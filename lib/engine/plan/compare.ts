@@ -5,9 +5,9 @@ import { mayStartWith } from '../protocol/prefix-checkpoints';
 import type { RunContext, RunOptions } from '../protocol/run-context';
 import { countsFor, type RunRecord } from '../protocol/run-record';
 import type { Changes, ListedFile } from '../protocol/run-state';
+import { policyOf } from '../source-policy';
 import { type FileEntry, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
 import type { Ledger } from '../state/ledger';
-import { isPureLookup } from '../state/tables';
 
 /*
  * Size and ETag say which files need no reading, and nothing more. What became of a version that has left its
@@ -144,7 +144,7 @@ class Comparer {
 
   private stay(source: string, version: Version): void {
     const { staying, unchangedFrom } = this.found;
-    if (version.records === 0 || isPureLookup(this.context.job, source)) return;
+    if (version.records === 0 || !policyOf(this.context.job, source).isKnownByContent) return;
     staying.push(version);
     if (version.origin === this.origins[source]) return;
     const place = `${source}/${version.origin}`;

@@ -1,12 +1,12 @@
 import type { RunContext } from '../protocol/run-context';
 import type { ListedFile } from '../protocol/run-state';
 import { signature } from '../protocol/settings';
+import { policyOf } from '../source-policy';
 import { type FileEntry, type KeptVersion, nameIn, sourceOf, type Version, versionKey } from '../state/files';
 import { type Ledger, openLedger } from '../state/ledger';
 import type { Manifest } from '../state/manifest';
 import { NO_ENTRIES, PagedMap } from '../state/paged-map';
 import { type Page, Pages } from '../state/pages';
-import { isPureLookup } from '../state/tables';
 import { Renaming } from './renaming';
 
 /*
@@ -107,7 +107,7 @@ export async function followFolders(
   for (const [source, folder] of Object.entries(sources)) {
     const { store, include = [], exclude = [] } = folder;
     const view = signature([store.url, include, exclude]);
-    if (isPureLookup(job, source) || views[source] === view) continue;
+    if (!policyOf(job, source).isKnownByContent || views[source] === view) continue;
     views[source] = view;
     const isKnown = Object.hasOwn(manifest.sources, source);
     renamings.set(source, new Renaming(source, folder, manifest.origins, isKnown ? listing : []));

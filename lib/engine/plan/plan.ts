@@ -11,8 +11,8 @@ import { type MapRound, type Plan, type PlannedFile, stateName } from '../protoc
 import { saveOnce } from '../protocol/scratch';
 import { checkSettings, signature } from '../protocol/settings';
 import { cutShards } from '../protocol/shards';
+import { policyOf } from '../source-policy';
 import { openLedger, saveLedger } from '../state/ledger';
-import { isPureLookup } from '../state/tables';
 import { withinBacklog } from './backlog';
 import { baseOf } from './base';
 import { compare } from './compare';
@@ -53,7 +53,8 @@ export async function draftRun(
   const comparison = await compare(context, ledger, { config, options, record }, files);
   const { toRead, changed, leaving: _, staying: __, ...changes } = comparison;
   // A job that has no data at all is idle, not failed.
-  if (files.some(({ source, size }) => size > 0 && !isPureLookup(job, source))) checkLookupsListed(context, files);
+  if (files.some(({ source, size }) => size > 0 && policyOf(job, source).feedsTables))
+    checkLookupsListed(context, files);
   checkLookupSizes(context, files);
   await checkKeptFiles(ledger, config, options, comparison);
 

@@ -2,8 +2,8 @@ import { checkpointsFor, mayStartWith, type PrefixCheckpoints, SLOW_RENAME_MS } 
 import { placeOf } from '../protocol/rotation-names';
 import type { RunContext } from '../protocol/run-context';
 import type { ListedFile, UnchangedFile } from '../protocol/run-state';
+import { policyOf } from '../source-policy';
 import { inSource, keyOf, lengthOfVersion, nameOf, printOf, printsOf, sourceOf, type Version } from '../state/files';
-import { isPureLookup } from '../state/tables';
 import type { Comparison } from './compare';
 
 /** A new file is compared with this many of the latest, and with its run's others if they are as few, to tell of overlaps. */
@@ -44,8 +44,8 @@ export function planPrefixSearch(
 ): PrefixSearch {
   const since = now().getTime() - SLOW_RENAME_MS;
   const isRecent = ({ acceptedAt }: Version): boolean => acceptedAt > since;
-  const data = toRead.filter(({ source }) => !isPureLookup(job, source));
-  const left = leaving.filter(({ key }) => !isPureLookup(job, sourceOf(key)));
+  const data = toRead.filter(({ source }) => policyOf(job, source).isKnownByContent);
+  const left = leaving.filter(({ key }) => policyOf(job, sourceOf(key)).isKnownByContent);
   const { equal, longer } = suspects(
     left.filter((version) => version.records > 0 && !('why' in version)),
     staying.filter(isRecent),

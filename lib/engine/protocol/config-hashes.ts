@@ -1,9 +1,10 @@
 import { BadUsage, RunStopped } from '../../errors';
 import { columnsSettingName, type Settings } from '../../setting';
 import type { Job } from '../job';
+import { policyOf } from '../source-policy';
 import { sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
-import { isPureLookup, tablesOf } from '../state/tables';
+import { tablesOf } from '../state/tables';
 import type { RunContext, RunOptions } from './run-context';
 import type { ListedFile } from './run-state';
 import { signature, unusual, withDefaults } from './settings';
@@ -37,7 +38,7 @@ function mappingOf(job: Job, root: Manifest, settings: Settings, source: string,
     ([name]) => !ofOthers.includes(name),
   );
   // A stated version is the user's word for `map`. A lookup is always there to be read, so it follows every edit.
-  if (isPureLookup(job, source) && job.revision !== undefined && job.revision !== root.baseline[REVISION]) {
+  if (policyOf(job, source).followsRevision && job.revision !== undefined && job.revision !== root.baseline[REVISION]) {
     chosen.push([REVISION, job.revision]);
   }
   return signature([version, Object.fromEntries(chosen), root.rebuilds]);
@@ -70,7 +71,7 @@ export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listi
   const reduceSide = unusual(job, settings, root.baseline, 'reduce');
   const revision = job.revision === undefined ? [] : [job.revision];
   root.reducing = signature([job.version, tablesOf(job), reduceSide, root.rebuilds, ...revision]);
-  const lookups = listing.filter(({ source }) => isPureLookup(job, source)).map(({ etag }) => etag);
+  const lookups = listing.filter(({ source }) => policyOf(job, source).isLoadedWhole).map(({ etag }) => etag);
   const circumstances = signature([root.reducing, lookups, settings['on-overwrite'], options.mirrorDeletes === true]);
   return { settings, mappings, circumstances };
 }

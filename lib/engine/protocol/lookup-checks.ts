@@ -1,8 +1,8 @@
 import { RunStopped } from '../../errors';
 import { FULL_LIMITS, type Limits, MIB, orMoreMemory } from '../limits';
+import { policyOf } from '../source-policy';
 import type { Ledger } from '../state/ledger';
 import { bytesOf, type Segment } from '../state/partials/read-blocks';
-import { isPureLookup } from '../state/tables';
 import type { RunContext } from './run-context';
 import type { RunRecord } from './run-record';
 import type { ListedFile } from './run-state';
@@ -50,7 +50,7 @@ function checkSizes(bytesBySource: ReadonlyMap<string, number>, limits: Limits, 
 export function checkLookupSizes({ job, limits = FULL_LIMITS }: RunContext, listing: readonly ListedFile[]): void {
   const totals = new Map<string, number>();
   for (const { source, size } of listing) {
-    if (size <= FULL_LIMITS.lookupBytes && isPureLookup(job, source))
+    if (size <= FULL_LIMITS.lookupBytes && policyOf(job, source).isLoadedWhole)
       totals.set(source, (totals.get(source) ?? 0) + size);
   }
   checkSizes(totals, limits, 'lookupBytes');

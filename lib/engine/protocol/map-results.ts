@@ -1,6 +1,6 @@
+import { policyOf } from '../source-policy';
 import { keyOf } from '../state/files';
 import type { WrittenPartial } from '../state/partials/partial-writer';
-import { isPureLookup } from '../state/tables';
 import { type MapReceipt, mapTaskName, type Outcome } from './map-tasks';
 import type { RunContext } from './run-context';
 import type { RunRecord } from './run-record';
@@ -68,10 +68,10 @@ export async function gatherResults(
 }
 
 function countShard({ job }: RunContext, record: RunRecord, shard: Shard, bytesRead: number): void {
-  if (isPureLookup(job, shard[0]!.source)) {
-    record.lookups.bytesRead += bytesRead;
-  } else {
+  if (policyOf(job, shard[0]!.source).feedsTables) {
     record.inputBytesRead += bytesRead;
     record.shards++;
+  } else {
+    record.lookups.bytesRead += bytesRead;
   }
 }

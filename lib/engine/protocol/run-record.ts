@@ -1,6 +1,6 @@
 import type { Job } from '../job';
+import { policyOf } from '../source-policy';
 import { sourceOf } from '../state/files';
-import { isPureLookup } from '../state/tables';
 
 export interface RecordCounts {
   read: number;
@@ -119,7 +119,7 @@ export function warn(record: RunRecord, warning: string): void {
 
 /** Where the file of this key or name is counted. */
 export const countsFor = (job: Job, record: RunRecord, key: string): FileCounts =>
-  isPureLookup(job, sourceOf(key)) ? record.lookups.files : record.files;
+  policyOf(job, sourceOf(key)).feedsTables ? record.files : record.lookups.files;
 
 export const NAMES_IN_MESSAGE = 5;
 

@@ -3,8 +3,8 @@ import pMap from 'p-map';
 import { openingOf } from '../../formats/fingerprint/opening';
 import { forSource, type Settings } from '../../setting';
 import { ObjectChanged, ObjectUnreadable } from '../../storage/object-store';
+import { policyOf } from '../source-policy';
 import { nameOf } from '../state/files';
-import { isPureLookup } from '../state/tables';
 import { FetchFailed, PinnedFile } from './input-file';
 import type { RunContext } from './run-context';
 import type { RunRecord } from './run-record';
@@ -69,7 +69,7 @@ export async function cutShards(
   const { shardBytes } = cutting;
   const large = files.filter(
     ({ size, archived, isProbe, source }) =>
-      size > shardBytes && !archived && !isProbe && !isPureLookup(context.job, source),
+      size > shardBytes && !archived && !isProbe && policyOf(context.job, source).mayBeCut,
   );
   const cut = async (file: PlannedFile): Promise<[PlannedFile, Piece[] | undefined]> => [
     file,

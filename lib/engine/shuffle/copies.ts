@@ -1,7 +1,7 @@
 import type { UnchangedFile } from '../protocol/run-state';
+import { policyOf } from '../source-policy';
 import { inSource, printOf, sourceOf } from '../state/files';
 import { idKey } from '../state/manifest';
-import { isPureLookup } from '../state/tables';
 import type { Books, Move } from './books';
 import type { Departure } from './identity';
 import type { Arrival } from './verdicts';
@@ -28,7 +28,7 @@ async function indexContents(
       (from === 'live') !== (to === 'live') &&
       version.fingerprint &&
       version.records > 0 &&
-      !isPureLookup(context.job, sourceOf(version.key)),
+      policyOf(context.job, sourceOf(version.key)).isKnownByContent,
   );
   await contents.load(counted.map(({ version }) => inSource(version.key, version.fingerprint!)));
   const copies: [copy: string, originalId: number][] = [];
@@ -66,7 +66,7 @@ export async function tellOfCopies(
   const told = await indexContents(books, moves, reread);
   if (!plan.hasMarks && longer.length === 0) return;
   const counted = arrivals.filter(
-    ({ name, version }) => version && version.records > 0 && !isPureLookup(context.job, sourceOf(name)),
+    ({ name, version }) => version && version.records > 0 && policyOf(context.job, sourceOf(name)).isKnownByContent,
   );
   // By print: a file whose rows include those of that content.
   const holders = new Map([

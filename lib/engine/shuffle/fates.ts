@@ -1,7 +1,8 @@
 import { someOf } from '../protocol/run-record';
+import { policyOf } from '../source-policy';
 import { type KeptVersion, nameOf, RESTORABLE_DAYS, sourceOf, type Version, versionKey } from '../state/files';
 import { partitionsIn } from '../state/partition-set';
-import { isPureLookup, lookupId, splitPartitionId } from '../state/tables';
+import { lookupId, splitPartitionId } from '../state/tables';
 import { type Books, remove } from './books';
 import { type Departure, isKept } from './identity';
 import type { Rotations } from './rotation';
@@ -62,7 +63,7 @@ export class Fates {
     const source = sourceOf(name);
     // The job may no longer have the source, and then only the file's entries can tell that it was a lookup.
     const isLookup = Object.hasOwn(context.job.sources, source)
-      ? isPureLookup(context.job, source)
+      ? policyOf(context.job, source).mirrorsFolder
       : version.partitions.split(' ').includes(lookupId(source));
     if (isLookup) notices.add('that have left a lookup', () => `${version.key} is gone, and has left its lookup.`);
     if (isLookup || plan.options.forget?.some((key) => nameOf(key) === name)) remove(this.books, version);
@@ -71,7 +72,7 @@ export class Fates {
 
   private displace(name: string, version: Version, arrival: Arrival): void {
     const { context, plan } = this.books;
-    const isLookup = isPureLookup(context.job, sourceOf(name));
+    const isLookup = policyOf(context.job, sourceOf(name)).mirrorsFolder;
     if (!isLookup && this.rotations.pushedOff(name)) {
       this.keep(name, version, 'rotated');
     } else if (!isLookup && plan.terms.settings['on-overwrite'] === 'keep') {

@@ -3,8 +3,8 @@ import { SLOW_RENAME_MS } from '../protocol/prefix-checkpoints';
 import { addsNumber } from '../protocol/rotation-names';
 import type { RunContext } from '../protocol/run-context';
 import type { UnchangedFile } from '../protocol/run-state';
+import { policyOf } from '../source-policy';
 import { inSource, type KeptVersion, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
-import { isPureLookup } from '../state/tables';
 import type { Arrival } from './verdicts';
 
 /* A file is known by its content: a version that turns up in another file, whole and at its start, has become that file. */
@@ -159,6 +159,6 @@ export class Identity {
   }
 
   private isData(name: string): boolean {
-    return !isPureLookup(this.context.job, sourceOf(name));
+    return policyOf(this.context.job, sourceOf(name)).isKnownByContent;
   }
 }

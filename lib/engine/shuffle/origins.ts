@@ -2,10 +2,10 @@ import { addTo } from '../groups';
 import { originsOf } from '../protocol/config-hashes';
 import type { RunContext } from '../protocol/run-context';
 import type { Plan } from '../protocol/run-state';
+import { policyOf } from '../source-policy';
 import { originNow } from '../state/addresses';
 import { keyOf, pathOf, printOf, sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
-import { isPureLookup } from '../state/tables';
 import type { Books } from './books';
 import { type Departure, isKept } from './identity';
 import { type Arrival, refusalOf } from './verdicts';
@@ -49,14 +49,14 @@ async function mixUps(
 ): Promise<Departure[]> {
   const here = originsOf(context);
   for (const [source, origin] of Object.entries(here)) {
-    if (isPureLookup(context.job, source) || 'url' in (root.origins[origin] ?? {})) continue;
+    if (!policyOf(context.job, source).isKnownByContent || 'url' in (root.origins[origin] ?? {})) continue;
     root.origins[origin] = { url: context.sources[source]!.store.url };
   }
   const foreign = new Map<string, Departure[]>();
   for (const departure of departures) {
     const source = sourceOf(departure.name);
     const origin = originNow(root, departure.version.origin);
-    if (source in here && origin !== here[source] && !isPureLookup(context.job, source))
+    if (source in here && origin !== here[source] && policyOf(context.job, source).isKnownByContent)
       addTo(foreign, `${source}/${origin}`, departure);
   }
   const prints = new Set(foreign.size > 0 ? [...arrivals.values()].flatMap((arrival) => arrival.prints) : []);

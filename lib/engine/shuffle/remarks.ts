@@ -1,7 +1,7 @@
 import { addRecords, MAX_LISTED, type RunRecord } from '../protocol/run-record';
 import { signature } from '../protocol/settings';
+import { policyOf } from '../source-policy';
 import { lastDayIn, type PartitionSet } from '../state/partition-set';
-import { isPureLookup } from '../state/tables';
 import type { Books } from './books';
 import { type Arrival, recordsOf } from './verdicts';
 
@@ -22,7 +22,7 @@ export function remarkOn({ context, ledger: { root }, record, notices }: Books, 
     const { source } = file;
     const { key, partitions } = version;
     const records = recordsOf(pieces);
-    addRecords(isPureLookup(context.job, source) ? record.lookups.records : record.records, records);
+    addRecords(!policyOf(context.job, source).feedsTables ? record.lookups.records : record.records, records);
     const { dialect } = pieces[0]!;
     const kind = dialects.get(`${source}/${dialect}`) ?? { source, dialect, files: 0, example: key };
     dialects.set(`${source}/${dialect}`, kind);

@@ -23,9 +23,3 @@ export const lookupId = (source: string): PartitionId => partitionId(LOOKUP, sou
 
 export const splitPartitionId = (id: PartitionId): [reducer: string, value: string] =>
   id.split('/') as [string, string];
-
-/** Whether a source is a lookup and nothing else. */
-export function isPureLookup(job: Job, source: string): boolean {
-  const lookup = job.sources[source]?.lookup;
-  return lookup !== undefined && !lookup.feedsTables;
-}

@@ -2,8 +2,9 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { chooseJob, jobOf } from '../../../lib/definitions/loading/job-choice';
 import type { LeaderContext, RunOptions } from '../../../lib/engine/protocol/run-context';
+import { policyOf } from '../../../lib/engine/source-policy';
 import { runId, startOf } from '../../../lib/engine/state/layout';
-import { isPureLookup, tablesOf } from '../../../lib/engine/state/tables';
+import { tablesOf } from '../../../lib/engine/state/tables';
 import type { ObjectStore } from '../../../lib/storage/object-store';
 import { LocalRun } from '../local-run';
 import { ledgerOf, treeOf } from '../plays';
@@ -52,7 +53,7 @@ export class StoredJob {
   }
 
   isLookup(key: string) {
-    return isPureLookup(this.local.job, key.split('/')[0]!);
+    return policyOf(this.local.job, key.split('/')[0]!).mirrorsFolder;
   }
 
   /** Deletes all of the input but the lookups. */
