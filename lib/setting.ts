@@ -40,16 +40,10 @@ export function wholeNumber(
   };
 }
 
-/** No setting can have this name. */
-const SOURCE = '$source';
-
-/** What a format is given, so that it can tell which source it is reading. */
-export const forSource = (settings: Settings, source: string): Settings => ({ ...settings, [SOURCE]: source });
-
 export const columnsSettingName = (source: string): string => `${source}.columns`;
 
-/** The setting that says where the fields of the source that is being read are. Its value is empty unless it was set. */
-export function columnsSetting(settings: Settings): { name: string; value: string } {
-  const name = columnsSettingName(settings[SOURCE] ?? 'rows');
+/** The setting that says where a source's fields are. Its value is empty unless it was set. */
+export function columnsSetting(settings: Settings, source: string): { name: string; value: string } {
+  const name = columnsSettingName(source);
   return { name, value: settings[name] ?? '' };
 }

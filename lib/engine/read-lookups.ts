@@ -1,6 +1,6 @@
 import { RunStopped } from '../errors';
 import { Refusal } from '../formats/format';
-import { forSource, type Settings } from '../setting';
+import type { Settings } from '../setting';
 import type { Emitter, PrepareContext } from './job';
 import { listInput } from './plan/listing';
 import { PinnedFile } from './protocol/input-file';
@@ -11,19 +11,18 @@ import { keyOf, nameOf } from './state/files';
 /** The sources that are only lookups, straight from the input and without their bad records. No lake is touched. */
 export async function readLookups(
   context: Pick<RunContext, 'job' | 'sources'>,
-  chosen: Settings,
+  settings: Settings,
 ): Promise<PrepareContext['lookup']> {
   const sources = Object.entries(context.sources).filter(([source]) => policyOf(context.job, source).isLoadedWhole);
   const records = new Map(sources.map(([source]) => [source, [] as Buffer[]]));
   for (const listed of (await listInput(Object.fromEntries(sources))).filter(({ size }) => size > 0)) {
     const source = context.job.sources[listed.source]!;
-    const settings = forSource(chosen, listed.source);
     const file = new PinnedFile(context, listed);
     const lookup: Emitter['lookup'] = (bytes, start, end) =>
       records.get(listed.source)!.push(Buffer.from(bytes.subarray(start, end)));
     try {
       const handler = source.map({ path: nameOf(listed.path), settings, emit: { lookup } as Emitter });
-      const dialect = source.format.detect(await file.load(), file, settings);
+      const dialect = await source.format.detect(await file.load(), file, settings);
       const ignore = (): void => undefined;
       const log = { accepted: 0, skipped: 0, reject: ignore, warn: ignore, warnOnce: ignore };
       await source.format.read({ file, range: { startByte: 0, endByte: file.size }, dialect, settings }, handler, log);

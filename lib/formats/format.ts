@@ -2,20 +2,28 @@ import { Reject } from '../schema/reject';
 import type { Settings } from '../setting';
 import type { ByteRange, Chunks } from '../storage/object-store';
 
-/** A file's dialect comes from this many of its first bytes. */
+/** A file's head is this many of its first bytes. A text format finds its dialect there. */
 export const HEAD_BYTES = 64 * 1024;
 
-export interface InputFile {
+export interface FileInfo {
+  /** The name of the job's source that the file belongs to. */
+  readonly source: string;
   /** The path below its source. */
   readonly path: string;
   readonly size: number;
+}
+
+export interface InputFile extends FileInfo {
+  /** The bytes as stored. A format may read any ranges, in any order, and several at once. */
   read(range: ByteRange): Chunks;
 }
 
 /** How one file was saved. Plain JSON, because the planner hands it to every shard of the file. */
 export interface Dialect {
-  /** Whether a shard may start anywhere in the file. */
+  /** Whether the file may be split between shards. */
   readonly cuttable: boolean;
+  /** The only offsets at which it may be split, in ascending order, such as the starts of row groups. Default: any. */
+  readonly cutPoints?: readonly number[];
   /** For the run record: "gzip, UTF-8, tab-separated, no header". */
   readonly summary: string;
   /** What the user should know of a file that is read this way, as for `RecordLog.warn`. */
@@ -55,8 +63,11 @@ export interface RecordLog {
 export interface Format<Handler, D extends Dialect = Dialect> {
   /** For `shardlake jobs`: "JSON lines". */
   readonly summary: string;
-  /** `head` is the file's first `HEAD_BYTES` as stored, or all of a smaller file. Throws `Refusal`. */
-  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): D;
+  /**
+   * `head` is the file's first `HEAD_BYTES` as stored, or all of a smaller file. A format that needs more, such as
+   * a footer, reads it from `file`. Throws `Refusal`.
+   */
+  detect(head: Buffer, file: InputFile, settings: Settings): D | Promise<D>;
   /** A format that has this gives its source the setting `<source>.columns`. Answers as `Setting.expected` does. */
   checkColumns?(value: string): string | undefined;
   /** Throws `Refusal` or `Uncuttable`, and lets errors of `file.read` pass unchanged. */

@@ -1,5 +1,5 @@
 import type { Settings } from '../setting';
-import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from './format';
+import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from './format';
 import { decodeLossy, decodeText } from './text/encoding';
 import { readLines } from './text/lines';
 import { detectText, type TextDialect } from './text/text-file';
@@ -8,8 +8,7 @@ import { detectText, type TextDialect } from './text/text-file';
 export const textLines = (): Format<RecordHandler<string>, TextDialect> => ({
   summary: 'lines of text',
 
-  detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect =>
-    detectText(head, file, settings).dialect,
+  detect: (head: Buffer, file: FileInfo, settings: Settings): TextDialect => detectText(head, file, settings).dialect,
 
   read(shard: FileShard<TextDialect>, handler: RecordHandler<string>, log: RecordLog): Promise<void> {
     const { encoding } = shard.dialect;

@@ -95,7 +95,7 @@ export async function dialectOf(
   const looksLike = choices.format ?? startOf(head, file, choices.settings).format;
   // Delimited text is what is left when a file looks like nothing else, as one with a few bad lines may.
   if (looksLike !== format && looksLike !== 'csv') throw new Refusal(`it looks like ${looksLike}, not ${format}.`);
-  const dialect = fields.detect(head, file, choices.settings) as TextDialect;
+  const dialect = (await fields.detect(head, file, choices.settings)) as TextDialect;
   if (header.length > 0 && placesOf((dialect as CsvDialect).names, header).every((place) => place < 0)) {
     throw new Refusal('its header has none of the names that the other files have.');
   }

@@ -16,7 +16,7 @@ async function firstRow(file: InputFile, head: Buffer, settings: Settings, wante
   const record = ({ fields }: FieldRecord): undefined => {
     row ??= fields.map((field) => field?.text.trim() ?? '');
   };
-  const dialect = format.detect(head, file, settings);
+  const dialect = await format.detect(head, file, settings);
   await sampleFile(
     { format, file, dialect, settings, hasLandmarks: false, open: () => [{ record }, logOf()] },
     FIRST_BYTES,
@@ -44,7 +44,7 @@ export async function wantedOf(
   settings: Settings,
   hasHeader?: boolean,
 ): Promise<Wanted> {
-  const { names, hasHeader: seemsTo } = csvFields().detect(head, file, settings);
+  const { names, hasHeader: seemsTo } = await csvFields().detect(head, file, settings);
   if (hasHeader === false) return byPlace(names.length);
   const wanted = seemsTo ? byName(names) : byPlace(names.length);
   const row = await firstRow(file, head, settings, wanted);

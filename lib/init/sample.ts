@@ -98,7 +98,7 @@ async function readStart(sample: FileSample, limitBytes: number): Promise<Covera
       at += chunk.length;
     }
   }
-  const file = { path: sample.file.path, size: ENDLESS, read };
+  const file = { ...sample.file, size: ENDLESS, read };
   const isAll = await readStretch(sample, file, { startByte: 0, endByte: ENDLESS });
   return { extent: isAll ? 'all' : 'start', share: share() };
 }
@@ -127,7 +127,7 @@ function readHeld(sample: FileSample, { startByte: first, bytes }: Held, size: n
   }
   // A reader looks at the character before its range.
   const range = { startByte: first === 0 ? 0 : first + 2, endByte: last };
-  return readStretch(sample, { path: sample.file.path, size, read }, range);
+  return readStretch(sample, { ...sample.file, size, read }, range);
 }
 
 /** Holds every chunk, and whenever that outgrows the budget lets every other one go. The last is always kept. */

@@ -12,6 +12,7 @@ export interface ReadOptions {
 
 /** Serves its chunks from one buffer, which it spoils between them, so that a reader that keeps one is caught. */
 export class MemoryFile implements InputFile {
+  readonly source = 'rows';
   readonly size: number;
   readonly requests: ByteRange[] = [];
 
@@ -63,7 +64,7 @@ export async function readFile<Handler, Output>(
 ) {
   const bytes = Buffer.from(content);
   const file = new MemoryFile(bytes, chunkBytes, path);
-  const dialect = JSON.parse(JSON.stringify(format.detect(bytes.subarray(0, HEAD_BYTES), file, settings)));
+  const dialect = JSON.parse(JSON.stringify(await format.detect(bytes.subarray(0, HEAD_BYTES), file, settings)));
   const readBy = async (step: number) => {
     const { output, handler } = start();
     const log = new Log();

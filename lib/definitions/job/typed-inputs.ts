@@ -36,7 +36,7 @@ function picking(format: FieldFormat, fields: readonly DeclaredField[]): Format<
     detect: format.detect,
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, columns),
     read(shard: FileShard, handler: RecordHandler<object>, log: RecordLog): Promise<void> {
-      const chosen = chosenColumns(columnsSetting(shard.settings).value);
+      const chosen = chosenColumns(columnsSetting(shard.settings, shard.file.source).value);
       const picker = new FieldPicker(
         columns.map(({ name }, column) => ({ column, sources: chosen.get(name) ?? [name] })),
       );

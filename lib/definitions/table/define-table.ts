@@ -14,7 +14,7 @@ import { tableSource } from './map/source';
 import { reduceKeyed } from './reduce/keyed';
 import { reducePlain } from './reduce/plain';
 import { reportsOf } from './reports';
-import { onlyAddsNullable, type Table, tableOf, versionOf } from './table';
+import { onlyAddsNullable, TABLE_SOURCE, type Table, tableOf, versionOf } from './table';
 
 /** Those whose default a definition may change. */
 export const tableSettings: Readonly<Record<string, Setting>> = {
@@ -44,7 +44,7 @@ function jobOf(table: Table): Job {
       ]),
     ),
     landing: { format, isKeyed: table.key.length > 0 },
-    sources: { rows: tableSource(table) },
+    sources: { [TABLE_SOURCE]: tableSource(table) },
     reducers: {
       [REDUCER]: {
         partitionKey: table.day ? 'dt' : 'bucket',

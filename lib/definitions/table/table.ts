@@ -89,3 +89,6 @@ export function onlyAddsNullable(earlier: string, version: string): boolean {
   const [before, now] = [new Set(earlier.split(' ')), new Set(version.split(' '))];
   return [...before].every((part) => now.has(part)) && [...now].every((part) => before.has(part) || part.endsWith('?'));
 }
+
+/** The name of a table's only source. */
+export const TABLE_SOURCE = 'rows';

@@ -12,6 +12,7 @@ let digester: Digester | undefined;
 
 /** A file that digests a range of its content as a format reads it, so that nothing is fetched or unpacked twice. */
 export class DigestedFile implements InputFile, Unpacking {
+  readonly source: string;
   readonly path: string;
   readonly size: number;
   private digest: Digest = NO_BYTES;
@@ -28,6 +29,7 @@ export class DigestedFile implements InputFile, Unpacking {
     { startByte, endByte }: ByteRange,
     marks: readonly number[],
   ) {
+    this.source = file.source;
     this.path = file.path;
     this.size = file.size;
     this.next = startByte;

@@ -52,7 +52,7 @@ export async function mapPiece(
   const { cut, size } = piece;
   const source = context.job.sources[piece.source]!;
   const handler = source.map({ path: nameOf(piece.path), settings, emit });
-  const dialect = cut?.dialect ?? source.format.detect(head!, file, settings);
+  const dialect = cut?.dialect ?? (await source.format.detect(head!, file, settings));
   const range = cut?.range ?? { startByte: 0, endByte: size };
   const needsStart = range.startByte === 0 && marks.heads.length > 0;
   const start = head ? unpackedHead(head, size) : needsStart ? await file.load() : undefined;

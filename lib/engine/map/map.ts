@@ -1,6 +1,5 @@
 import { messageOf, RunStopped } from '../../errors';
 import { Refusal, Uncuttable } from '../../formats/format';
-import { forSource } from '../../setting';
 import { ObjectChanged, ObjectUnreadable } from '../../storage/object-store';
 import { readAhead } from '../../storage/read-ahead';
 import { Combiner } from '../entries/combiner';
@@ -53,7 +52,7 @@ async function loadMarks(context: RunContext, { hasMarks }: MapTask): Promise<Ma
 }
 
 async function mapShard(context: RunContext, task: MapTask, partial: PartialWriter): Promise<MapReceipt> {
-  const reading = { settings: forSource(task.settings, task.shard[0]!.source), marks: await loadMarks(context, task) };
+  const reading = { settings: task.settings, marks: await loadMarks(context, task) };
   const combiner = idleCombiner ?? new Combiner();
   idleCombiner = undefined;
   const emitting: EmitterOptions = {

@@ -12,6 +12,7 @@ export class FetchFailed extends Error {
 
 /** One version of an input file. Every read is counted, and pinned to its ETag unless the file is growing. */
 export class PinnedFile implements InputFile {
+  readonly source: string;
   readonly path: string;
   readonly size: number;
   bytesRead = 0;
@@ -22,6 +23,7 @@ export class PinnedFile implements InputFile {
     private readonly context: Pick<RunContext, 'sources'>,
     private readonly listed: ListedFile & Pick<PlannedFile, 'isGrowing'>,
   ) {
+    this.source = listed.source;
     this.path = listed.path;
     this.size = listed.size;
   }

@@ -1,7 +1,8 @@
 import { crc32 } from 'node:zlib';
 import pMap from 'p-map';
 import { openingOf } from '../../formats/fingerprint/opening';
-import { forSource, type Settings } from '../../setting';
+import type { Dialect } from '../../formats/format';
+import type { Settings } from '../../setting';
 import { ObjectChanged, ObjectUnreadable } from '../../storage/object-store';
 import { policyOf } from '../source-policy';
 import { nameOf } from '../state/files';
@@ -32,27 +33,32 @@ export interface Cutting {
   readonly record: RunRecord;
 }
 
+/** A shard ends after `shardBytes`, or at the first cut point from there on. */
+function shardStarts(size: number, shardBytes: number, { cutPoints }: Dialect): number[] {
+  if (!cutPoints) return Array.from({ length: Math.ceil(size / shardBytes) }, (_, index) => index * shardBytes);
+  const starts = [0];
+  for (const point of cutPoints) if (point >= starts.at(-1)! + shardBytes && point < size) starts.push(point);
+  return starts;
+}
+
 /** Undefined if the file cannot be cut. Whatever is wrong with it, its mapper will meet and report. */
 async function cutFile(context: RunContext, cutting: Cutting, file: PlannedFile): Promise<Piece[] | undefined> {
-  const { shardBytes } = cutting;
+  const pinned = new PinnedFile(context, file);
   try {
-    const head = await new PinnedFile(context, file).load();
-    cutting.record.inputBytesRead += head.length;
-    const dialect = context.job.sources[file.source]!.format.detect(
-      head,
-      file,
-      forSource(cutting.settings, file.source),
-    );
+    const head = await pinned.load();
+    const dialect = await context.job.sources[file.source]!.format.detect(head, pinned, cutting.settings);
     if (!dialect.cuttable) return undefined;
     const [headChecksum, opening] = [crc32(head), openingOf(head)];
-    return Array.from({ length: Math.ceil(file.size / shardBytes) }, (_, index): Piece => {
-      const range = { startByte: index * shardBytes, endByte: Math.min((index + 1) * shardBytes, file.size) };
+    return shardStarts(file.size, cutting.shardBytes, dialect).map((startByte, index, starts): Piece => {
+      const range = { startByte, endByte: starts[index + 1] ?? file.size };
       return { ...file, cut: { range, dialect, headChecksum, opening } };
     });
   } catch (error) {
     if (!(error instanceof FetchFailed)) return undefined;
     if (error.cause instanceof ObjectChanged || error.cause instanceof ObjectUnreadable) return undefined;
     throw error.cause;
+  } finally {
+    cutting.record.inputBytesRead += pinned.bytesRead;
   }
 }
 

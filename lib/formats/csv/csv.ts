@@ -3,9 +3,9 @@ import type { Settings } from '../../setting';
 import type { Wanted } from '../fields/wanted';
 import {
   deliver,
+  type FileInfo,
   type FileShard,
   type Format,
-  type InputFile,
   type RecordHandler,
   type RecordLog,
   Uncuttable,
@@ -147,7 +147,7 @@ class CsvReader implements LineHandler {
 export const csvFields = (wanted?: (settings: Settings) => Wanted): Format<CsvHandler, CsvDialect> => ({
   summary: 'delimited text',
 
-  detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): CsvDialect =>
+  detect: (head: Buffer, file: FileInfo, settings: Settings): CsvDialect =>
     detectCsv(detectText(head, file, settings), settings, wanted?.(settings)),
 
   async read(shard: FileShard<CsvDialect>, handler: CsvHandler, log: RecordLog): Promise<void> {

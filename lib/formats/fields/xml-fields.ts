@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { deliver, type FileShard, type InputFile, type RecordHandler, type RecordLog } from '../format';
+import { deliver, type FileInfo, type FileShard, type RecordHandler, type RecordLog } from '../format';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
 import { type Field, type FieldFormat, type FieldRecord, jsonOf } from '../records';
 import { detectXml, type XmlDialect } from '../xml/detect-xml';
@@ -112,8 +112,7 @@ export function xmlFields(records: string): FieldFormat {
   return {
     summary: `XML: <${records}> elements`,
 
-    detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): XmlDialect =>
-      detectXml(finder, head, file, settings),
+    detect: (head: Buffer, file: FileInfo, settings: Settings): XmlDialect => detectXml(finder, head, file, settings),
 
     read: (shard: FileShard<XmlDialect>, handler: RecordHandler<FieldRecord>, log: RecordLog): Promise<void> =>
       new XmlReader(shard, { records: finder, parser: new ElementParser() }, (record, byteOffset, text) =>

@@ -1,6 +1,6 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import type { FileShard, InputFile, RecordLog } from '../format';
+import type { FileInfo, FileShard, RecordLog } from '../format';
 import { CR, LF } from '../text/bytes';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
@@ -52,12 +52,8 @@ export function jsonDialect(text: TextHead, settings: Settings, records?: string
   };
 }
 
-export const detectJson = (
-  head: Buffer,
-  file: Pick<InputFile, 'path' | 'size'>,
-  settings: Settings,
-  records?: string,
-): JsonDialect => jsonDialect(detectText(head, file, settings), settings, records);
+export const detectJson = (head: Buffer, file: FileInfo, settings: Settings, records?: string): JsonDialect =>
+  jsonDialect(detectText(head, file, settings), settings, records);
 
 /** The good records that a file's head holds whole. */
 export function sampleRecords({ bytes }: TextHead, dialect: JsonDialect): JsonObject[] {

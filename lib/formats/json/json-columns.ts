@@ -1,7 +1,7 @@
 import { Reject } from '../../schema/reject';
 import { columnsSetting, type Settings } from '../../setting';
 import { type ColumnName, chosenColumns, spelledColumn } from '../chosen-columns';
-import type { InputFile } from '../format';
+import type { FileInfo } from '../format';
 import { detectText } from '../text/text-file';
 import { type JsonDialect, jsonDialect, sampleRecords } from './detect-json';
 import { type JsonPath, jsonPath } from './json-path';
@@ -36,15 +36,10 @@ function has(record: JsonObject, path: JsonPath): boolean {
 }
 
 /** A dialect that says where `<source>.columns` has put each field, and warns of a column that is not there. */
-export function detectWithColumns(
-  head: Buffer,
-  file: Pick<InputFile, 'path' | 'size'>,
-  settings: Settings,
-  records?: string,
-): JsonDialect {
+export function detectWithColumns(head: Buffer, file: FileInfo, settings: Settings, records?: string): JsonDialect {
   const text = detectText(head, file, settings);
   const dialect = jsonDialect(text, settings, records);
-  const { name, value } = columnsSetting(settings);
+  const { name, value } = columnsSetting(settings, file.source);
   if (value === '') return dialect;
   const sample = sampleRecords(text, dialect);
   const summary = [dialect.summary];

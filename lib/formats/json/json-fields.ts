@@ -70,7 +70,7 @@ export function jsonFields<Name extends string>(
     ...json(),
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, fields),
     read(shard: FileShard<JsonDialect>, handler: RecordHandler<JsonFields<Name>>, log: RecordLog): Promise<void> {
-      const { value } = columnsSetting(shard.settings);
+      const { value } = columnsSetting(shard.settings, shard.file.source);
       if (latest?.value !== value) latest = { value, set: new FieldSet(names, chosenColumns(value)) };
       return readFields(latest.set, shard, handler, log);
     },

@@ -1,6 +1,6 @@
 import { columnsSetting, type Settings } from '../../setting';
 import { checkChosenColumns, chosenColumns } from '../chosen-columns';
-import type { FileShard, Format, InputFile, RecordHandler, RecordLog } from '../format';
+import type { FileInfo, FileShard, Format, RecordHandler, RecordLog } from '../format';
 import { trustsUtf8 } from '../text/encoding';
 import { detectJson, type JsonDialect } from './detect-json';
 import { columnsPath, detectWithColumns } from './json-columns';
@@ -39,8 +39,8 @@ export function readObjects(
 }
 
 /** Gives each object the fields that `<source>.columns` names, beside its own. */
-function withColumns(handler: RecordHandler<JsonObject>, settings: Settings): RecordHandler<JsonObject> {
-  const chosen = [...chosenColumns(columnsSetting(settings).value)];
+function withColumns(handler: RecordHandler<JsonObject>, { settings, file }: FileShard): RecordHandler<JsonObject> {
+  const chosen = [...chosenColumns(columnsSetting(settings, file.source).value)];
   if (chosen.length === 0) return handler;
   const paths = chosen.map(([field, columns]) => [field, columnsPath(columns)] as const);
   return {
@@ -53,10 +53,10 @@ function withColumns(handler: RecordHandler<JsonObject>, settings: Settings): Re
 export const json = ({ records }: JsonOptions = {}): Format<RecordHandler<JsonObject>, JsonDialect> => ({
   summary: summaryOf(records),
   checkColumns: (value: string): string | undefined => checkChosenColumns(value),
-  detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): JsonDialect =>
+  detect: (head: Buffer, file: FileInfo, settings: Settings): JsonDialect =>
     detectWithColumns(head, file, settings, records),
   read: (shard: FileShard<JsonDialect>, handler: RecordHandler<JsonObject>, log: RecordLog): Promise<void> =>
-    readObjects(shard, withColumns(handler, shard.settings), log),
+    readObjects(shard, withColumns(handler, shard), log),
 });
 
 export interface JsonTextHandler extends RecordHandler<string> {
@@ -67,8 +67,7 @@ export interface JsonTextHandler extends RecordHandler<string> {
 /** The same objects, each as the text that spells it, for a reader that must keep every digit. */
 export const jsonTexts = ({ records }: JsonOptions = {}): Format<JsonTextHandler, JsonDialect> => ({
   summary: summaryOf(records),
-  detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): JsonDialect =>
-    detectJson(head, file, settings, records),
+  detect: (head: Buffer, file: FileInfo, settings: Settings): JsonDialect => detectJson(head, file, settings, records),
   read(shard: FileShard<JsonDialect>, handler: JsonTextHandler, log: RecordLog): Promise<void> {
     const shortcut = trustsUtf8(shard.dialect.encoding) ? handler.shortcut?.(shard.dialect) : undefined;
     return new JsonReader(shard, checkObject, handler, log, shortcut).read();

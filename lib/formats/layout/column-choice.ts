@@ -39,12 +39,11 @@ export class ColumnChoice {
   private readonly value: string;
   /** By column. Undefined for one that the setting leaves open. */
   private readonly chosen: readonly (readonly ColumnName[] | undefined)[];
+  private readonly columns: readonly NamedColumn[];
 
-  constructor(
-    private readonly columns: readonly NamedColumn[],
-    settings: Settings,
-  ) {
-    ({ name: this.name, value: this.value } = columnsSetting(settings));
+  constructor({ columns, source }: { columns: readonly NamedColumn[]; source: string }, settings: Settings) {
+    this.columns = columns;
+    ({ name: this.name, value: this.value } = columnsSetting(settings, source));
     const byField = this.value === '' ? undefined : chosenColumns(this.value);
     this.chosen = columns.map(({ name }) => byField?.get(name));
     this.isSet = this.chosen.some((columns) => columns !== undefined);

@@ -25,13 +25,18 @@ export interface TableOptions {
 }
 
 /** What a format declares. */
-export interface Table extends TableOptions {
+export interface DeclaredTable extends TableOptions {
   readonly columns: readonly NamedColumn[];
   readonly names: HeaderNames;
   readonly usualDelimiter: string;
 }
 
-export function tableOf(declared: DelimitedColumns, options: TableOptions): Table {
+/** The same, with the source that is being read, whose setting `<source>.columns` may place the columns. */
+export interface Table extends DeclaredTable {
+  readonly source: string;
+}
+
+export function tableOf(declared: DelimitedColumns, options: TableOptions): DeclaredTable {
   const columns = Object.entries(declared).map(([name, column]) => ({ ...column, name }));
   return { ...options, columns, names: new HeaderNames(columns), usualDelimiter: DELIMITERS[options.usual ?? 'tab']! };
 }

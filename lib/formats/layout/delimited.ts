@@ -4,9 +4,9 @@ import { checkChosenColumns } from '../chosen-columns';
 import { type Row, RowJoiner } from '../csv/rows';
 import {
   deliver,
+  type FileInfo,
   type FileShard,
   type Format,
-  type InputFile,
   type RecordHandler,
   type RecordLog,
   Uncuttable,
@@ -88,8 +88,8 @@ class RowReader<C extends DelimitedColumns> implements LineHandler {
       return;
     }
     const { table, dialect, settings } = this;
-    this.parser ??= new RowParser(table.columns, dialect, settings);
-    this.headers ??= new LaterHeaders(table, dialect, dialect.header ?? [], dialect.cells, settings);
+    this.parser ??= new RowParser(table, dialect, settings);
+    this.headers ??= new LaterHeaders(table, dialect, dialect.header ?? [], dialect.cells);
     const keepsQuotes = dialect.keepsNeedlessQuotes && hasNeedlessQuotes(text);
     const record = undecoded ?? this.parser.parse(keepsQuotes ? { ...row, fields: [text.trim()] } : row);
     const isComment = dialect.hasDashes && /^\ufeff?#[\w-]+:/.test(text);
@@ -129,11 +129,11 @@ export function delimited<const C extends DelimitedColumns>(
         columns.map((column) => ({ name: column.name, mayLack: !isRequired(column) })),
       ),
 
-    detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): DelimitedDialect =>
-      detectDialect(table, detectText(head, file, settings), settings),
+    detect: (head: Buffer, file: FileInfo, settings: Settings): DelimitedDialect =>
+      detectDialect({ ...table, source: file.source }, detectText(head, file, settings), settings),
 
     async read(shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
-      const reader = new RowReader(table, shard, handler, log);
+      const reader = new RowReader({ ...table, source: shard.file.source }, shard, handler, log);
       await readLines(shard, reader, log);
       // Each shard takes it that it starts outside quotes, which holds as long as none ends inside them.
       if (reader.joiner.isOpen && shard.range.endByte < shard.file.size) {

@@ -1,5 +1,5 @@
 import { Reject, shown } from '../../schema/reject';
-import { columnsSetting, type Settings } from '../../setting';
+import { columnsSettingName } from '../../setting';
 import { directiveFields, type Row } from '../csv/rows';
 import { Refusal } from '../format';
 import type { Table } from './column-set';
@@ -66,7 +66,6 @@ export class LaterHeaders {
     /** The first header as it was written, and its name for each field. Both are empty if there is none. */
     private readonly header: readonly string[],
     private readonly cells: readonly string[],
-    private readonly settings: Settings,
   ) {
     this.isAllText = table.columns.every(({ kind }, column) => kind === 'text' || layout.positions[column]! < 0);
     this.lowerCells = new Set(header.map((cell) => cell.toLowerCase()));
@@ -88,7 +87,7 @@ export class LaterHeaders {
       return true;
     throw new Refusal(
       `it has a second header at byte ${row.byteOffset}, ${shown(row.text)}, whose columns are not those of the rows ` +
-        `above it. Split the file there: ${columnsSetting(this.settings).name} cannot give one file two layouts.`,
+        `above it. Split the file there: ${columnsSettingName(this.table.source)} cannot give one file two layouts.`,
     );
   }
 

@@ -64,7 +64,7 @@ function placeIn(
   settings: Settings,
 ): JsonTableDialect | Refusal {
   const { columns, skipMarks = [] } = table;
-  const choice = new ColumnChoice(columns, settings);
+  const choice = new ColumnChoice(table, settings);
   const isThere = (path: string): boolean => sampled(path, records).some((value) => value !== undefined);
   const own = [...new Set(records.flatMap((record) => pathsIn(table, record)))].slice(0, MAX_PATHS);
   const marks = skipMarks.map((mark) => sampled(mark, records));

@@ -58,7 +58,7 @@ function asColumns(
   isSure: boolean,
   settings: Settings,
 ): Reading | undefined {
-  const choice = new ColumnChoice(table.columns, settings);
+  const choice = new ColumnChoice(table, settings);
   const width = commonest(all.map(({ fields }) => fields.length).filter((length) => length > 1)) ?? 1;
   // A header is the first row to fill several cells, or has nothing but such titles above it.
   const headerIndex = all.slice(0, HEADER_ROWS).findIndex(({ fields }, index) => {
@@ -102,7 +102,7 @@ export function readList(
   declared: string | undefined,
   settings: Settings,
 ): Reading {
-  const choice = new ColumnChoice(table.columns, settings);
+  const choice = new ColumnChoice(table, settings);
   const isChosen = choice.isSet;
   const preferred = isChosen ? NAMED_DELIMITERS[settings.delimiter ?? ''] : undefined;
   for (const delimiter of declared ? [declared] : [...(preferred ? [preferred] : []), ...Object.values(DELIMITERS)]) {

@@ -41,7 +41,7 @@ export function readUnder(cells: readonly string[], rows: readonly Row[], split:
   const isRefused = placed instanceof Refusal;
   const places = isRefused ? plainPlaces([...table.columns.keys()]) : placed.places;
   const layout = namedLayout(table.columns, places, cells, rows, delimiter);
-  const parser = new RowParser(table.columns, layout, settings);
+  const parser = new RowParser(table, layout, settings);
   const goodRows = rows.filter((row) => parser.isGood(row)).length;
   return {
     layout,
@@ -62,7 +62,7 @@ function refusalOfRecords(
   const { table, delimiter, settings, choice } = split;
   if (!isTelling(table) || choice.isSet || positions.every((position, column) => position === column)) return undefined;
   const usual = votedLayout(table.columns, plainPlaces([...table.columns.keys()]), above, delimiter, settings);
-  const parser = new RowParser(table.columns, usual, settings);
+  const parser = new RowParser(table, usual, settings);
   if (!above.some((row) => parser.isGood(row))) return undefined;
   return new Refusal(
     `it has records above its header at byte ${header.byteOffset}, ${shown(header.text)}, which puts the columns in ` +
@@ -80,7 +80,7 @@ export function readWithHeader(headerIndex: number, split: SplitHead): Reading {
   const reading = readings.find(({ goodRows }) => goodRows > 0) ?? readings[0]!;
   const hasDashes = directive !== undefined || delimiter === ' ';
   const layout = { ...reading.layout, ...(hasDashes && { hasDashes }) };
-  const parser = new RowParser(table.columns, layout, settings);
+  const parser = new RowParser(table, layout, settings);
   const above = all.slice(0, headerIndex);
   const records = above.filter((row) => !directive && filledWidthOf(row.fields) > 1 && parser.isGood(row));
   const doubt = `If the columns are not where the header puts them, name them in ${choice.name}.`;

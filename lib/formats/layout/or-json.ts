@@ -1,6 +1,6 @@
 import { orThrow, Reject, shown } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog, Refusal } from '../format';
+import { type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog, Refusal } from '../format';
 import { readObjects } from '../json/json';
 import { columnsPath } from '../json/json-columns';
 import type { JsonPath } from '../json/json-path';
@@ -51,7 +51,7 @@ class ObjectRows<R> implements RecordHandler<JsonObject> {
         isCount: table.columns[positions.indexOf(index)]?.kind === 'count',
         isNeeded: positions.includes(index) && !table.columns[positions.indexOf(index)]!.optional,
       }));
-    this.choice = new ColumnChoice(table.columns, settings);
+    this.choice = new ColumnChoice(table, settings);
     this.unseenCount = table.columns.findIndex(
       ({ unit }, column) => unit && positions[column]! < 0 && !this.choice.has(column),
     );
@@ -117,11 +117,11 @@ export function delimitedOrJson<const C extends DelimitedColumns>(
     ...text,
     summary: `delimited text or JSON: ${Object.keys(declared).join(', ')}`,
 
-    detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): EitherDialect {
+    detect(head: Buffer, file: FileInfo, settings: Settings): EitherDialect {
       const decoded = detectText(head, file, settings);
       return JSON_START.test(decoded.sample)
-        ? detectJsonTable(table, decoded, settings)
-        : heads.detect(decoded, settings);
+        ? detectJsonTable({ ...table, source: file.source }, decoded, settings)
+        : heads.detect(decoded, settings, file.source);
     },
 
     read(shard: FileShard<EitherDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
@@ -129,7 +129,7 @@ export function delimitedOrJson<const C extends DelimitedColumns>(
       if (!('paths' in dialect)) return text.read({ ...shard, dialect }, handler, log);
       return readObjects(
         { ...shard, dialect },
-        new ObjectRows<DelimitedRow<C>>(table, { ...shard, dialect }, handler),
+        new ObjectRows<DelimitedRow<C>>({ ...table, source: shard.file.source }, { ...shard, dialect }, handler),
         log,
       );
     },

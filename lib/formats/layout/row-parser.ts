@@ -1,6 +1,7 @@
 import { Reject } from '../../schema/reject';
-import { columnsSetting, type Settings } from '../../setting';
+import { columnsSettingName, type Settings } from '../../setting';
 import type { Row } from '../csv/rows';
+import type { Table } from './column-set';
 import {
   filledWidthOf,
   isNullMark,
@@ -75,10 +76,11 @@ export class RowParser {
   private readonly last: NamedColumn | undefined;
 
   constructor(
-    private readonly columns: readonly NamedColumn[],
+    private readonly table: Table,
     private readonly layout: Layout,
-    private readonly settings: Settings,
+    settings: Settings,
   ) {
+    const { columns } = table;
     this.fields = new FieldParser(columns, layout, settings);
     this.last = columns[layout.positions.indexOf(layout.filledWidth - 1)];
   }
@@ -106,7 +108,7 @@ export class RowParser {
     const isNote = this.last !== undefined && this.last.kind !== 'text' && !/^\d/.test(fields[filledWidth]!);
     if (endsBlank && delimiter !== '\t' && !isNote) return true;
     if (delimiter !== ',') return false;
-    const hasSplitCount = this.columns.some(
+    const hasSplitCount = this.table.columns.some(
       ({ kind }, column) => kind === 'count' && isSplitCount(fields, positions[column]!),
     );
     return hasSplitCount || isSplitCount(fields, filledWidth - 1) || (this.last?.kind === 'text' && hasSplitName(row));
@@ -114,9 +116,9 @@ export class RowParser {
 
   private wrongWidth(count: number): Reject {
     const { minWidth, filledWidth, positions } = this.layout;
-    const { name } = columnsSetting(this.settings);
+    const name = columnsSettingName(this.table.source);
     const found = `the row has ${count} ${count === 1 ? 'field' : 'fields'}`;
-    const needed = this.columns.filter((_, column) => positions[column]! >= 0 && positions[column]! < minWidth);
+    const needed = this.table.columns.filter((_, column) => positions[column]! >= 0 && positions[column]! < minWidth);
     const message =
       count < minWidth
         ? `${found}, and needs ${minWidth} to hold ${needed.map((column) => column.name).join(', ')}.`

@@ -11,7 +11,7 @@ import { spacedCount } from './row-parser';
 import { readWithoutHeader } from './unnamed-table';
 
 function readWith(table: Table, lines: readonly Line[], delimiter: string, settings: Settings): Reading {
-  const choice = new ColumnChoice(table.columns, settings);
+  const choice = new ColumnChoice(table, settings);
   const split = { table, all: sampleRows(lines, delimiter), delimiter, choice, settings };
   const known = readKnownLayout(lines, split);
   if (known) return known;

@@ -91,7 +91,7 @@ export function readWithoutHeader(lines: readonly Line[], split: SplitHead): Rea
   const isRefused = placed instanceof Refusal;
   const places = isRefused ? plainPlaces([...table.columns.keys()]) : placed.places;
   const layout = votedLayout(table.columns, places, all, delimiter, settings);
-  const parser = new RowParser(table.columns, layout, settings);
+  const parser = new RowParser(table, layout, settings);
   const isGood = (row: Row): boolean => parser.isGood(row);
   const hasPlaceholder = choice.isSet && all[0] !== undefined && isPlaceholder(all[0]) && !isGood(all[0]);
   const titles = hasPlaceholder ? all.slice(0, 1) : bareTitles(all.slice(0, HEADER_ROWS), lines, isGood);

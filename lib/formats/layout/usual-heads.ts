@@ -1,7 +1,7 @@
 import { columnsSetting, type Settings } from '../../setting';
 import { DELIMITERS } from '../csv/sample';
 import type { TextHead } from '../text/text-file';
-import type { Table } from './column-set';
+import type { DeclaredTable, Table } from './column-set';
 import { saysUtc } from './columns/times';
 import { type DelimitedDialect, detectDialect, SAMPLE_LINES } from './detect-layout';
 
@@ -45,25 +45,26 @@ export class UsualHeads {
   private readonly dialects = new Map<string, DelimitedDialect>();
   private readonly isLog: boolean;
 
-  constructor(private readonly table: Table) {
+  constructor(private readonly table: DeclaredTable) {
     this.isLog = table.columns.map(({ kind, parse }) => (parse ? '' : kind)).join() === 'text,time,count';
   }
 
-  detect(head: TextHead, settings: Settings): DelimitedDialect {
-    const isOpen = (settings.delimiter ?? 'auto') === 'auto' && columnsSetting(settings).value === '';
+  detect(head: TextHead, settings: Settings, source: string): DelimitedDialect {
+    const table = { ...this.table, source };
+    const isOpen = (settings.delimiter ?? 'auto') === 'auto' && columnsSetting(settings, source).value === '';
     const mayBeUsual = this.isLog && isOpen && head.isWhole && head.dialect.encoding === 'utf-8';
     for (const { delimiter, pattern } of mayBeUsual ? USUAL_HEADS : []) {
       const match = pattern.exec(head.sample);
-      if (match) return this.recall(head, settings, delimiter, match[1]);
+      if (match) return this.recall(table, head, settings, delimiter, match[1]);
     }
-    return detectDialect(this.table, head, settings);
+    return detectDialect(table, head, settings);
   }
 
-  private recall(head: TextHead, settings: Settings, delimiter: string, header = ''): DelimitedDialect {
+  private recall(table: Table, head: TextHead, settings: Settings, delimiter: string, header = ''): DelimitedDialect {
     const key = head.dialect.summary + delimiter + header;
     const known = this.dialects.get(key);
     if (known) return known;
-    const dialect = detectDialect(this.table, head, settings);
+    const dialect = detectDialect(table, head, settings);
     const isAsItSeems = dialect.delimiter === delimiter && (dialect.header === null) === (header === '');
     if (isAsItSeems && isPlain(dialect) && this.dialects.size < MAX_DIALECTS) this.dialects.set(key, dialect);
     return dialect;

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { ColumnType } from '../../schema/columns';
 import { orThrow, Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import type { FileShard, InputFile, RecordHandler, RecordLog } from '../format';
+import type { FileInfo, FileShard, RecordHandler, RecordLog } from '../format';
 import type { Field, FieldFormat, FieldRecord } from '../records';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect } from '../text/text-file';
@@ -88,7 +88,7 @@ export function namesByCount(known: readonly string[]): (count: number) => reado
 export const logFormat = ({ summary, split }: LogLayout): FieldFormat => ({
   summary,
 
-  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect {
+  detect(head: Buffer, file: FileInfo, settings: Settings): TextDialect {
     const { dialect, sample } = detectText(head, file, settings);
     refuseWebPage(sample);
     return { ...dialect, summary: `${dialect.summary}, ${summary}` };

@@ -1,6 +1,6 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from '../format';
+import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from '../format';
 import { decodeLossy, decodeText, type Encoding } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { readLines } from '../text/lines';
@@ -25,7 +25,7 @@ function fieldsOf(line: string, names: readonly string[]): string[] | Reject {
 export const spaced = (names: readonly string[]): Format<SpacedHandler, TextDialect> => ({
   summary: `space-separated ${names.join(', ')}`,
 
-  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect {
+  detect(head: Buffer, file: FileInfo, settings: Settings): TextDialect {
     const { dialect, sample } = detectText(head, file, settings);
     refuseWebPage(sample);
     // A log holds whatever bytes each client sent, so the first lines say nothing about the encoding of the others.

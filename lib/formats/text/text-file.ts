@@ -1,7 +1,7 @@
 import type { Settings } from '../../setting';
 import type { Chunks } from '../../storage/object-store';
 import { gunzip, gunzipHead, isGzip } from '../codecs/gzip';
-import type { Dialect, FileShard, InputFile } from '../format';
+import type { Dialect, FileInfo, FileShard, InputFile } from '../format';
 import { decodeLossy, detectEncoding, type Encoding, encodingName, isUtf16 } from './encoding';
 import { refuseBinary, refuseKnownKinds, refuseWebPage } from './file-kinds';
 import { transcode, utf16Length, utf16ToUtf8 } from './utf16';
@@ -28,7 +28,7 @@ export interface TextHead {
 }
 
 /** Finds a file's container and encoding. Refuses what is not text, and a web page that is named as a gzip. */
-export function detectText(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextHead {
+export function detectText(head: Buffer, file: FileInfo, settings: Settings): TextHead {
   const gzip = isGzip(head);
   const { bytes: saved, isWhole } = gzip
     ? gunzipHead(head, file.size)

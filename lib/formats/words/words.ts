@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { Settings } from '../../setting';
-import type { FileShard, Format, InputFile, RecordLog } from '../format';
+import type { FileInfo, FileShard, Format, RecordLog } from '../format';
 import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import { decodeLossy, type Encoding, trustsUtf8 } from '../text/encoding';
 import { withMixedEncoding } from '../text/mixed-encoding';
@@ -101,7 +101,7 @@ function isMostlyUtf8(head: Buffer): boolean {
 export const words: Format<TokenHandler, TextDialect> = {
   summary: 'text, cut at white space',
 
-  detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextDialect {
+  detect(head: Buffer, file: FileInfo, settings: Settings): TextDialect {
     const { dialect, bytes } = detectText(head, file, settings);
     return trustsUtf8(dialect.encoding) || isMostlyUtf8(bytes) ? withMixedEncoding(dialect, settings) : dialect;
   },

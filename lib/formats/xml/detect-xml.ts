@@ -1,6 +1,6 @@
 import { shown } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { type InputFile, Refusal } from '../format';
+import { type FileInfo, Refusal } from '../format';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect, type TextHead } from '../text/text-file';
@@ -21,7 +21,7 @@ const CODE_PAGE = /^(iso-8859-([2-9]|1[013-6])|(windows-|cp)125[0-8]|koi8-[ru]|m
 const DOUBLE_BYTE = /^(shift[-_]jis|gbk|gb2312|big5|euc-(jp|kr)|(windows-|cp)9(32|36|49|50))$/;
 
 /** A declared code page stands in for the `encoding` setting. */
-function detectDeclared(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TextHead {
+function detectDeclared(head: Buffer, file: FileInfo, settings: Settings): TextHead {
   const text = detectText(head, file, settings);
   const declared = DECLARED_ENCODING.exec(text.sample)?.[1]?.toLowerCase();
   if (declared === undefined || SELF_EVIDENT.test(declared)) {
@@ -35,12 +35,7 @@ function detectDeclared(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, se
   throw new Refusal(`it declares the encoding ${shown(declared)}, which is not read. Save it as UTF-8.`);
 }
 
-export function detectXml(
-  records: RecordFinder,
-  head: Buffer,
-  file: Pick<InputFile, 'path' | 'size'>,
-  settings: Settings,
-): XmlDialect {
+export function detectXml(records: RecordFinder, head: Buffer, file: FileInfo, settings: Settings): XmlDialect {
   const { dialect, sample, bytes } = detectDeclared(head, file, settings);
   refuseWebPage(sample);
   if (/^\s*[^\s<]/.test(sample)) {

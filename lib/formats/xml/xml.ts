@@ -1,6 +1,6 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { deliver, type FileShard, type Format, type InputFile, type RecordHandler, type RecordLog } from '../format';
+import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from '../format';
 import { type DelimitedColumns, type DelimitedRow, type NamedColumn, parseValue } from '../layout/columns';
 import { detectXml, type XmlDialect } from './detect-xml';
 import { RecordFinder } from './markup';
@@ -36,7 +36,7 @@ export function xml<const C extends DelimitedColumns>(
   return {
     summary: `XML: <${record}> elements with ${names.join(', ')}`,
 
-    detect: (head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): XmlDialect =>
+    detect: (head: Buffer, file: FileInfo, settings: Settings): XmlDialect =>
       detectXml(syntax.records, head, file, settings),
 
     read(shard: FileShard<XmlDialect>, handler: RecordHandler<DelimitedRow<C>>, log: RecordLog): Promise<void> {

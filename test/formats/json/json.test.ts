@@ -177,7 +177,7 @@ it('keeps every digit of a large whole number, at any depth', async () => {
 describe('the columns setting', () => {
   const content = '{"a":1,"b":2,"Track":{"artists":[{"name":"Low"}],"x.y":3},"n":null}\n';
   const detect = (value: string) =>
-    json().detect(Buffer.from(content), { path: 'a', size: content.length }, { 'rows.columns': value });
+    json().detect(Buffer.from(content), { source: 'rows', path: 'a', size: content.length }, { 'rows.columns': value });
   it.each([
     ['a:b,b:a', { a: 2, b: 1 }],
     ['who:track.artists[0].name', { who: 'Low' }],

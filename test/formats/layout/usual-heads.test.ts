@@ -5,7 +5,7 @@ import { detectText } from '../../../lib/formats/text/text-file';
 import { playColumns } from '../../../lib/jobs/artist-plays/columns';
 import { listeningExports } from '../../../lib/jobs/artist-plays/listening-exports';
 
-const table = tableOf(playColumns, listeningExports);
+const table = { ...tableOf(playColumns, listeningExports), source: 'rows' };
 const headOf = (text: string) => detectText(Buffer.from(text), { path: 'a', size: Buffer.byteLength(text) }, {});
 
 function outcome(detect: () => unknown) {
@@ -18,9 +18,9 @@ function outcome(detect: () => unknown) {
 
 it('examines only the first of the logs that are alike', () => {
   const heads = new UsualHeads(table);
-  const first = heads.detect(headOf('Low\t1362620749\t5\n'), {});
-  expect(heads.detect(headOf('Doors, The\t2013-03-07\t1\r\nBjörk\t1362620749000\t2'), {})).toBe(first);
-  expect(heads.detect(headOf('Low,1362620749,5\n'), {})).not.toBe(first);
+  const first = heads.detect(headOf('Low\t1362620749\t5\n'), {}, 'rows');
+  expect(heads.detect(headOf('Doors, The\t2013-03-07\t1\r\nBjörk\t1362620749000\t2'), {}, 'rows')).toBe(first);
+  expect(heads.detect(headOf('Low,1362620749,5\n'), {}, 'rows')).not.toBe(first);
 });
 
 it('gives each file the dialect that it has alone, whatever came before', () => {
@@ -72,7 +72,7 @@ it('gives each file the dialect that it has alone, whatever came before', () => 
     );
     const settings =
       below(10) > 0 ? {} : { delimiter: any(['comma', 'auto']), 'rows.columns': any(['', 'plays:none']) };
-    const dialect = outcome(() => heads.detect(head, settings));
+    const dialect = outcome(() => heads.detect(head, settings, 'rows'));
     expect([head.sample, dialect]).toEqual([head.sample, outcome(() => detectDialect(table, head, settings))]);
     if (typeof dialect === 'object' && dialects.has(dialect)) recalled++;
     dialects.add(dialect);

@@ -5,7 +5,7 @@ import { Refusal } from '../../../formats/format';
 import { isNullable } from '../../../schema/columns';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
-import { isEssential, REST, type Table } from '../table';
+import { isEssential, REST, TABLE_SOURCE, type Table } from '../table';
 import { FieldPicker } from './field-picker';
 
 /** Where a table's columns are in its records, by their `from` and the setting `rows.columns`. */
@@ -22,7 +22,7 @@ export class Placement {
     private readonly table: Table,
     settings: Settings,
   ) {
-    const { name, value } = columnsSetting(settings);
+    const { name, value } = columnsSetting(settings, TABLE_SOURCE);
     const chosen = chosenColumns(value);
     const sources = table.stored.map((column) => chosen.get(column.name) ?? [column.from]);
     this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);

@@ -9,7 +9,7 @@ import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
-import { FILE, type Table } from '../table';
+import { FILE, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { jsonShortcut } from './json-shortcut';
 import { Placement } from './placement';
@@ -36,7 +36,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
   const { format, records } = table.definition;
   const placements = new Map<string, Placement>();
   const placementOf = (settings: Settings): Placement => {
-    const { value } = columnsSetting(settings);
+    const { value } = columnsSetting(settings, TABLE_SOURCE);
     if (!placements.has(value)) placements.set(value, new Placement(table, settings));
     return placements.get(value)!;
   };
@@ -47,8 +47,8 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     summary: fields.summary,
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
 
-    detect(head: Buffer, file: Pick<InputFile, 'path' | 'size'>, settings: Settings): TableDialect {
-      const dialect = fields.detect(head, file, settings);
+    async detect(head: Buffer, file: InputFile, settings: Settings): Promise<TableDialect> {
+      const dialect = await fields.detect(head, file, settings);
       if (isCsv(table, dialect)) placementOf(settings).check(dialect);
       return { ...dialect, checksum: crc32(head) };
     },
