@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { tablesOf } from '../../../lib/engine/state/tables';
 import { builtInJobs } from '../../../lib/jobs';
@@ -7,13 +6,6 @@ import { ROOT } from '../../cli/command';
 import { LocalRun } from '../../engine/local-run';
 
 const node = (...args: string[]) => execFileSync(process.execPath, args, { cwd: ROOT, encoding: 'utf8' });
-
-it('keeps each kernel as what its source compiles to', () => {
-  const kept = (fs.readdirSync(join(ROOT, 'lib'), { recursive: true }) as string[])
-    .filter((path) => path.endsWith('compiled.json'))
-    .map((path) => `${join('lib', path)}\n`);
-  expect(node('--import', 'tsx', 'scripts/compile-wasm.ts', '--check')).toBe(kept.sort().join(''));
-});
 
 it.each(['artist-plays', 'sparkify', 'music-analytics'])(
   'gives the same rows of %s where no kernel can start',

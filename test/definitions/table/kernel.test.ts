@@ -1,13 +1,13 @@
 import fc from 'fast-check';
-import { RowMapper } from '../../../../lib/definitions/table/map/row-mapper';
-import { declarationOf } from '../../../../lib/definitions/table/table';
-import { returnWorkspace, takeWorkspace } from '../../../../lib/definitions/table/workspace';
-import type { Entry } from '../../../../lib/engine/entries/entry';
-import type { Emitter, Partition } from '../../../../lib/engine/job';
-import { Refusal } from '../../../../lib/formats/format';
-import { type ColumnType, type ColumnVector, isText, valueBytes } from '../../../../lib/schema/columns';
-import { type Declared, tableJob } from '../../../definitions/table/tables';
-import { type ReadOptions, readFile } from '../../../formats/read-file';
+import { RowMapper } from '../../../lib/definitions/table/map/row-mapper';
+import { declarationOf } from '../../../lib/definitions/table/table';
+import { returnWorkspace, takeWorkspace } from '../../../lib/definitions/table/workspace';
+import type { Entry } from '../../../lib/engine/entries/entry';
+import type { Emitter, Partition } from '../../../lib/engine/job';
+import { Refusal } from '../../../lib/formats/format';
+import { type ColumnType, type ColumnVector, isText, valueBytes } from '../../../lib/schema/columns';
+import { type ReadOptions, readFile } from '../../formats/read-file';
+import { type Declared, tableJob } from './tables';
 
 const RUNS = { numRuns: Number(process.env.PROPERTY_RUNS ?? 100), seed: Number(process.env.PROPERTY_SEED ?? 1) };
 
