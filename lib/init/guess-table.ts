@@ -1,9 +1,9 @@
 import type { ColumnDefinition, TableDefinition } from '../definitions/table/definition';
 import { REST } from '../definitions/table/table';
 import type { CsvDialect } from '../formats/csv/dialect';
-import { nullMarkers } from '../formats/fields/parse-field';
 import { placesOf } from '../formats/fields/wanted';
 import { type ColumnType, isText, scalarType } from '../schema/columns';
+import { nullMarkers } from '../schema/parse-field';
 import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';

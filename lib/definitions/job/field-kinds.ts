@@ -1,7 +1,7 @@
-import { fieldParser } from '../../formats/fields/parse-field';
 import { type NamedColumn, parseValue } from '../../formats/layout/columns';
 import type { Field } from '../../formats/records';
 import { type ColumnType, type DecimalType, isColumnType, scalarType, TYPE_NAMES } from '../../schema/columns';
+import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import { dayText } from '../../schema/time-zone';
 import type { Settings } from '../../setting';

@@ -1,11 +1,11 @@
 import { checkChosenColumns, chosenColumns } from '../../formats/chosen-columns';
-import { xmlFields } from '../../formats/fields/xml-fields';
 import type { FileShard, Format, RecordHandler, RecordLog } from '../../formats/format';
 import { delimited } from '../../formats/layout/delimited';
 import { ALB_LOG } from '../../formats/logs/alb-log';
 import { COMBINED_LOG } from '../../formats/logs/combined-log';
 import { type LogLayout, logFormat } from '../../formats/logs/log-format';
 import type { Field, FieldFormat, FieldRecord } from '../../formats/records';
+import { xmlFields } from '../../formats/xml/xml-fields';
 import { orThrow } from '../../schema/reject';
 import { columnsSetting } from '../../setting';
 import { FieldPicker } from '../table/map/field-picker';

@@ -1,6 +1,6 @@
 import { FIELD_FORMATS } from '../../formats/fields/formats';
-import { fieldParser } from '../../formats/fields/parse-field';
 import { isColumnType, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
+import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import type { Setting } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../names';

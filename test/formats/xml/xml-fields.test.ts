@@ -1,5 +1,5 @@
-import { xmlFields } from '../../../lib/formats/fields/xml-fields';
 import type { FieldRecord } from '../../../lib/formats/records';
+import { xmlFields } from '../../../lib/formats/xml/xml-fields';
 import { type ReadOptions, readFile } from '../read-file';
 
 const read = (records: string, content: string, options?: ReadOptions) =>

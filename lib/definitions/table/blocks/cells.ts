@@ -1,6 +1,6 @@
-import type { Parsed } from '../../../formats/fields/parse-field';
 import { type ColumnType, decimalOf, isText, scalarType, valueBytes } from '../../../schema/columns';
 import { unitsOf } from '../../../schema/decimal';
+import type { Parsed } from '../../../schema/parse-field';
 
 /** A copy by the word may read and write this far past the end of a value. */
 export const SLACK_BYTES = 16;

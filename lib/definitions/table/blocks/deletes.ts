@@ -1,4 +1,4 @@
-import { fieldParser, type Parsed } from '../../../formats/fields/parse-field';
+import { fieldParser, type Parsed } from '../../../schema/parse-field';
 import type { Condition, Table, TableColumn } from '../table';
 import { areSameBytes, type Cells, holdsBytes, newCells, putterOf, SLACK_BYTES, WIDE_BYTES } from './cells';
 

@@ -1,6 +1,6 @@
 import type { ColumnName } from '../../../formats/chosen-columns';
-import { membersOf } from '../../../formats/fields/json-members';
 import { placesOf } from '../../../formats/fields/wanted';
+import { membersOf } from '../../../formats/json/members';
 import { type Field, type FieldRecord, jsonOf } from '../../../formats/records';
 
 /** A column, by its index, and where it may be: the first of these that a record has is taken. */

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { nullMarkers } from '../../../formats/fields/parse-field';
 import { type ColumnType, decimalOf, isNullable, scalarType } from '../../../schema/columns';
+import { nullMarkers } from '../../../schema/parse-field';
 import { TimeZone } from '../../../schema/time-zone';
 import type { Settings } from '../../../setting';
 import { holdsBytes } from '../blocks/cells';

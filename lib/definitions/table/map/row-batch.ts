@@ -1,4 +1,4 @@
-import type { Parsed } from '../../../formats/fields/parse-field';
+import type { Parsed } from '../../../schema/parse-field';
 import { Reject } from '../../../schema/reject';
 import type { EncodeColumn } from '../blocks/block-format';
 import { type Cells, type Put, putterOf, viewOf, WIDE_BYTES } from '../blocks/cells';

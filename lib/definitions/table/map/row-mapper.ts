@@ -1,7 +1,7 @@
-import { type FieldParser, fieldParser, type Parsed } from '../../../formats/fields/parse-field';
 import type { RecordLog } from '../../../formats/format';
 import type { Field, FieldRecord } from '../../../formats/records';
 import { isNullable } from '../../../schema/columns';
+import { type FieldParser, fieldParser, type Parsed } from '../../../schema/parse-field';
 import { Reject, shown } from '../../../schema/reject';
 import type { Settings } from '../../../setting';
 import { deleteTest } from '../blocks/deletes';

@@ -4,9 +4,9 @@ import type { Settings } from '../../setting';
 import { deliver, type FileInfo, type FileShard, type RecordHandler, type RecordLog } from '../format';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
 import { type Field, type FieldFormat, type FieldRecord, jsonOf } from '../records';
-import { detectXml, type XmlDialect } from '../xml/detect-xml';
-import { RecordFinder } from '../xml/markup';
-import { XmlReader } from '../xml/read-xml';
+import { detectXml, type XmlDialect } from './detect-xml';
+import { RecordFinder } from './markup';
+import { XmlReader } from './read-xml';
 
 /** The name of an element's own text, where it has attributes or children too. */
 const OWN_TEXT = '#text';

@@ -1,8 +1,8 @@
-import { fieldParser } from '../../../lib/formats/fields/parse-field';
-import type { FieldKind } from '../../../lib/formats/records';
-import type { ColumnType } from '../../../lib/schema/columns';
-import { Reject } from '../../../lib/schema/reject';
-import type { Settings } from '../../../lib/setting';
+import type { FieldKind } from '../../lib/formats/records';
+import type { ColumnType } from '../../lib/schema/columns';
+import { fieldParser } from '../../lib/schema/parse-field';
+import { Reject } from '../../lib/schema/reject';
+import type { Settings } from '../../lib/setting';
 
 const parse = (type: ColumnType, text: string, settings: Settings = {}, kind: FieldKind = 'bare') =>
   fieldParser(type, { settings, nulls: ['NA'] })({ text, kind });

@@ -1,10 +1,10 @@
-import { type ColumnType, decimalOf, isNullable, isText, scalarType } from '../../schema/columns';
-import { parseDecimal, parseDouble, parseWhole } from '../../schema/numbers';
-import { Reject, shown } from '../../schema/reject';
-import { parseDate, parseTimestamp } from '../../schema/times';
-import type { Settings } from '../../setting';
-import { type Field, jsonOf } from '../records';
-import { fieldOfJson } from './json-members';
+import { fieldOfJson } from '../formats/json/members';
+import { type Field, jsonOf } from '../formats/records';
+import type { Settings } from '../setting';
+import { type ColumnType, decimalOf, isNullable, isText, scalarType } from './columns';
+import { parseDecimal, parseDouble, parseWhole } from './numbers';
+import { Reject, shown } from './reject';
+import { parseDate, parseTimestamp } from './times';
 
 /** What a table's rows take: a decimal is text such as `-12.30`, a date is days and a timestamp milliseconds since 1970. */
 export type Parsed = string | number | bigint | boolean;
