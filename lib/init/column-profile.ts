@@ -1,5 +1,6 @@
 import { placesOf } from '../formats/fields/wanted';
-import type { Field, FieldRecord } from '../formats/records';
+import type { FieldRecord } from '../formats/records';
+import type { Field } from '../schema/field';
 import type { Settings } from '../setting';
 import { BooleanEvidence, type Evidence } from './evidence';
 import { snakeCase } from './names';

@@ -1,4 +1,4 @@
-import type { Field } from '../formats/records';
+import type { Field } from '../schema/field';
 
 /** With more values than this against it, a type is not tried again. */
 const MAX_MISFITS = 5;

@@ -1,5 +1,5 @@
-import type { Field } from '../formats/records';
 import type { ColumnType } from '../schema/columns';
+import type { Field } from '../schema/field';
 import { parseDecimal, parseDouble, parseWhole } from '../schema/numbers';
 import { Reject } from '../schema/reject';
 import { Evidence } from './evidence';

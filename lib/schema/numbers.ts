@@ -1,3 +1,7 @@
+/*
+ * Every number is first read as a `Numeral`. Each type then takes the numerals that it can hold exactly.
+ */
+import type { Decimal } from './columns';
 import { Reject, shown } from './reject';
 
 /** A number with no mark or grouping left in it: `digits` times ten to the `exponent`. */
@@ -19,8 +23,8 @@ const numberPattern = (mark: string, groupMark: string): RegExp =>
 
 const WITH_POINT = numberPattern('.', ',');
 const WITH_COMMA = numberPattern(',', '.');
-/** Has decimals by one reading, and thousands by the other. */
-const TWO_WAYS = /^[+\u2212-]?[1-9]\d{0,2}([.,])\d{3}$/;
+/** Such as 1,250: the mark could start the decimals or group the thousands. */
+const AMBIGUOUS = /^[+\u2212-]?[1-9]\d{0,2}([.,])\d{3}$/;
 /** A spreadsheet shows a whole number of twelve digits or more with an exponent, and saves only what it shows. */
 const SPREADSHEET_DIGITS = 12;
 
@@ -39,11 +43,11 @@ function numeralBy(pattern: RegExp, text: string): Numeral | undefined {
 }
 
 /**
- * `decimalMark` is the setting of that name, or `either` for a file that may well come from a land of decimal commas.
+ * `decimalMark` is the setting of that name, or `either` for a file that is likely to use decimal commas.
  * Under `auto`, 1.250 has decimals if the column can hold them, and 1,250 has thousands if it cannot.
  */
 function numeralOf(text: string, decimalMark: string, isWhole: boolean): Numeral | Reject {
-  const mark = decimalMark === 'auto' || decimalMark === 'either' ? TWO_WAYS.exec(text)?.[1] : undefined;
+  const mark = decimalMark === 'auto' || decimalMark === 'either' ? AMBIGUOUS.exec(text)?.[1] : undefined;
   if (mark !== undefined && (decimalMark === 'either' || isWhole === (mark === '.'))) {
     return bad(text, 'could have decimals or thousands. Set decimal-mark=point or decimal-mark=comma.', true);
   }
@@ -86,12 +90,47 @@ export function parseWhole(text: string, decimalMark: string, bits: 32 | 64): nu
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
+/** The most that a Parquet or Athena `bigint` holds. */
+export const MAX_COUNT = 2n ** 63n - 1n;
+
+const EXPONENT = /^([1-9])(?:[.,](\d+))?e\+?(\d\d?)$/i;
+
+export const hasExponent = (text: string): boolean => EXPONENT.test(text);
+
+/** 5.0E+01 as 50, if every digit of its whole part is there. 1.36262E+09 has lost four, and gives undefined. */
+export function withoutExponent(text: string): string | undefined {
+  const [, first, rest = '', exponent] = EXPONENT.exec(text) ?? [];
+  if (first === undefined || rest.length < Number(exponent)) return undefined;
+  return `${first}${rest.slice(0, Number(exponent))}.${rest.slice(Number(exponent))}`;
+}
+
+/** A count starts with a digit, and groups its digits only in threes. */
+const COUNT_SPELLING = /^(?!.*\d\D\d\d\D)\+?\d[^e]*$/i;
+
+function countDigits(text: string, decimalMark: string): string | Reject {
+  if (hasExponent(text)) {
+    const digits = /^(\d+)\.0*$/.exec(withoutExponent(text) ?? '')?.[1];
+    return digits ?? bad(text, 'is not a whole number with all of its digits.');
+  }
+  if (!COUNT_SPELLING.test(text)) return bad(text, text.startsWith('-') ? 'is negative.' : 'is not a whole number.');
+  // 1,250 is a count only if its comma groups thousands, so it is not ambiguous. 1,000 is a count either way.
+  const mark = decimalMark === 'either' && !text.endsWith(',000') ? 'auto' : decimalMark;
+  const numeral = numeralOf(text, mark, true);
+  if (numeral instanceof Reject && AMBIGUOUS.test(text)) return numeral;
+  return (numeral instanceof Reject ? undefined : digitsAt(numeral, 0)) ?? bad(text, 'is not a whole number.');
+}
+
+/** The type `count`: a `bigint` that is not negative. */
+export function parseCount(text: string, decimalMark = 'auto'): number | bigint | Reject {
+  const digits = /^\d+$/.test(text) ? text : countDigits(text, decimalMark);
+  if (digits instanceof Reject) return digits;
+  const rough = Number(digits);
+  if (Number.isSafeInteger(rough)) return rough;
+  return rough < 1e19 && BigInt(digits) <= MAX_COUNT ? BigInt(digits) : bad(text, 'is more than 2^63 - 1.');
+}
+
 /** As text with exactly `scale` decimals, such as `-12.30`. */
-export function parseDecimal(
-  text: string,
-  decimalMark: string,
-  { precision, scale }: { readonly precision: number; readonly scale: number },
-): string | Reject {
+export function parseDecimal(text: string, decimalMark: string, { precision, scale }: Decimal): string | Reject {
   const numeral = numeralOf(text, decimalMark, scale === 0);
   if (numeral instanceof Reject) return numeral;
   const digits = digitsAt(numeral, scale);
@@ -101,6 +140,16 @@ export function parseDecimal(
   const padded = digits.padStart(scale + 1, '0');
   const sign = digits === '' ? '' : numeral.sign;
   return scale === 0 ? sign + padded : `${sign}${padded.slice(0, -scale)}.${padded.slice(-scale)}`;
+}
+
+/** As a program prints a number. The exponent is short, so that no text asks for a huge one. */
+const PRINTED = /^[+-]?[\d.]+(?:e[+-]?\d{1,3})?$/i;
+
+/** A decimal's digits as a whole number: 1230 for `12.3` at scale 2. Undefined if it is none, or would be rounded or cut. */
+export function unitsOf(text: string, { precision, scale }: Decimal): bigint | undefined {
+  const numeral = PRINTED.test(text) ? numeralBy(WITH_POINT, text) : undefined;
+  const digits = numeral && digitsAt(numeral, scale);
+  return digits === undefined || digits.length > precision ? undefined : BigInt(`${numeral!.sign}0${digits}`);
 }
 
 /** The nearest double, but never another whole number than the one written, nor zero or infinity for what is not. */

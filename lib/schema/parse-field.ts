@@ -1,7 +1,6 @@
-import { fieldOfJson } from '../formats/json/members';
-import { type Field, jsonOf } from '../formats/records';
 import type { Settings } from '../setting';
 import { type ColumnType, decimalOf, isNullable, isText, scalarType } from './columns';
+import { type Field, jsonOf } from './field';
 import { parseDecimal, parseDouble, parseWhole } from './numbers';
 import { Reject, shown } from './reject';
 import { parseDate, parseTimestamp } from './times';
@@ -36,12 +35,14 @@ const parseBoolean = (text: string): boolean | Reject =>
 const wellFormed = (text: string): string | Reject =>
   text.isWellFormed() ? text : new Reject('bad_text', `${shown(text)} has half of a character, a lone surrogate.`);
 
-/** A value of a JSON file is JSON already. The field of any other file must spell some. */
+const STRING_OR_SPACE = /("[^"\\]*(?:\\.[^"\\]*)*")|\s+/gs;
+
+/** Gives compact JSON. A value of a JSON file is that already, and any other field must hold JSON text. */
 function parseJson(field: Field): string | Reject {
   if (field.kind !== 'bare' && field.kind !== 'quoted') return jsonOf(field);
   try {
-    JSON.parse(field.text);
-    return jsonOf(fieldOfJson(field.text));
+    const value: unknown = JSON.parse(field.text);
+    return typeof value === 'string' ? JSON.stringify(value) : field.text.replace(STRING_OR_SPACE, '$1');
   } catch {
     return new Reject('malformed', `${shown(field.text)} is not JSON.`);
   }

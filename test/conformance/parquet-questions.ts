@@ -1,6 +1,6 @@
 import { glueType } from '../../lib/catalog/glue-storage';
 import { type Columns, decimalOf } from '../../lib/schema/columns';
-import { unitsOf } from '../../lib/schema/decimal';
+import { unitsOf } from '../../lib/schema/numbers';
 
 /** A value as text, so that JSON rounds nothing. A timestamp is its milliseconds, and a date its days. */
 export type Cell = string | null;

@@ -1,5 +1,5 @@
 import { isColumnType } from '../../lib/schema/columns';
-import { unitsOf } from '../../lib/schema/decimal';
+import { unitsOf } from '../../lib/schema/numbers';
 
 describe('unitsOf, at decimal(5,2)', () => {
   const units = (text: string) => unitsOf(text, { precision: 5, scale: 2 });

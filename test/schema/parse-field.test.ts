@@ -1,5 +1,5 @@
-import type { FieldKind } from '../../lib/formats/records';
 import type { ColumnType } from '../../lib/schema/columns';
+import type { FieldKind } from '../../lib/schema/field';
 import { fieldParser } from '../../lib/schema/parse-field';
 import { Reject } from '../../lib/schema/reject';
 import type { Settings } from '../../lib/setting';

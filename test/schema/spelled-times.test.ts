@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { calendarTime } from '../../lib/schema/calendar-time';
-import { parseTime, unixTime } from '../../lib/schema/time';
+import { parseTime, unixTime } from '../../lib/schema/times';
 
 const NEW_YORK = { timezone: 'America/New_York' };
 

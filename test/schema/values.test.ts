@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { parseCount } from '../../lib/schema/count';
-import { parseTime } from '../../lib/schema/time';
+import { parseCount } from '../../lib/schema/numbers';
 import { TimeZone, timezoneSetting } from '../../lib/schema/time-zone';
+import { parseTime } from '../../lib/schema/times';
 
 const rejected = (reason: string, cause: string) => ({ reason, message: expect.stringContaining(cause) });
 

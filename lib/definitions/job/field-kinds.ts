@@ -1,17 +1,18 @@
-import { type NamedColumn, parseValue } from '../../formats/layout/columns';
-import type { Field } from '../../formats/records';
 import { type ColumnType, type DecimalType, isColumnType, scalarType, TYPE_NAMES } from '../../schema/columns';
+import type { Field } from '../../schema/field';
+import {
+  BASE_TYPES,
+  type NamedField,
+  parseValue,
+  type RestrictedType,
+  type RestrictedValues,
+} from '../../schema/job-fields';
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import { dayText } from '../../schema/time-zone';
 import type { Settings } from '../../setting';
 
-interface FieldValues {
-  text: string;
-  /** Milliseconds since 1970, in the years 1973 to 2100. Anything finer is dropped. */
-  time: number;
-  /** Whole and not negative. A bigint beyond 2^53. */
-  count: number | bigint;
+interface FieldValues extends RestrictedValues {
   string: string;
   int: number;
   /** A bigint beyond 2^53. */
@@ -44,14 +45,13 @@ export type ReadField = (field: Field | null) => unknown;
 
 /** A declared field, as a column of delimited text and as a field of any other format. */
 export interface DeclaredField {
-  readonly column: NamedColumn;
+  readonly column: NamedField;
   readonly isTime: boolean;
-  /** What it gives returns the value or a `Reject`. */
+  /** The function that it makes returns the value or a `Reject`. */
   reader(settings: Settings): ReadField;
 }
 
-/** The kinds that delimited text has parsers of its own for. */
-function plainField(column: NamedColumn): DeclaredField {
+function restrictedField(column: NamedField): DeclaredField {
   const nested = new Reject(
     'malformed',
     `the ${column.name} is an element or a list, not one value. Declare it as json.`,
@@ -87,10 +87,9 @@ function typedField(name: string, type: ColumnType, optional: boolean): Declared
 export const declaredFields = (fields: Fields): DeclaredField[] =>
   Object.entries(fields).map(([name, declared]) => {
     const optional = String(declared).endsWith('?');
-    const kind = /^(text|time|count)\??$/.exec(declared)?.[1] as NamedColumn['kind'] | undefined;
-    if (kind !== undefined) return plainField({ name, kind, optional });
+    const kind = String(declared).replace(/\?$/, '') as RestrictedType;
+    if (Object.hasOwn(BASE_TYPES, kind)) return restrictedField({ name, kind, optional });
     if (isColumnType(declared)) return typedField(name, declared, optional);
-    throw new Error(
-      `the field ${name} is "${declared}", and must be one of text, time, count, ${TYPE_NAMES.join(', ')}.`,
-    );
+    const known = [...Object.keys(BASE_TYPES), ...TYPE_NAMES].join(', ');
+    throw new Error(`the field ${name} is "${declared}", and must be one of ${known}.`);
   });

@@ -1,3 +1,4 @@
+import type { Field } from '../../schema/field';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { Wanted } from '../fields/wanted';
@@ -11,7 +12,7 @@ import {
   Uncuttable,
 } from '../format';
 import { filledWidthOf } from '../layout/columns';
-import type { Field, FieldRecord } from '../records';
+import type { FieldRecord } from '../records';
 import { CR } from '../text/bytes';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';

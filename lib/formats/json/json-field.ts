@@ -1,6 +1,6 @@
-import { parseCount } from '../../schema/count';
+import { parseCount } from '../../schema/numbers';
 import { orThrow, Reject, shown } from '../../schema/reject';
-import { parseTime, unixTime } from '../../schema/time';
+import { parseTime, unixTime } from '../../schema/times';
 import type { Settings } from '../../setting';
 import { MAX_RECORD_BYTES } from '../limits';
 

@@ -1,4 +1,5 @@
-import type { Field, FieldRecord } from '../records';
+import type { Field } from '../../schema/field';
+import type { FieldRecord } from '../records';
 
 const BACKSLASH = 0x5c;
 const QUOTE = 0x22;
@@ -54,9 +55,6 @@ function valueAt(text: string, start: number): [field: Field | null, end: number
   const literal = text.slice(start, LITERAL.lastIndex);
   return [literal === 'null' ? null : { text: literal, kind: 'literal' }, LITERAL.lastIndex];
 }
-
-/** Valid JSON as a field. */
-export const fieldOfJson = (text: string): Field | null => valueAt(text, afterSpace(text, 0))[0];
 
 /**
  * The members of a valid JSON object, or of a list, whose names are 0, 1, 2 and so on. Unlike `JSON.parse`, this

@@ -1,8 +1,9 @@
+import { isNullMark, parseValue, type Value } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { ColumnName } from '../chosen-columns';
 import { isMostly } from '../csv/sample';
-import { isNullMark, type NamedColumn, parseValue, type Value } from './columns';
+import type { NamedColumn } from './columns';
 
 /** What the setting calls a field: its header, if no other has the same, or else its place. */
 export function columnName(cells: readonly string[], index: number): ColumnName {

@@ -1,36 +1,18 @@
-import { parseCount } from '../../schema/count';
-import { Reject } from '../../schema/reject';
-import { parseTime } from '../../schema/time';
-import type { Settings } from '../../setting';
+import type { JobField, JobRecord } from '../../schema/job-fields';
 
-interface ValueOf {
-  /** Trimmed, never empty, and free of NUL. */
-  text: string;
-  /** Milliseconds since 1970. */
-  time: number;
-  count: number | bigint;
-}
-
-export interface DelimitedColumn {
-  readonly kind: keyof ValueOf;
+export interface DelimitedColumn extends JobField {
   /** What a header may call it besides its own name, best first. Case, spaces and punctuation do not matter. */
   readonly headers?: readonly string[];
   /** Names that may as well mean something else. They come after `headers`, and after a name that holds one of those. */
   readonly vagueHeaders?: readonly string[];
-  /** It is null where it is blank, where it is a time of zero, and where a header does not have it. */
-  readonly optional?: boolean;
   /** A count that a file need not have. Each row is then one of these: "play". */
   readonly unit?: string;
-  /** Reads a value that is not missing, in place of the parser of its kind. Returns it, or a `Reject`. */
-  parse?(text: string, settings: Settings, delimiter: string): unknown;
 }
 
 /** In the order that a file without a header has them. */
 export type DelimitedColumns = Readonly<Record<string, DelimitedColumn>>;
 
-export type DelimitedRow<C extends DelimitedColumns> = {
-  readonly [Name in keyof C]: ValueOf[C[Name]['kind']] | (C[Name] extends { readonly optional: true } ? null : never);
-};
+export type DelimitedRow<C extends DelimitedColumns> = JobRecord<C>;
 
 export interface NamedColumn extends DelimitedColumn {
   readonly name: string;
@@ -68,8 +50,6 @@ export interface Layout extends Places {
   readonly doubt?: string;
 }
 
-export type Value = ValueOf[keyof ValueOf] | null;
-
 export const isRequired = ({ optional, unit }: DelimitedColumn): boolean => !optional && unit === undefined;
 
 export const plainPlaces = (positions: readonly number[]): Places => ({
@@ -83,22 +63,4 @@ export function filledWidthOf(fields: readonly string[]): number {
   let width = fields.length;
   while (width > 0 && fields[width - 1] === '') width--;
   return width;
-}
-
-/** As databases, and R, write a missing number or time. Of these only `\N` could not be a name. */
-export const isNullMark = (text: string): boolean => /^(null|\\N|NA)$/i.test(text);
-
-export function parseValue(column: NamedColumn, text: string, delimiter: string, settings: Settings): Value | Reject {
-  if (text === '') return column.optional ? null : new Reject('missing_value', `the ${column.name} is blank.`);
-  if (text === '\\N')
-    return column.optional ? null : new Reject('missing_value', `the ${column.name} is \\N, the mark of a null.`);
-  if (column.kind !== 'text' && column.optional && isNullMark(text)) return null;
-  if (column.parse) return column.parse(text, settings, delimiter) as Value | Reject;
-  if (column.kind === 'text') {
-    return text.includes('\0') ? new Reject('bad_text', `the ${column.name} has a NUL character in it.`) : text;
-  }
-  if (column.kind === 'time') return column.optional && /^0+(\.0+)?$/.test(text) ? null : parseTime(text, settings);
-  const decimalMark = settings['decimal-mark'] ?? 'auto';
-  // Spreadsheets separate by semicolons where the comma is the decimal mark.
-  return parseCount(text, decimalMark === 'auto' && delimiter === ';' ? 'either' : decimalMark);
 }

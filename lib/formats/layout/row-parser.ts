@@ -1,17 +1,9 @@
+import { isNullMark, parseValue, type Value } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import { columnsSettingName, type Settings } from '../../setting';
 import type { Row } from '../csv/rows';
 import type { Table } from './column-set';
-import {
-  filledWidthOf,
-  isNullMark,
-  isRequired,
-  type Layout,
-  type NamedColumn,
-  type Places,
-  parseValue,
-  type Value,
-} from './columns';
+import { filledWidthOf, isRequired, type Layout, type NamedColumn, type Places } from './columns';
 
 type Parsed = Record<string, Value> | Reject;
 

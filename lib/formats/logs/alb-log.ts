@@ -1,5 +1,6 @@
+import type { Field } from '../../schema/field';
 import { Reject } from '../../schema/reject';
-import type { Field, FieldFormat, FieldRecord } from '../records';
+import type { FieldFormat, FieldRecord } from '../records';
 import { fieldOf, hostAndPort, type LogLayout, logFormat, namesByCount, requestFields, wordsOf } from './log-format';
 
 /** In the log's order. Addresses and the request are split, and named as in Athena's manual, so its queries carry over. */

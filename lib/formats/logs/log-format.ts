@@ -1,9 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import type { ColumnType } from '../../schema/columns';
+import type { Field } from '../../schema/field';
 import { orThrow, Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { FileInfo, FileShard, RecordHandler, RecordLog } from '../format';
-import type { Field, FieldFormat, FieldRecord } from '../records';
+import type { FieldFormat, FieldRecord } from '../records';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect } from '../text/text-file';
 import { textLines } from '../text-lines';

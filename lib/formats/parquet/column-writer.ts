@@ -9,7 +9,7 @@ import {
   scalarType,
   valueBytes,
 } from '../../schema/columns';
-import { unitsOf } from '../../schema/decimal';
+import { unitsOf } from '../../schema/numbers';
 import { dayOf, isDay, isJson, isTime, misfit } from './fit';
 import { ValueBytes } from './value-bytes';
 

@@ -1,9 +1,10 @@
 import { SaxesParser } from 'saxes';
+import { type Field, jsonOf } from '../../schema/field';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { deliver, type FileInfo, type FileShard, type RecordHandler, type RecordLog } from '../format';
 import { MAX_NESTING, nestedTooDeep } from '../nesting';
-import { type Field, type FieldFormat, type FieldRecord, jsonOf } from '../records';
+import type { FieldFormat, FieldRecord } from '../records';
 import { detectXml, type XmlDialect } from './detect-xml';
 import { RecordFinder } from './markup';
 import { XmlReader } from './read-xml';

@@ -1,7 +1,8 @@
+import { parseValue } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from '../format';
-import { type DelimitedColumns, type DelimitedRow, type NamedColumn, parseValue } from '../layout/columns';
+import type { DelimitedColumns, DelimitedRow, NamedColumn } from '../layout/columns';
 import { detectXml, type XmlDialect } from './detect-xml';
 import { RecordFinder } from './markup';
 import { plainRecordPattern } from './plain-record';

@@ -13,7 +13,7 @@ import {
   stopsIn,
 } from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
-import { unixTime } from '../../schema/time';
+import { unixTime } from '../../schema/times';
 import type { PlayCounter } from './play-counter';
 import type { TimeScanner } from './time-scanner';
 import { COUNT, NAME, TIME, UNUSED } from './wasm/layout';

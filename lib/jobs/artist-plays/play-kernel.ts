@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { type KernelExports, startKernel } from '../../formats/kernel';
 import { afterLineEnd, isLineEnd } from '../../formats/text/bytes';
-import { MIN_TIME_MS, PLAIN_SECONDS_END } from '../../schema/time';
 import type { TimeZone } from '../../schema/time-zone';
+import { MIN_TIME_MS, PLAIN_SECONDS_END } from '../../schema/times';
 import type { TimeScanner } from './time-scanner';
 import compiled from './wasm/compiled.json';
 import { RECORD_DAY, RECORD_LENGTH, RECORD_NAME, RECORDS, ROLES, WINDOW, WINDOW_BYTES } from './wasm/layout';

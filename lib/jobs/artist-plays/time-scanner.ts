@@ -1,6 +1,6 @@
 import { SPACE, ZERO } from '../../formats/text/bytes';
-import { parseTime } from '../../schema/time';
 import { TimeZone } from '../../schema/time-zone';
+import { parseTime } from '../../schema/times';
 import type { Settings } from '../../setting';
 
 const COLON = 0x3a;

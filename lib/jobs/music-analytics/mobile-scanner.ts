@@ -3,7 +3,7 @@ import { type KernelExports, startKernel } from '../../formats/kernel';
 import type { Scanner } from '../../formats/layout/delimited';
 import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { CR } from '../../formats/text/bytes';
-import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, PLAIN_SECONDS_END } from '../../schema/time';
+import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, PLAIN_SECONDS_END } from '../../schema/times';
 import { type Play, type PlayMapper, playColumns } from './play';
 import compiled from './wasm/compiled.json';
 import * as layout from './wasm/layout';

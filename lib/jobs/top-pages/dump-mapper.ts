@@ -6,7 +6,7 @@ import { afterLineEnd, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes'
 import { type Encoding, trustsUtf8 } from '../../formats/text/encoding';
 import { bytesBefore, HIGH_BITS } from '../../formats/text/four-bytes';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
-import { parseCount } from '../../schema/count';
+import { parseCount } from '../../schema/numbers';
 import { orThrow } from '../../schema/reject';
 import { DUMP_NAME_FORMS, hourOfDump } from './dump-name';
 import { unquoted } from './page-title';

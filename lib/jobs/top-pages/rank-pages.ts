@@ -2,7 +2,7 @@ import { addCounts, type Count, type Entry } from '../../engine/entries/entry';
 import type { Partition, Sorter, SourceFile } from '../../engine/job';
 import { SPACE } from '../../formats/text/bytes';
 import type { Row } from '../../schema/columns';
-import { MAX_COUNT } from '../../schema/count';
+import { MAX_COUNT } from '../../schema/numbers';
 import { Candidates } from './candidates';
 import { hourOfDump } from './dump-name';
 import type { Exclusion } from './exclusion';

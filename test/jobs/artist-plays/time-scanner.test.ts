@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { TimeScanner } from '../../../lib/jobs/artist-plays/time-scanner';
-import { parseTime } from '../../../lib/schema/time';
+import { parseTime } from '../../../lib/schema/times';
 
 it.each(['UTC', 'America/New_York', 'Asia/Kolkata'])('agrees with parseTime in %s', (timezone) => {
   const settings = { timezone, 'date-order': 'dmy' };

@@ -1,5 +1,5 @@
 import { type ColumnType, decimalOf, isText, scalarType, valueBytes } from '../../../schema/columns';
-import { unitsOf } from '../../../schema/decimal';
+import { unitsOf } from '../../../schema/numbers';
 import type { Parsed } from '../../../schema/parse-field';
 
 /** A copy by the word may read and write this far past the end of a value. */

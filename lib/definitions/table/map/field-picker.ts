@@ -1,7 +1,8 @@
 import type { ColumnName } from '../../../formats/chosen-columns';
 import { placesOf } from '../../../formats/fields/wanted';
 import { membersOf } from '../../../formats/json/members';
-import { type Field, type FieldRecord, jsonOf } from '../../../formats/records';
+import type { FieldRecord } from '../../../formats/records';
+import { type Field, jsonOf } from '../../../schema/field';
 
 /** A column, by its index, and where it may be: the first of these that a record has is taken. */
 export interface Want {

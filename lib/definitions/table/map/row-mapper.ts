@@ -1,6 +1,7 @@
 import type { RecordLog } from '../../../formats/format';
-import type { Field, FieldRecord } from '../../../formats/records';
+import type { FieldRecord } from '../../../formats/records';
 import { isNullable } from '../../../schema/columns';
+import type { Field } from '../../../schema/field';
 import { type FieldParser, fieldParser, type Parsed } from '../../../schema/parse-field';
 import { Reject, shown } from '../../../schema/reject';
 import type { Settings } from '../../../setting';
