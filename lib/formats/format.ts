@@ -16,6 +16,8 @@ export interface FileInfo {
 export interface InputFile extends FileInfo {
   /** The bytes as stored. A format may read any ranges, in any order, and several at once. */
   read(range: ByteRange): Chunks;
+  /** The content of a compressed file. The engine's files have this, so that they can fingerprint it as it is read. */
+  unpacked?(): Chunks;
 }
 
 /** How one file was saved. Plain JSON, because the planner hands it to every shard of the file. */

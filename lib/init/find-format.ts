@@ -1,4 +1,5 @@
 import type { TableDefinition } from '../definitions/table/definition';
+import { withoutCodecSuffix } from '../formats/codecs';
 import type { InputFile } from '../formats/format';
 import { ALB_LOG } from '../formats/logs/alb-log';
 import { COMBINED_LOG } from '../formats/logs/combined-log';
@@ -21,7 +22,7 @@ export interface Start {
 }
 
 function formatOf(text: string, path: string): FormatName {
-  if (/\.(nd)?jsonl?(\.gz)?$/i.test(path) && /^\s*[[{]/.test(text)) return 'json';
+  if (/\.(nd)?jsonl?$/i.test(withoutCodecSuffix(path)) && /^\s*[[{]/.test(text)) return 'json';
   // A header may well be [id],[name] or <DATE>,<OPEN>.
   if (/^\s*(\[\s*)*\{\s*["}]|^\s*\[\s*(\[|\]\s*$)/.test(text)) return 'json';
   if (/^\s*<[?!]/.test(text) || (/^\s*<[\p{L}_]/u.test(text) && /<\/[\p{L}_]|\/>/u.test(text))) return 'xml';

@@ -1,3 +1,5 @@
+import { withoutCodecSuffix } from '../formats/codecs';
+
 /** Words that Athena or DuckDB takes for a column only in quotes, and the partition keys. */
 const RESERVED = new Set(
   (
@@ -69,7 +71,7 @@ export function columnNames(headers: readonly string[]): string[] {
 
 /** A table's name from that of its file or folder. */
 export function tableName(path: string): string {
-  const stem = path.replace(/(?<=.)(\.[a-z][a-z\d]{0,5})?(\.\d+)?(\.gz)?$/i, '');
+  const stem = withoutCodecSuffix(path).replace(/(?<=.)(\.[a-z][a-z\d]{0,5})?(\.\d+)?$/i, '');
   const name = snakeCase(stem).slice(0, 30).replace(/_$/, '');
   const safe =
     name === '' ? 'my_table' : /^\d/.test(name) ? `table_${name}` : RESERVED.has(name) ? `${name}_table` : name;

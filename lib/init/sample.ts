@@ -1,4 +1,4 @@
-import { gunzip } from '../formats/codecs/gzip';
+import { codecNamed } from '../formats/codecs';
 import { type InputFile, type RecordHandler, type RecordLog, Uncuttable } from '../formats/format';
 import type { FieldFormat, FieldRecord } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
@@ -7,11 +7,11 @@ import type { ByteRange, Chunks } from '../storage/object-store';
 
 /** A large file is read in stretches of about this size, from its first byte to its last. */
 const STRETCH_BYTES = 256 * 1024;
-/** Unpacking is this many times cheaper than judging values, so a gzip is searched that much further for stretches. */
-const GZIP_REACH = 32;
+/** Unpacking is this many times cheaper than judging values, so a compressed file is searched that much further. */
+const COMPRESSED_REACH = 32;
 /** A file that can be read only from its start makes up for that with a longer read. */
 const START_REACH = 4;
-/** Stands for the size of a gzip's content until that is known. */
+/** Stands for the size of a compressed file's content until that is known. */
 const ENDLESS = 2 ** 52;
 
 export interface FileSample {
@@ -66,7 +66,7 @@ export function fairShare(sizes: readonly number[], budgetBytes: number): number
 /** Returns whether it came to the end of the range. */
 async function readStretch(sample: FileSample, file: InputFile, range: ByteRange): Promise<boolean> {
   const { format, dialect, settings } = sample;
-  const shard = { file, range, dialect: { ...dialect, gzip: false }, settings };
+  const shard = { file, range, dialect: { ...dialect, codec: undefined }, settings };
   try {
     await format.read(shard, ...sample.open(range.startByte === 0));
     return true;
@@ -85,7 +85,10 @@ function unpacked({ file, dialect }: FileSample): { chunks: Chunks; share(): num
       yield chunk;
     }
   }
-  return { chunks: dialect.gzip ? gunzip(stored()) : stored(), share: (): number => storedBytes / file.size };
+  return {
+    chunks: dialect.codec ? codecNamed(dialect.codec).unpack(stored()) : stored(),
+    share: (): number => storedBytes / file.size,
+  };
 }
 
 async function readStart(sample: FileSample, limitBytes: number): Promise<Coverage> {
@@ -131,7 +134,7 @@ function readHeld(sample: FileSample, { startByte: first, bytes }: Held, size: n
 }
 
 /** Holds every chunk, and whenever that outgrows the budget lets every other one go. The last is always kept. */
-async function readGzip(sample: FileSample, budgetBytes: number): Promise<Coverage> {
+async function readCompressed(sample: FileSample, budgetBytes: number): Promise<Coverage> {
   const { chunks, share } = unpacked(sample);
   let held: Held[] = [];
   let tail: Buffer[] = [];
@@ -143,7 +146,7 @@ async function readGzip(sample: FileSample, budgetBytes: number): Promise<Covera
     size += bytes.length;
     heldBytes = held.reduce((sum, stretch) => sum + stretch.bytes.length, 0);
     if (heldBytes > budgetBytes && held.length > 2) [held, stride] = [held.filter((_, at) => at % 2 === 0), stride * 2];
-    isCut = size > budgetBytes * GZIP_REACH && share() < 1;
+    isCut = size > budgetBytes * COMPRESSED_REACH && share() < 1;
     if (isCut) break;
   }
   const isAll = stride === 1 && !isCut;
@@ -160,6 +163,6 @@ async function readGzip(sample: FileSample, budgetBytes: number): Promise<Covera
 /** Reads all of a file, or about `budgetBytes` of it from as far and wide as its layout allows. Throws `Refusal`. */
 export function sampleFile(sample: FileSample, budgetBytes: number): Promise<Coverage> {
   if (!sample.hasLandmarks) return readStart(sample, budgetBytes * START_REACH);
-  if (sample.dialect.gzip) return readGzip(sample, budgetBytes);
+  if (sample.dialect.codec) return readCompressed(sample, budgetBytes);
   return sample.file.size > budgetBytes ? readSpread(sample, budgetBytes) : readStart(sample, ENDLESS);
 }

@@ -1,4 +1,5 @@
 import { RunStopped } from '../errors';
+import { hasCodecSuffix } from '../formats/codecs';
 import type { CsvDialect } from '../formats/csv/dialect';
 import { type InputFile, Refusal } from '../formats/format';
 import type { JsonDialect } from '../formats/json/detect-json';
@@ -11,7 +12,7 @@ import { type Coverage, evenly, type FileSample, fairShare, logOf, sampleFile } 
 import { Strays } from './strays';
 
 const MAX_FILES = 1000;
-/** What a gzip is taken to unpack to when the budget is shared, and how many times more than that it may take. */
+/** What a compressed file is taken to unpack to when the budget is shared, and how many times more than that it may take. */
 const [USUAL_PACKING, PACKING_SLACK] = [8, 4];
 /** A stretch may start within a quoted line break, and takes a row or two to find its feet. */
 const UNSURE_RECORDS = 2;
@@ -67,7 +68,7 @@ export async function surveyOf(files: readonly InputFile[], choices: Choices): P
   const profile = new TableProfile(reader.format === 'csv', choices.settings);
   const survey: Survey = { ...reader, profile, sampled: [], strays, rejects: { count: 0 }, oddRows: new OddRows() };
   const chosen = evenly(files, MAX_FILES);
-  const sizeOf = ({ path, size }: InputFile): number => (/\.gz$/i.test(path) ? size * USUAL_PACKING : size);
+  const sizeOf = ({ path, size }: InputFile): number => (hasCodecSuffix(path) ? size * USUAL_PACKING : size);
   const shareBytes = fairShare(chosen.map(sizeOf), choices.sampleBytes);
   await strays.sift(chosen, (file) => {
     const likelyBytes = Math.max(sizeOf(file) * PACKING_SLACK, Math.ceil(choices.sampleBytes / chosen.length));

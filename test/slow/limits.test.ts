@@ -5,7 +5,7 @@ import { checkLookupsMapped } from '../../lib/engine/protocol/lookup-checks';
 import { blankRecord } from '../../lib/engine/protocol/run-record';
 import { openLedger } from '../../lib/engine/state/ledger';
 import { emptyManifest } from '../../lib/engine/state/manifest';
-import { gunzip } from '../../lib/formats/codecs/gzip';
+import { gzip } from '../../lib/formats/codecs/gzip';
 import { plays, playsRun, total } from '../engine/plays';
 
 /* The limits of docs/input.md that no quicker test reaches, each from both sides. */
@@ -70,7 +70,7 @@ describe('a gzip', () => {
     }
     let bytes = 0;
     try {
-      for await (const chunk of gunzip(packed())) bytes += chunk.length;
+      for await (const chunk of gzip.unpack(packed())) bytes += chunk.length;
       return [bytes, 'ended'];
     } catch (error) {
       return [bytes, (error as Error).message];

@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
-import { isGzip } from '../../formats/codecs/gzip';
-import { openingOf, unpackedHead } from '../../formats/fingerprint/opening';
+import { contentHead, detectCodec } from '../../formats/codecs';
+import { openingOf } from '../../formats/fingerprint/opening';
 import { Refusal } from '../../formats/format';
 import type { Settings } from '../../setting';
 import { PinnedFile } from '../protocol/input-file';
@@ -22,31 +22,32 @@ export interface OpenPiece {
   readonly head: Buffer | undefined;
 }
 
-/** The run's marks, ready to be looked up. */
-export interface MarkIndex extends PrefixCheckpoints {
+/** The run's checkpoints, ready to be looked up. */
+export interface CheckpointIndex extends PrefixCheckpoints {
   lengthsIn(opening: string): number[];
 }
 
-/** Reads a file as far as it may start with a marked version, and emits nothing. */
-export async function probePiece({ piece, file, head }: OpenPiece, marks: MarkIndex): Promise<Outcome> {
-  const lengths = piece.seeks ?? marks.lengthsIn(openingOf(unpackedHead(head!, piece.size)));
-  const endByte = Math.min(lengths.at(-1) ?? 0, isGzip(head!) ? Number.POSITIVE_INFINITY : piece.size);
+/** Reads a file as far as it may start with a version that has a checkpoint, and emits nothing. */
+export async function probePiece({ piece, file, head }: OpenPiece, checkpoints: CheckpointIndex): Promise<Outcome> {
+  const lengths = piece.seeks ?? checkpoints.lengthsIn(openingOf(contentHead(head!, piece.size).bytes));
+  const codec = detectCodec(head!);
+  const endByte = Math.min(lengths.at(-1) ?? 0, codec ? Number.POSITIVE_INFINITY : piece.size);
   return {
     kind: 'probed',
-    content: await new DigestedFile(file, isGzip(head!), { startByte: 0, endByte }, lengths).finish(),
+    content: await new DigestedFile(file, codec, { startByte: 0, endByte }, lengths).finish(),
   };
 }
 
-/** No ETag pins a file that grows, so a second reading shows whether it was only appended to. */
-async function isStill(context: RunContext, piece: Piece, { digest }: PieceContent): Promise<boolean> {
-  const again = new DigestedFile(new PinnedFile(context, piece), false, { startByte: 0, endByte: piece.size }, []);
+/** No ETag pins a file that grows, so a second reading shows that the bytes that were mapped are still there. */
+async function isUnchanged(context: RunContext, piece: Piece, { digest }: PieceContent): Promise<boolean> {
+  const again = new DigestedFile(new PinnedFile(context, piece), undefined, { startByte: 0, endByte: piece.size }, []);
   return (await again.finish()).digest.every((sum, lane) => sum === digest[lane]);
 }
 
 export async function mapPiece(
   context: RunContext,
   { piece, file, head }: OpenPiece,
-  { settings, marks }: { settings: Settings; marks: MarkIndex },
+  { settings, checkpoints }: { settings: Settings; checkpoints: CheckpointIndex },
   emit: FileEmitter,
 ): Promise<Outcome> {
   const { cut, size } = piece;
@@ -54,14 +55,14 @@ export async function mapPiece(
   const handler = source.map({ path: nameOf(piece.path), settings, emit });
   const dialect = cut?.dialect ?? (await source.format.detect(head!, file, settings));
   const range = cut?.range ?? { startByte: 0, endByte: size };
-  const needsStart = range.startByte === 0 && marks.heads.length > 0;
-  const start = head ? unpackedHead(head, size) : needsStart ? await file.load() : undefined;
+  const needsStart = range.startByte === 0 && checkpoints.heads.length > 0;
+  const start = head ? contentHead(head, size).bytes : needsStart ? await file.load() : undefined;
   const { headChecksum, opening } = cut ?? { headChecksum: crc32(head!), opening: openingOf(start!) };
-  const isPacked = head !== undefined && isGzip(head);
-  const unpackedRange = isPacked ? { startByte: 0, endByte: Number.POSITIVE_INFINITY } : range;
-  const lengths = marks.lengthsIn(opening);
-  const digested = new DigestedFile(file, isPacked, unpackedRange, [...lengths, ...marks.sizes]);
-  const heads = needsStart ? headsIn(start!, marks.heads) : undefined;
+  const codec = head && detectCodec(head);
+  const unpackedRange = codec ? { startByte: 0, endByte: Number.POSITIVE_INFINITY } : range;
+  const lengths = checkpoints.lengthsIn(opening);
+  const digested = new DigestedFile(file, codec, unpackedRange, [...lengths, ...checkpoints.sizes]);
+  const heads = needsStart ? headsIn(start!, checkpoints.heads) : undefined;
 
   const log = new PieceLog(emit, rejectsBucket(headChecksum));
   for (const warning of dialect.warnings ?? []) log.warn(warning);
@@ -70,13 +71,13 @@ export async function mapPiece(
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     emit.abandon();
-    // A version that has grown into this file must not be taken for overwritten. A gzip may fail again before that shows.
+    // A version that has grown into this file must not be taken for overwritten. Unpacking may fail again.
     const content = await digested.finish(lengths.at(-1) ?? 0).catch(() => undefined);
     return { kind: 'refused', cause: error.message, content: content && { ...content, heads } };
   }
   const partitions = partitionSetOf(emit.finish());
   const content = { ...(await digested.finish()), heads };
-  if (piece.isGrowing && !(await isStill(context, piece, content))) return { kind: 'changed' };
+  if (piece.isGrowing && !(await isUnchanged(context, piece, content))) return { kind: 'changed' };
   const { counts: records, firstReject, warnings } = log;
   return {
     kind: 'mapped',

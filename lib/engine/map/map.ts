@@ -15,7 +15,7 @@ import { PartialWriter } from '../state/partials/partial-writer';
 import { asSentence, cutText } from '../state/rejects';
 import { reducersOf } from '../state/tables';
 import { type EmitterOptions, FileEmitter } from './emitter';
-import { type MarkIndex, mapPiece, probePiece } from './map-piece';
+import { type CheckpointIndex, mapPiece, probePiece } from './map-piece';
 
 /** A file up to this size is fetched in one request, ahead of its turn. */
 const SMALL_FILE_BYTES = MIB;
@@ -46,13 +46,13 @@ async function loadHead(context: RunContext, piece: Piece, file: PinnedFile): Pr
   return piece.cut ? undefined : file.load(piece.size <= SMALL_FILE_BYTES ? piece.size : 0);
 }
 
-async function loadMarks(context: RunContext, { hasMarks }: MapTask): Promise<MarkIndex> {
-  const marks: PrefixCheckpoints = hasMarks ? await loadScratch(context, CHECKPOINTS_NAME) : checkpointsFor([]);
-  return { ...marks, lengthsIn: lengthFinder(marks) };
+async function loadCheckpoints(context: RunContext, { hasMarks }: MapTask): Promise<CheckpointIndex> {
+  const checkpoints: PrefixCheckpoints = hasMarks ? await loadScratch(context, CHECKPOINTS_NAME) : checkpointsFor([]);
+  return { ...checkpoints, lengthsIn: lengthFinder(checkpoints) };
 }
 
 async function mapShard(context: RunContext, task: MapTask, partial: PartialWriter): Promise<MapReceipt> {
-  const reading = { settings: task.settings, marks: await loadMarks(context, task) };
+  const reading = { settings: task.settings, checkpoints: await loadCheckpoints(context, task) };
   const combiner = idleCombiner ?? new Combiner();
   idleCombiner = undefined;
   const emitting: EmitterOptions = {
@@ -79,7 +79,9 @@ async function mapShard(context: RunContext, task: MapTask, partial: PartialWrit
     partial.startFile(piece.id);
     try {
       const open = { piece, file, head: await head };
-      outcomes.push(await (piece.isProbe ? probePiece(open, reading.marks) : mapPiece(context, open, reading, emit)));
+      outcomes.push(
+        await (piece.isProbe ? probePiece(open, reading.checkpoints) : mapPiece(context, open, reading, emit)),
+      );
     } catch (error) {
       outcomes.push(outcomeOf(error, piece));
       emit.abandon();

@@ -22,9 +22,9 @@ export interface PieceContent {
   /** Where it ends, in unpacked bytes. */
   readonly end: number;
   readonly digest: Digest;
-  /** Its digest up to each mark that lies in it. */
+  /** Its digest up to each checkpoint that lies in it. */
   readonly prefixes?: [length: number, digest: Digest][] | undefined;
-  /** The marked heads that the file starts with. */
+  /** The heads, among the run's checkpoints, that the file starts with. */
   readonly heads?: [size: number, headChecksum: number][] | undefined;
 }
 

@@ -1,11 +1,11 @@
 import { crc32 } from 'node:zlib';
 import pMap from 'p-map';
+import { hasCodecSuffix } from '../../formats/codecs';
 import { openingOf } from '../../formats/fingerprint/opening';
 import type { Dialect } from '../../formats/format';
 import type { Settings } from '../../setting';
 import { ObjectChanged, ObjectUnreadable } from '../../storage/object-store';
 import { policyOf } from '../source-policy';
-import { nameOf } from '../state/files';
 import { FetchFailed, PinnedFile } from './input-file';
 import type { RunContext } from './run-context';
 import type { RunRecord } from './run-record';
@@ -14,12 +14,12 @@ import { SMALL_READS } from './scratch';
 
 /** At some 20 ms a request, read ahead, a full pack of tiny files takes a mapper about a second. */
 const FILES_PER_PACK = 1000;
-/** Roughly what a byte of gzipped text unpacks to. */
-const GZIP_WEIGHT = 4;
+/** Roughly what a byte of compressed text unpacks to. */
+const COMPRESSED_WEIGHT = 4;
 
 /** About how much text `bytes` of the file hold, going by its name. */
 export const textBytes = ({ path }: ListedFile, bytes: number): number =>
-  nameOf(path) === path ? bytes : bytes * GZIP_WEIGHT;
+  hasCodecSuffix(path) ? bytes * COMPRESSED_WEIGHT : bytes;
 
 /** How much of a pack the file fills: more than 1 if it does not fit in one. */
 export function packShare(file: ListedFile, shardBytes: number): number {

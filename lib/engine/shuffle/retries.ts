@@ -1,5 +1,5 @@
 import { RunStopped } from '../../errors';
-import { isGzip } from '../../formats/codecs/gzip';
+import { detectCodec, MAGIC_BYTES } from '../../formats/codecs';
 import { MAX_LINE_BYTES } from '../../formats/limits';
 import { collect, ObjectChanged, type ObjectInfo, type ObjectStore } from '../../storage/object-store';
 import { addTo } from '../groups';
@@ -33,7 +33,7 @@ const TAIL_BYTES = 64 * 1024;
 async function endOfLastLine(store: ObjectStore, { key, size }: ObjectInfo): Promise<number> {
   const read = (startByte: number, endByte: number): Promise<Buffer> =>
     collect(store.read(key, { startByte, endByte }), endByte - startByte);
-  if (isGzip(await read(0, Math.min(size, 2)))) return 0;
+  if (detectCodec(await read(0, Math.min(size, MAGIC_BYTES)))) return 0;
   for (let end = size; end > Math.max(0, size - MAX_LINE_BYTES); end -= TAIL_BYTES) {
     const start = Math.max(0, end - TAIL_BYTES);
     const tail = await read(start, Math.min(end + 1, size));

@@ -1,7 +1,8 @@
+import { withoutCodecSuffix } from '../../formats/codecs';
 import { lengthOf } from '../../formats/fingerprint/digest';
 import type { PartitionSet } from './partition-set';
 
-/* What a lake knows of its input files. A file's name is its key without `.gz`. */
+/* What a lake knows of its input files. A file's name is its key without a codec's suffix. */
 
 /** One content of an input file, whose entries are in the partials. */
 export interface Version {
@@ -100,7 +101,7 @@ export const inSource = (key: string, print: string): string => `${sourceOf(key)
 export const sourceOf = (key: string): string => key.slice(0, key.indexOf('/'));
 
 /** `x` and `x.gz` are one file. */
-export const nameOf = (keyOrPath: string): string => (/\.gz$/i.test(keyOrPath) ? keyOrPath.slice(0, -3) : keyOrPath);
+export const nameOf = (keyOrPath: string): string => withoutCodecSuffix(keyOrPath);
 
 export const pathOf = (key: string): string => nameOf(key.slice(key.indexOf('/') + 1));
 

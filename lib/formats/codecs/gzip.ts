@@ -1,15 +1,13 @@
 import { constants, createGunzip, type Gunzip, gunzipSync } from 'node:zlib';
 import type { Chunks } from '../../storage/object-store';
 import { HEAD_BYTES, Refusal } from '../format';
-import { checkExpansion } from '../limits';
+import { type Codec, type ContentHead, checkExpansion } from './codec';
 
 /*
- * zlib reads one member after another, but stops without a word at a zero byte between two.
+ * zlib reads one member after another, but silently stops at a zero byte between two.
  * So both readers here see how much of their input it took, pass the padding, and start it again.
  */
 const CHUNK_BYTES = 256 * 1024;
-
-export const isGzip = (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b;
 
 function withoutPadding(bytes: Buffer): Buffer {
   let start = 0;
@@ -39,8 +37,8 @@ function unpack(packed: Buffer, isWhole: boolean): Buffer {
 }
 
 /** The first `HEAD_BYTES` of a gzip's content. Tries short prefixes first, since a byte can unpack to a thousand. */
-export function gunzipHead(head: Buffer, fileBytes: number): { bytes: Buffer; isWhole: boolean } {
-  checkExpansion(fileBytes, fileBytes);
+function gunzipHead(head: Buffer, fileBytes: number): ContentHead {
+  checkExpansion(gzip, fileBytes, fileBytes);
   try {
     for (let length = HEAD_BYTES / 16; ; length *= 2) {
       const packed = head.subarray(0, length);
@@ -69,7 +67,7 @@ class Feed {
   }
 
   /** One write at a time, because the next chunk may reuse this one's buffer. */
-  async pourInto(inflater: Gunzip): Promise<void> {
+  async writeTo(inflater: Gunzip): Promise<void> {
     this.written = 0;
     do {
       this.written += this.chunk.length;
@@ -92,7 +90,7 @@ class Feed {
 }
 
 /** The content of every member. Refuses a gzip that is cut off, is damaged or expands past the limit. */
-export async function* gunzip(packed: Chunks): Chunks {
+async function* gunzip(packed: Chunks): Chunks {
   const chunks = packed[Symbol.asyncIterator]();
   const feed = new Feed(chunks);
   let packedBytes = 0;
@@ -100,10 +98,10 @@ export async function* gunzip(packed: Chunks): Chunks {
   try {
     while (await feed.hasMember()) {
       const inflater = createGunzip({ chunkSize: CHUNK_BYTES });
-      feed.pourInto(inflater).catch((error: Error) => inflater.destroy(error));
+      feed.writeTo(inflater).catch((error: Error) => inflater.destroy(error));
       for await (const chunk of inflater as Chunks) {
         unpackedBytes += chunk.length;
-        checkExpansion(packedBytes + inflater.bytesWritten, unpackedBytes);
+        checkExpansion(gzip, packedBytes + inflater.bytesWritten, unpackedBytes);
         yield chunk;
       }
       packedBytes += inflater.bytesWritten;
@@ -115,3 +113,11 @@ export async function* gunzip(packed: Chunks): Chunks {
     await chunks.return?.();
   }
 }
+
+export const gzip: Codec = {
+  name: 'gzip',
+  suffix: '.gz',
+  matches: (head: Buffer): boolean => head[0] === 0x1f && head[1] === 0x8b,
+  unpackHead: gunzipHead,
+  unpack: gunzip,
+};

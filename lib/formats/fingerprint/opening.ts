@@ -1,15 +1,9 @@
-import { gunzipHead, isGzip } from '../codecs/gzip';
-
 const LETTERS = Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_');
 
 /** From 16 bytes to 8 KiB, each about a fifth longer than the last, so that a long header is soon left behind. */
 const LENGTHS = Array.from({ length: 37 }, (_, step) => 4 * Math.round(4 * 2 ** (step / 4)));
 
 const letters = Buffer.alloc(LENGTHS.length);
-
-/** The start of a file's content: its head, unpacked. Throws `Refusal` for a damaged gzip. */
-export const unpackedHead = (head: Buffer, fileBytes: number): Buffer =>
-  isGzip(head) ? gunzipHead(head, fileBytes).bytes : head;
 
 /**
  * One letter for each of some prefixes of a content. If one content starts with another, so does its opening, which

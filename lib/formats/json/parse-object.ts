@@ -1,6 +1,5 @@
 import { Reject, shown } from '../../schema/reject';
-import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
-import { MAX_NESTING, nestedTooDeep } from '../nesting';
+import { MAX_NESTING, MAX_RECORD_BYTES, nestedTooDeep, recordTooLong } from '../limits';
 import { decodeText, type Encoding } from '../text/encoding';
 import { restoreLargeNumbers } from './large-numbers';
 import { wrapperAdvice } from './wrapper';

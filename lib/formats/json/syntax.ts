@@ -1,4 +1,4 @@
-import { MAX_NESTING } from '../nesting';
+import { MAX_NESTING } from '../limits';
 import { CR, LF, QUOTE, SPACE } from '../text/bytes';
 
 const BACKSLASH = 0x5c;

@@ -1,7 +1,8 @@
+import { CODECS } from '../codecs';
 import { Refusal } from '../format';
 
 const AS_TEXT = 'Export it as text';
-const UNPACK = 'Unpack it, and upload its files as they are or each as a gzip';
+const UNPACK = `Unpack it, and upload its files as they are or each as a ${CODECS.map(({ name }) => name).join(' or ')}`;
 const MOVE = 'Move it out of the input';
 const AS_CSV = 'Save the sheet as CSV';
 const ZIP = 'PK\x03\x04';
@@ -27,7 +28,6 @@ const KINDS: readonly Kind[] = [
   { name: 'a PDF document', remedy: AS_TEXT, magic: '%PDF-' },
   { name: 'a PNG image', remedy: MOVE, magic: '\x89PNG' },
   { name: 'a JPEG image', remedy: MOVE, magic: '\xff\xd8\xff' },
-  { name: 'a gzip inside a gzip', remedy: 'Pack it only once', magic: '\x1f\x8b' },
   { name: 'a bzip2 file', remedy: UNPACK, magic: '1AY&SY', at: 4 },
   { name: 'an xz file', remedy: UNPACK, magic: '\xfd7zXZ' },
   { name: 'a Zstandard file', remedy: UNPACK, magic: '\x28\xb5\x2f\xfd' },

@@ -1,7 +1,7 @@
 import type { Settings } from '../../setting';
 import type { Chunks } from '../../storage/object-store';
-import { gunzip, gunzipHead, isGzip } from '../codecs/gzip';
-import type { Dialect, FileInfo, FileShard, InputFile } from '../format';
+import { codecNamed, contentHead, detectCodec, hasCodecSuffix } from '../codecs';
+import { type Dialect, type FileInfo, type FileShard, type InputFile, Refusal } from '../format';
 import { decodeLossy, detectEncoding, type Encoding, encodingName, isUtf16 } from './encoding';
 import { refuseBinary, refuseKnownKinds, refuseWebPage } from './file-kinds';
 import { transcode, utf16Length, utf16ToUtf8 } from './utf16';
@@ -12,7 +12,8 @@ const OVERLAP_GROWTH = 4;
 const MAX_OVERLAP_BYTES = 4 * 1024 * 1024;
 
 export interface TextDialect extends Dialect {
-  readonly gzip: boolean;
+  /** The name of the codec, if the file is compressed. */
+  readonly codec?: string | undefined;
   readonly encoding: Encoding;
   readonly bomBytes: number;
 }
@@ -27,23 +28,23 @@ export interface TextHead {
   readonly isWhole: boolean;
 }
 
-/** Finds a file's container and encoding. Refuses what is not text, and a web page that is named as a gzip. */
+/** Finds a file's codec and encoding. Refuses what is not text, and a web page that is named as a compressed file. */
 export function detectText(head: Buffer, file: FileInfo, settings: Settings): TextHead {
-  const gzip = isGzip(head);
-  const { bytes: saved, isWhole } = gzip
-    ? gunzipHead(head, file.size)
-    : { bytes: head, isWhole: head.length >= file.size };
+  const codec = detectCodec(head)?.name;
+  const { bytes: saved, isWhole } = contentHead(head, file.size);
+  const inner = codec && detectCodec(saved);
+  if (inner) throw new Refusal(`it is a ${inner.name} inside a ${codec}, which is not read. Pack it only once.`);
   refuseKnownKinds(saved, file.path);
   const [encoding, bomBytes] = detectEncoding(saved, isWhole, settings.encoding);
   const bytes = isUtf16(encoding) ? utf16ToUtf8(saved.subarray(bomBytes), encoding) : saved.subarray(bomBytes);
   refuseBinary(bytes);
   const sample = decodeLossy(encoding, bytes);
-  if (!gzip && /\.gz$/i.test(file.path)) refuseWebPage(sample);
-  const summary = `${gzip ? 'gzip, ' : ''}${encodingName(encoding)}${bomBytes > 0 ? ' with BOM' : ''}`;
-  return { dialect: { cuttable: !gzip, summary, gzip, encoding, bomBytes }, bytes, sample, isWhole };
+  if (!codec && hasCodecSuffix(file.path)) refuseWebPage(sample);
+  const summary = `${codec ? `${codec}, ` : ''}${encodingName(encoding)}${bomBytes > 0 ? ' with BOM' : ''}`;
+  return { dialect: { cuttable: !codec, summary, codec, encoding, bomBytes }, bytes, sample, isWhole };
 }
 
-/** How many bytes of the file, as saved but after gunzip, these bytes of its text stand for. */
+/** How many bytes of the file, as saved but unpacked, these bytes of its text stand for. */
 export const savedLength = ({ encoding }: TextDialect, bytes: Buffer, start: number, end: number): number =>
   isUtf16(encoding) ? utf16Length(bytes, start, end) : end - start;
 
@@ -67,13 +68,8 @@ async function* withOverlap(file: InputFile, startByte: number, endByte: number)
   }
 }
 
-/** A file that would see what its gzip unpacks to, as the engine's does to fingerprint it. */
-export interface Unpacking {
-  unpacked(): Chunks;
-}
-
-const unpacked = (file: InputFile | Unpacking): Chunks =>
-  'unpacked' in file ? file.unpacked() : gunzip(file.read({ startByte: 0, endByte: file.size }));
+const unpacked = (file: InputFile, codec: string): Chunks =>
+  file.unpacked?.() ?? codecNamed(codec).unpack(file.read({ startByte: 0, endByte: file.size }));
 
 async function* skipping(count: number, chunks: Chunks): Chunks {
   let left = count;
@@ -90,8 +86,8 @@ async function* skipping(count: number, chunks: Chunks): Chunks {
  */
 export function textChunks(shard: FileShard<TextDialect>, fromByte = textRange(shard).startByte): Chunks {
   const { file, dialect } = shard;
-  const saved = dialect.gzip
-    ? skipping(fromByte, unpacked(file))
+  const saved = dialect.codec
+    ? skipping(fromByte, unpacked(file, dialect.codec))
     : withOverlap(file, fromByte, textRange(shard).endByte);
   return isUtf16(dialect.encoding) ? transcode(saved, dialect.encoding) : saved;
 }

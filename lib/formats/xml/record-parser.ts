@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { Reject } from '../../schema/reject';
 import { looseName } from '../field-names';
-import { MAX_NESTING, nestedTooDeep } from '../nesting';
+import { MAX_NESTING, nestedTooDeep } from '../limits';
 
 /** Each field's text, in the order of the names. A field that the record lacks is undefined. */
 export type FieldTexts = readonly (string | undefined)[];

@@ -3,7 +3,7 @@ import { type Field, jsonOf } from '../../schema/field';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { deliver, type FileInfo, type FileShard, type RecordHandler, type RecordLog } from '../format';
-import { MAX_NESTING, nestedTooDeep } from '../nesting';
+import { MAX_NESTING, nestedTooDeep } from '../limits';
 import type { FieldFormat, FieldRecord } from '../records';
 import { detectXml, type XmlDialect } from './detect-xml';
 import { RecordFinder } from './markup';

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
-import { gunzip } from '../../../../lib/formats/codecs/gzip';
-import { checkExpansion } from '../../../../lib/formats/limits';
+import { checkExpansion } from '../../../../lib/formats/codecs/codec';
+import { gzip } from '../../../../lib/formats/codecs/gzip';
 import { MemoryFile } from '../../../formats/read-file';
 import { linesOf, readAsLines } from '../../../formats/text/read-lines';
 
@@ -50,7 +50,7 @@ it('lets an error of storage pass unchanged', async () => {
     throw failure;
   }
   const drain = async () => {
-    for await (const _ of gunzip(failing()));
+    for await (const _ of gzip.unpack(failing()));
   };
   await expect(drain()).rejects.toBe(failure);
 });
@@ -60,10 +60,10 @@ it('stops unpacking at the limit', async () => {
   let unpacked = 0;
   const drain = async () => {
     const chunks = new MemoryFile(packed).read({ startByte: 0, endByte: packed.length });
-    for await (const chunk of gunzip(chunks)) unpacked += chunk.length;
+    for await (const chunk of gzip.unpack(chunks)) unpacked += chunk.length;
   };
   await expect(drain()).rejects.toThrow('expands to more than 512 MiB');
   expect(unpacked).toBeLessThanOrEqual(512 * MIB);
-  expect(() => checkExpansion(100 * MIB, 8192 * MIB)).not.toThrow();
-  expect(() => checkExpansion(100 * MIB, 8192 * MIB + 1)).toThrow('more than 8192 MiB');
+  expect(() => checkExpansion(gzip, 100 * MIB, 8192 * MIB)).not.toThrow();
+  expect(() => checkExpansion(gzip, 100 * MIB, 8192 * MIB + 1)).toThrow('more than 8192 MiB');
 });
