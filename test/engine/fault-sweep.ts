@@ -1,11 +1,14 @@
 import * as fs from 'node:fs';
+import { join } from 'node:path';
 import type { RunOptions } from '../../lib/engine/protocol/run-context';
 import type { LocalRun } from './local-run';
+import { treeOf } from './plays';
 import { type Watcher, watched, watchedSources } from './watched-store';
 
 /** Returns a function that puts the lake back as it is now. */
 export function saveLake({ lake }: LocalRun): () => void {
   const saved = `${lake}-saved`;
+  fs.rmSync(saved, { recursive: true, force: true });
   fs.cpSync(lake, saved, { recursive: true });
   return () => {
     fs.rmSync(lake, { recursive: true });
@@ -46,4 +49,31 @@ export async function* deathsOf(
     await new Promise(setImmediate);
     yield { call, hasCommitted };
   }
+}
+
+/**
+ * Makes the run that is due die at each of its storage calls. Each death must leave whole partitions, old or new, and
+ * the next run must reach the tables of a run that never died. It ends with the run made.
+ * Returns the kinds of call, such as `put data`.
+ */
+export async function sweepFaults(local: LocalRun, moment: 'before' | 'after', options: RunOptions) {
+  const tables = () => treeOf(join(local.lake, 'tables'));
+  const restore = saveLake(local);
+  const before = tables();
+  await local.run(options);
+  const after = tables();
+  expect(after).not.toEqual(before);
+
+  const kinds = new Set<string>();
+  for await (const { call, hasCommitted } of deathsOf(local, restore, moment, options)) {
+    kinds.add(call.split('/')[0]!);
+    const seen = tables();
+    if (!hasCommitted) expect({ call, tables: seen }).toEqual({ call, tables: before });
+    for (const path of Object.keys({ ...before, ...after, ...seen }))
+      expect([before[path], after[path]]).toContain(seen[path]);
+    await local.run(options);
+    expect({ call, tables: tables() }).toEqual({ call, tables: after });
+    expect(Object.keys(treeOf(join(local.lake, 'data')))).toHaveLength(Object.keys(after).length);
+  }
+  return [...kinds];
 }

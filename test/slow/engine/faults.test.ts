@@ -7,7 +7,7 @@ import type { Phase, TaskRef } from '../../../lib/engine/protocol/run-context';
 import { publish } from '../../../lib/engine/publish/publish';
 import { runJob, runTask } from '../../../lib/engine/run';
 import { shuffle } from '../../../lib/engine/shuffle/shuffle';
-import { deathsOf, saveLake } from '../../engine/fault-sweep';
+import { saveLake, sweepFaults } from '../../engine/fault-sweep';
 import { oneByOne } from '../../engine/local-run';
 import { plays, playsRun, totals, treeOf } from '../../engine/plays';
 import { watchedSources } from '../../engine/watched-store';
@@ -30,7 +30,6 @@ async function dueForChange() {
   });
   const tables = () => treeOf(join(local.lake, 'tables'));
   const restore = saveLake(local);
-  const before = tables();
   await local.run(OPTIONS);
   expect(await totals(local)).toEqual([
     '2013-01-02 Queen 31',
@@ -38,23 +37,14 @@ async function dueForChange() {
     '2013-01-03 ABBA 6',
     '2013-01-03 The Doors 7',
   ]);
-  return { local, tables, restore, before, after: tables() };
+  return { local, tables, restore, after: tables() };
 }
 
 describe.each(['before', 'after'] as const)('a fault %s a storage or catalog call takes effect', (moment) => {
   it('leaves whole partitions, old or new, and the next run reaches the right tables', async () => {
-    const { local, tables, restore, before, after } = await dueForChange();
-    const failedAt = new Set<string>();
-    for await (const { call, hasCommitted } of deathsOf(local, restore, moment, OPTIONS)) {
-      failedAt.add(call.split('/')[0]!);
-      const seen = tables();
-      if (!hasCommitted) expect(seen).toEqual(before);
-      for (const path of Object.keys({ ...before, ...after, ...seen }))
-        expect([before[path], after[path]]).toContain(seen[path]);
-      await local.run(OPTIONS);
-      expect(tables()).toEqual(after);
-      expect(Object.keys(treeOf(join(local.lake, 'data')))).toHaveLength(Object.keys(after).length);
-    }
+    const { local, restore } = await dueForChange();
+    restore();
+    const failedAt = await sweepFaults(local, moment, OPTIONS);
     const kinds = [
       'read a',
       'read partials',
@@ -67,7 +57,7 @@ describe.each(['before', 'after'] as const)('a fault %s a storage or catalog cal
       'delete data',
       'put runs',
     ];
-    expect([...failedAt]).toEqual(expect.arrayContaining(kinds));
+    expect(failedAt).toEqual(expect.arrayContaining(kinds));
   });
 });
 

@@ -1,0 +1,103 @@
+/* The rules of docs/tables.md, for the values that records.ts makes. Nothing here may come from lib/. */
+import type { Format, InputRecord } from './records';
+
+export interface Column {
+  readonly type: string;
+  readonly from: string;
+}
+
+/** What `defineTable` is given, without the name. */
+export interface Definition {
+  readonly format: Format;
+  readonly columns: Readonly<Record<string, Column>>;
+  readonly day?: string;
+  readonly key?: readonly string[];
+  readonly latestBy?: string;
+  readonly deletedWhen?: Readonly<Record<string, string>>;
+}
+
+export interface Row {
+  /** By column, as SQL casts them to text. */
+  readonly values: Readonly<Record<string, string | null>>;
+  readonly isDelete: boolean;
+}
+
+export const isNullable = ({ type }: Column) => type.endsWith('?');
+export const baseType = ({ type }: Column) => type.replace('?', '');
+
+const isWhole = (bits: number) => (text: string) => /^-?\d+$/.test(text) && Math.abs(Number(text)) < 2 ** (bits - 1);
+const always = () => true;
+
+/** Records spell each value as SQL prints it, so a value that fits is its own text. */
+const TYPES: Record<string, { sql: string; fits(text: string): boolean; widensTo?: string }> = {
+  string: { sql: 'VARCHAR', fits: always },
+  int: { sql: 'INTEGER', fits: isWhole(32), widensTo: 'bigint' },
+  bigint: { sql: 'BIGINT', fits: isWhole(64) },
+  'decimal(6,2)': { sql: 'DECIMAL(6,2)', fits: (text) => Number(text) < 1e4, widensTo: 'decimal(12,2)' },
+  'decimal(12,2)': { sql: 'DECIMAL(12,2)', fits: always },
+  'decimal(30,2)': { sql: 'DECIMAL(30,2)', fits: always },
+  boolean: { sql: 'BOOLEAN', fits: always },
+  date: { sql: 'DATE', fits: always },
+  timestamp: { sql: 'TIMESTAMP', fits: always },
+};
+
+export const sqlType = (column: Column) => TYPES[baseType(column)]!.sql;
+export const widerType = (column: Column) => TYPES[baseType(column)]!.widensTo;
+
+/** The record's row, or undefined if it is a reject. */
+export function rowOf({ columns, key = [], latestBy, deletedWhen }: Definition, record: InputRecord): Row | undefined {
+  const isDelete =
+    deletedWhen !== undefined &&
+    Object.entries(deletedWhen).every(([name, value]) => record[columns[name]?.from ?? name] === value);
+  const values: Record<string, string | null> = {};
+  for (const [name, column] of Object.entries(columns)) {
+    const text = record[column.from]!;
+    const fits = text === '' ? isNullable(column) : TYPES[baseType(column)]!.fits(text);
+    const isNeeded = !isDelete || key.includes(name) || name === latestBy;
+    if (!fits && isNeeded) return undefined;
+    values[name] = fits && text !== '' ? text : null;
+  }
+  return { values, isDelete };
+}
+
+function isEarlier(column: Column, a: string | null, b: string | null) {
+  if (a === null || b === null) return b !== null;
+  return /int|decimal/.test(column.type) ? Number(a) < Number(b) : Buffer.from(a).compare(Buffer.from(b)) < 0;
+}
+
+/** The rows that the table shows. `rows` are in the order that settles ties: by path, then by place in the file. */
+export function visibleRows({ columns, key, latestBy }: Definition, rows: readonly Row[]): Row[] {
+  if (key === undefined) return [...rows];
+  const latest = new Map<string, Row>();
+  for (const row of rows) {
+    const id = JSON.stringify(key.map((name) => row.values[name]));
+    const rival = latest.get(id);
+    const loses =
+      rival && latestBy && isEarlier(columns[latestBy]!, row.values[latestBy] ?? null, rival.values[latestBy] ?? null);
+    if (!loses) latest.set(id, row);
+  }
+  return [...latest.values()].filter(({ isDelete }) => !isDelete);
+}
+
+export const dayOf = (day: string, { values }: Row) => values[day]?.slice(0, 10) ?? 'unknown';
+
+const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
+
+/** Whether the edit only reorders columns or adds ones that allow null, so that kept rows need no `--on-missing`. */
+export function needsNoDecision(before: Definition, after: Definition) {
+  return (
+    (['day', 'key', 'latestBy', 'deletedWhen'] as const).every((field) => isSame(before[field], after[field])) &&
+    Object.entries(before.columns).every(([name, column]) => isSame(column, after.columns[name])) &&
+    Object.entries(after.columns).every(([name, column]) => name in before.columns || isNullable(column))
+  );
+}
+
+/** Whether `--on-missing keep` can convert rows that were read under `before`. */
+export function canConvert(before: Definition, after: Definition) {
+  const canFollow = ([name, column]: [string, Column]) => {
+    const was = before.columns[name];
+    if (was === undefined) return isNullable(column);
+    return [baseType(was), widerType(was)].includes(baseType(column)) && (isNullable(column) || !isNullable(was));
+  };
+  return before.day === after.day && isSame(before.key, after.key) && Object.entries(after.columns).every(canFollow);
+}
