@@ -1,7 +1,7 @@
 import { RunStopped } from '../errors';
 import type { CsvDialect } from '../formats/csv/dialect';
+import { placesOf } from '../formats/field-names';
 import { fieldFormat } from '../formats/fields/formats';
-import { placesOf } from '../formats/fields/wanted';
 import { HEAD_BYTES, type InputFile, Refusal } from '../formats/format';
 import { MAX_RECORD_BYTES } from '../formats/limits';
 import type { FieldFormat } from '../formats/records';

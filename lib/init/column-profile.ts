@@ -1,4 +1,4 @@
-import { placesOf } from '../formats/fields/wanted';
+import { placesOf } from '../formats/field-names';
 import type { FieldRecord } from '../formats/records';
 import type { Field } from '../schema/field';
 import type { Settings } from '../setting';

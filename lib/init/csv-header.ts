@@ -1,5 +1,5 @@
 import { csvFields } from '../formats/csv/csv';
-import type { Wanted } from '../formats/fields/wanted';
+import type { Wanted } from '../formats/csv/header';
 import type { InputFile } from '../formats/format';
 import type { FieldRecord } from '../formats/records';
 import type { Settings } from '../setting';

@@ -1,7 +1,7 @@
 import type { ColumnDefinition, TableDefinition } from '../definitions/table/definition';
 import { REST } from '../definitions/table/table';
 import type { CsvDialect } from '../formats/csv/dialect';
-import { placesOf } from '../formats/fields/wanted';
+import { placesOf } from '../formats/field-names';
 import { type ColumnType, isText, scalarType } from '../schema/columns';
 import { nullMarkers } from '../schema/parse-field';
 import { shown } from '../schema/reject';

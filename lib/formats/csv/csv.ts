@@ -1,7 +1,6 @@
 import type { Field } from '../../schema/field';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import type { Wanted } from '../fields/wanted';
 import {
   deliver,
   type FileInfo,
@@ -11,14 +10,14 @@ import {
   type RecordLog,
   Uncuttable,
 } from '../format';
-import { filledWidthOf } from '../layout/columns';
 import type { FieldRecord } from '../records';
 import { CR } from '../text/bytes';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';
 import { detectText, savedLength } from '../text/text-file';
 import { type CsvDialect, detectCsv } from './dialect';
-import { directiveFields, type Row, RowJoiner } from './rows';
+import type { Wanted } from './header';
+import { directiveFields, filledWidthOf, type Row, RowJoiner } from './rows';
 
 /** DOS tools end a file with it. */
 const CTRL_Z = '\x1a';

@@ -1,11 +1,9 @@
 import type { Settings } from '../../setting';
-import type { Wanted } from '../fields/wanted';
-import { filledWidthOf } from '../layout/columns';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import type { TextDialect, TextHead } from '../text/text-file';
-import { countComments, isComment, isFigure, namesFound, type Reading, readWith } from './header';
-import { directiveFields, type Line } from './rows';
+import { countComments, isComment, isFigure, namesFound, type Reading, readWith, type Wanted } from './header';
+import { directiveFields, filledWidthOf, type Line } from './rows';
 import { NAMED_DELIMITERS, sampleLines } from './sample';
 
 const SAMPLE_LINES = 200;

@@ -1,10 +1,18 @@
-import { placesOf, type Wanted } from '../fields/wanted';
-import { filledWidthOf } from '../layout/columns';
-import type { Line, Row } from './rows';
+import { placesOf } from '../field-names';
+import { filledWidthOf, type Line, type Row } from './rows';
 import { commonest, sampleRows } from './sample';
 
+/** What a table takes from each record, for a reader that must tell a header from a title. */
+export interface Wanted {
+  readonly names: readonly string[];
+  /** The last place that is asked for by its number, counted from 1. */
+  readonly width: number;
+  /** It also takes all the other fields, by their names. */
+  readonly takesAll: boolean;
+}
+
 /** A header is looked for among this many rows that are not blank. */
-const HEADER_ROWS = 30;
+export const HEADER_ROWS = 30;
 
 /** One way to read a file's head. */
 export interface Reading {

@@ -1,8 +1,7 @@
-import { filledWidthOf } from '../layout/columns';
 import { isLineEnd } from '../text/bytes';
 import { decodeLossy } from '../text/encoding';
 import { savedLength, type TextHead } from '../text/text-file';
-import { type Line, type Row, RowJoiner } from './rows';
+import { filledWidthOf, type Line, type Row, RowJoiner } from './rows';
 
 export const DELIMITERS: Readonly<Record<string, string>> = { tab: '\t', comma: ',', semicolon: ';', pipe: '|' };
 
@@ -48,3 +47,6 @@ export function commonest(numbers: readonly number[]): number | undefined {
 
 export const isMostly = <T>(items: readonly T[], test: (item: T) => boolean): boolean =>
   items.filter(test).length * 2 > items.length;
+
+export const usualWidth = (rows: readonly Row[]): number | undefined =>
+  commonest(rows.map(({ fields }) => fields.length));

@@ -1,5 +1,6 @@
 import type { Settings } from '../../setting';
 import { csvFields } from '../csv/csv';
+import type { Wanted } from '../csv/header';
 import type { FileShard, RecordHandler, RecordLog } from '../format';
 import type { JsonDialect } from '../json/detect-json';
 import { jsonTexts } from '../json/json';
@@ -9,7 +10,6 @@ import { albLog } from '../logs/alb-log';
 import { combinedLog } from '../logs/combined-log';
 import type { FieldFormat, FieldRecord } from '../records';
 import { xmlFields } from '../xml/xml-fields';
-import type { Wanted } from './wanted';
 
 export const FIELD_FORMATS = ['csv', 'json', 'xml', 'combined-log', 'alb'] as const;
 

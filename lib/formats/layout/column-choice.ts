@@ -3,7 +3,7 @@ import { columnsSetting, type Settings } from '../../setting';
 import { type ColumnName, chosenColumns, spelledColumn } from '../chosen-columns';
 import { Refusal } from '../format';
 import type { NamedColumn } from './columns';
-import { isSameName } from './columns/header-names';
+import { isSameName } from './source-schema';
 
 export interface ChosenPlace {
   /** -1 for `none`. */

@@ -39,7 +39,7 @@ export interface Layout extends Places {
   /** The same, less the trailing ones that are usually empty. */
   readonly filledWidth: number;
   /** The same, with the empty fields that most rows have beyond their header. */
-  readonly paddedWidth: number;
+  readonly maxWidth: number;
   /** The header is blank beyond `filledWidth`, and so are most rows. */
   readonly endsBlank?: boolean;
   /** A row may leave off the optional columns after this many fields. */
@@ -58,9 +58,3 @@ export const plainPlaces = (positions: readonly number[]): Places => ({
   inUtc: positions.map(() => false),
   skipMarks: [],
 });
-
-export function filledWidthOf(fields: readonly string[]): number {
-  let width = fields.length;
-  while (width > 0 && fields[width - 1] === '') width--;
-  return width;
-}

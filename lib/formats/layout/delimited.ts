@@ -1,7 +1,7 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { checkChosenColumns } from '../chosen-columns';
-import { type Row, RowJoiner } from '../csv/rows';
+import { filledWidthOf, type Row, RowJoiner } from '../csv/rows';
 import {
   deliver,
   type FileInfo,
@@ -11,15 +11,17 @@ import {
   type RecordLog,
   Uncuttable,
 } from '../format';
+import { readObjects } from '../json/json';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';
 import { detectText } from '../text/text-file';
-import { type Table, type TableOptions, tableOf } from './column-set';
-import { type DelimitedColumns, type DelimitedRow, filledWidthOf, isRequired } from './columns';
-import { type DelimitedDialect, detectDialect } from './detect-layout';
+import { type DelimitedColumns, type DelimitedRow, isRequired } from './columns';
+import { type DelimitedDialect, detectLayout, UsualHeads } from './detect-layout';
 import { LaterHeaders } from './header';
+import { detectJsonLayout, type JsonLayoutDialect, ObjectRows } from './json-layout';
 import { hasNeedlessQuotes } from './list-layout';
 import { RowParser } from './row-parser';
+import { type LayoutOptions, type SourceSchema, schemaOf } from './source-schema';
 
 /** DOS tools end a file with it. */
 const CTRL_Z = '\x1a';
@@ -49,13 +51,13 @@ class RowReader<C extends DelimitedColumns> implements LineHandler {
   private readonly undecoded = new Map<number, Reject>();
 
   constructor(
-    private readonly table: Table,
+    private readonly schema: SourceSchema,
     { dialect, range, settings }: FileShard<DelimitedDialect>,
     private readonly handler: DelimitedHandler<C>,
     private readonly log: RecordLog,
   ) {
     this.dialect = dialect;
-    this.joiner = new RowJoiner(dialect.delimiter, dialect.paddedWidth, (row) => this.take(row));
+    this.joiner = new RowJoiner(dialect.delimiter, dialect.maxWidth, (row) => this.take(row));
     this.settings = settings;
     // A scanner knows only of one field for each column, in rows that are all records.
     const isPlain = dialect.skipMarks.length === 0 && !dialect.hasDashes && dialect.clocks.every((clock) => clock < 0);
@@ -87,9 +89,9 @@ class RowReader<C extends DelimitedColumns> implements LineHandler {
       this.log.skipped++;
       return;
     }
-    const { table, dialect, settings } = this;
-    this.parser ??= new RowParser(table, dialect, settings);
-    this.headers ??= new LaterHeaders(table, dialect, dialect.header ?? [], dialect.cells);
+    const { schema, dialect, settings } = this;
+    this.parser ??= new RowParser(schema, dialect, settings);
+    this.headers ??= new LaterHeaders(schema, dialect, dialect.header ?? [], dialect.cells);
     const keepsQuotes = dialect.keepsNeedlessQuotes && hasNeedlessQuotes(text);
     const record = undecoded ?? this.parser.parse(keepsQuotes ? { ...row, fields: [text.trim()] } : row);
     const isComment = dialect.hasDashes && /^\ufeff?#[\w-]+:/.test(text);
@@ -115,10 +117,10 @@ class RowReader<C extends DelimitedColumns> implements LineHandler {
 /** Text with these columns, in any dialect. */
 export function delimited<const C extends DelimitedColumns>(
   declared: C,
-  options: TableOptions = {},
+  options: LayoutOptions = {},
 ): Format<DelimitedHandler<C>, DelimitedDialect> {
-  const table = tableOf(declared, options);
-  const { columns } = table;
+  const schema = schemaOf(declared, options);
+  const { columns } = schema;
   const names = Object.keys(declared).join(', ');
   return {
     summary: columns.length === 1 ? `one ${names} a line` : `delimited text: ${names}`,
@@ -130,10 +132,10 @@ export function delimited<const C extends DelimitedColumns>(
       ),
 
     detect: (head: Buffer, file: FileInfo, settings: Settings): DelimitedDialect =>
-      detectDialect({ ...table, source: file.source }, detectText(head, file, settings), settings),
+      detectLayout({ ...schema, source: file.source }, detectText(head, file, settings), settings),
 
     async read(shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
-      const reader = new RowReader({ ...table, source: shard.file.source }, shard, handler, log);
+      const reader = new RowReader({ ...schema, source: shard.file.source }, shard, handler, log);
       await readLines(shard, reader, log);
       // Each shard takes it that it starts outside quotes, which holds as long as none ends inside them.
       if (reader.joiner.isOpen && shard.range.endByte < shard.file.size) {
@@ -141,6 +143,41 @@ export function delimited<const C extends DelimitedColumns>(
       }
       reader.joiner.release();
       reader.scanner?.finish?.();
+    },
+  };
+}
+
+/** An object or a list of them, perhaps below comments, or an empty list. A name such as "[unknown]" starts otherwise. */
+const JSON_START = /^\s*(((\/\/|#|```).*[\r\n]\s*){0,30}(\[\s*)*\{\s*["}]|\[\s*\]\s*$)/;
+type EitherDialect = DelimitedDialect | JsonLayoutDialect;
+
+/** `delimited`, or JSON objects that have the same columns, at any depth. */
+export function delimitedOrJson<const C extends DelimitedColumns>(
+  declared: C,
+  options: LayoutOptions,
+): Format<DelimitedHandler<C>, EitherDialect> {
+  const text = delimited(declared, options);
+  const schema = schemaOf(declared, options);
+  const heads = new UsualHeads(schema);
+  return {
+    ...text,
+    summary: `delimited text or JSON: ${Object.keys(declared).join(', ')}`,
+
+    detect(head: Buffer, file: FileInfo, settings: Settings): EitherDialect {
+      const decoded = detectText(head, file, settings);
+      return JSON_START.test(decoded.sample)
+        ? detectJsonLayout({ ...schema, source: file.source }, decoded, settings)
+        : heads.detect(decoded, settings, file.source);
+    },
+
+    read(shard: FileShard<EitherDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
+      const { dialect } = shard;
+      if (!('paths' in dialect)) return text.read({ ...shard, dialect }, handler, log);
+      return readObjects(
+        { ...shard, dialect },
+        new ObjectRows<DelimitedRow<C>>({ ...schema, source: shard.file.source }, { ...shard, dialect }, handler),
+        log,
+      );
     },
   };
 }

@@ -1,26 +1,32 @@
 import { Reject, shown } from '../../schema/reject';
 import { columnsSettingName } from '../../setting';
-import { directiveFields, type Row } from '../csv/rows';
+import { HEADER_ROWS } from '../csv/header';
+import { directiveFields, filledWidthOf, type Row } from '../csv/rows';
 import { Refusal } from '../format';
-import type { Table } from './column-set';
-import { filledWidthOf, type Layout, plainPlaces } from './columns';
-import { headerKey } from './columns/header-names';
-import type { SplitHead } from './named-table';
+import type { ColumnChoice } from './column-choice';
+import { type Layout, plainPlaces } from './columns';
 import { FieldParser } from './row-parser';
+import { headerKey, type SourceSchema } from './source-schema';
 
-/** A header is looked for among this many rows that are not blank. */
-export const HEADER_ROWS = 30;
+/** A file's head, split by one delimiter. */
+export interface SplitHead {
+  readonly schema: SourceSchema;
+  readonly all: readonly Row[];
+  readonly delimiter: string;
+  readonly choice: ColumnChoice;
+  readonly settings: Settings;
+}
 
 /** Whether no record of this table could be so wordy. */
-export const isWordy = ({ columns }: Table, { text, fields }: Row, width = columns.length): boolean =>
+export const isWordy = ({ columns }: SourceSchema, { text, fields }: Row, width = columns.length): boolean =>
   columns.some(({ kind }) => kind !== 'text') && filledWidthOf(fields) >= width && !/\d/.test(text);
 
 /** Whether a header could not pass for a good record. */
-export const isTelling = ({ columns }: Table): boolean =>
+export const hasTypedColumn = ({ columns }: SourceSchema): boolean =>
   columns.some(({ kind, optional }) => kind !== 'text' && !optional);
 
 /** Whether the row is a record in the usual order, and so neither names nor part of an export. */
-export function isUsual({ fields }: Row, { table: { columns }, delimiter, settings }: SplitHead): boolean {
+export function isUsual({ fields }: Row, { schema: { columns }, delimiter, settings }: SplitHead): boolean {
   const parser = new FieldParser(columns, { ...plainPlaces([...columns.keys()]), delimiter }, settings);
   return !(parser.parse(fields) instanceof Reject);
 }
@@ -35,23 +41,23 @@ export function isPlaceholder({ fields }: Row): boolean {
 
 /** The index of the header among the rows, or -1. */
 export function findHeader(split: SplitHead): number {
-  const { table, all, choice } = split;
+  const { schema, all, choice } = split;
   const top = all.slice(0, HEADER_ROWS);
   const declared = top.findIndex(({ text, fields }) => directiveFields(text) !== undefined || choice.isHeader(fields));
   if (declared >= 0) return declared;
-  const named = top.map(({ fields }) => table.names.countIn(fields));
+  const named = top.map(({ fields }) => schema.names.countIn(fields));
   // Band may have played a track called Time.
-  const index = top.findIndex((row, at) => named[at]! >= 2 && !(isTelling(table) && isUsual(row, split)));
+  const index = top.findIndex((row, at) => named[at]! >= 2 && !(hasTypedColumn(schema) && isUsual(row, split)));
   if (index >= 0) return index;
-  const first = top.findIndex(({ fields }) => filledWidthOf(fields) >= (choice.isSet ? 2 : table.columns.length));
+  const first = top.findIndex(({ fields }) => filledWidthOf(fields) >= (choice.isSet ? 2 : schema.columns.length));
   if (first < 0) return -1;
   const row = top[first]!;
-  if (!choice.isSet) return named[first] === 1 && isWordy(table, row) ? first : -1;
+  if (!choice.isSet) return named[first] === 1 && isWordy(schema, row) ? first : -1;
   const places = choice.placesIn(undefined, row.fields.length);
   // To give the usual places is how the user says that a doubtful first row is a record.
   const isMovedToName = (indexes: number[], column: number): boolean =>
     !(places instanceof Refusal) && indexes.some((index) => index !== column && index === places[column]?.position);
-  return isWordy(table, row, 2) || table.names.candidates(row.fields).some(isMovedToName) ? first : -1;
+  return isWordy(schema, row, 2) || schema.names.candidates(row.fields).some(isMovedToName) ? first : -1;
 }
 
 /** Files that were joined bring their headers with them. */
@@ -61,13 +67,13 @@ export class LaterHeaders {
   private readonly isAllText: boolean;
 
   constructor(
-    private readonly table: Table,
+    private readonly schema: SourceSchema,
     private readonly layout: Layout,
     /** The first header as it was written, and its name for each field. Both are empty if there is none. */
     private readonly header: readonly string[],
     private readonly cells: readonly string[],
   ) {
-    this.isAllText = table.columns.every(({ kind }, column) => kind === 'text' || layout.positions[column]! < 0);
+    this.isAllText = schema.columns.every(({ kind }, column) => kind === 'text' || layout.positions[column]! < 0);
     this.lowerCells = new Set(header.map((cell) => cell.toLowerCase()));
   }
 
@@ -87,7 +93,7 @@ export class LaterHeaders {
       return true;
     throw new Refusal(
       `it has a second header at byte ${row.byteOffset}, ${shown(row.text)}, whose columns are not those of the rows ` +
-        `above it. Split the file there: ${columnsSettingName(this.table.source)} cannot give one file two layouts.`,
+        `above it. Split the file there: ${columnsSettingName(this.schema.source)} cannot give one file two layouts.`,
     );
   }
 
@@ -96,14 +102,14 @@ export class LaterHeaders {
       names.map((name) => name.toLowerCase()).filter((name) => name !== '' && this.lowerCells.has(name)),
     );
     if (repeated.size >= 2 && repeated.size * 2 > names.length) return true;
-    return isBad && !names.some((name) => /^\d/.test(name)) && this.table.names.countIn(names) >= 2;
+    return isBad && !names.some((name) => /^\d/.test(name)) && this.schema.names.countIn(names) >= 2;
   }
 
   private keepsPlaces(names: readonly string[]): boolean {
     const { positions, clocks, width } = this.layout;
     const isSame = (index: number): boolean =>
       index < 0 || headerKey(names[index] ?? '') === headerKey(this.cells[index] ?? '\0');
-    const candidates = this.table.names.candidates(names);
+    const candidates = this.schema.names.candidates(names);
     const isKept = (position: number, column: number): boolean =>
       position < 0
         ? candidates[column]!.every((index) => isSame(index))

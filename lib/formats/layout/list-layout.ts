@@ -1,16 +1,73 @@
+import { shown } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import type { Line, Row } from '../csv/rows';
-import { commonest, DELIMITERS, isMostly, NAMED_DELIMITERS, sampleRows } from '../csv/sample';
+import { HEADER_ROWS } from '../csv/header';
+import { filledWidthOf, type Line, type Row } from '../csv/rows';
+import { commonest, DELIMITERS, isMostly, NAMED_DELIMITERS, sampleRows, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
 import { ColumnChoice } from './column-choice';
 import { ColumnSample } from './column-sample';
-import type { Reading, Table } from './column-set';
-import { filledWidthOf, type Layout, plainPlaces } from './columns';
-import { HEADER_ROWS } from './header';
-import { isListHeader, readLoneName } from './list-header';
-import { CODE, holds, holdsIds, LONG_CODE } from './list-ids';
+import { type Layout, plainPlaces } from './columns';
 import { placeByName } from './place-columns';
-import { usualWidth } from './widths';
+import { headerKey, type LayoutGuess, type SourceSchema } from './source-schema';
+
+/** This share of a column's values must be alike. */
+const MIN_ALIKE_SHARE = 0.9;
+
+const NUMBER = /^(\d*|[\da-f-]{32,36})$/;
+/** One word with a digit in it. Alone it may be U2, so it takes several that are alike, or one as long as AR00001. */
+const CODE = /^[\w:/.-]*\d[\w:/.-]*$/;
+const LONG_CODE = /^[A-Za-z][\w:/.-]*\d{4}|^(?=.*\d)[\w:/.-]{16,}$/;
+
+const holds = (rows: readonly Row[], index: number, pattern: RegExp): boolean =>
+  isMostly(rows, ({ fields }) => pattern.test(fields[index] ?? ''));
+
+/** Ids are alike: of one length, or the same but for their digits. */
+function holdsIds(rows: readonly Row[], index: number): boolean {
+  if (holds(rows, index, NUMBER)) return true;
+  if (!holds(rows, index, CODE)) return false;
+  const cells = rows.map(({ fields }) => fields[index] ?? '');
+  const middle = cells[cells.length >> 1]!;
+  const isAlike = (cell: string): boolean =>
+    cell.length === middle.length || cell.replace(/\d/g, '') === middle.replace(/\d/g, '');
+  const alike = cells.filter((cell) => CODE.test(cell) && isAlike(cell));
+  return holds(rows, index, LONG_CODE) || (rows.length > 1 && alike.length >= MIN_ALIKE_SHARE * cells.length);
+}
+
+/* A list's values are names, so some of them are also what a header would call its column. */
+
+/** As programs spell a header, and people do not spell a name. */
+const isLowerCase = (cell: string): boolean => cell === cell.toLowerCase();
+
+const holdsOwnName = ({ columns }: SourceSchema, cell: string): boolean =>
+  headerKey(cell).includes(headerKey(columns[0]!.name));
+
+/** Whether a row with a name such as Band is one of the records below it: it has an id, or one of their values. */
+function isRecord({ fields }: Row, name: number, below: readonly Row[]): boolean {
+  const isValue = (cell: string, index: number): boolean =>
+    index !== name &&
+    cell !== '' &&
+    ((CODE.test(cell) && (below.length === 0 || holdsIds(below, index)) && !/^[a-z_]+\d$/i.test(cell)) ||
+      below.some((row) => row.fields[index] === cell && row.fields[name] !== fields[name]));
+  return !isLowerCase(fields[name]!) && fields.some(isValue);
+}
+
+/** Whether a row of several fields names the column. */
+function isListHeader(schema: SourceSchema, row: Row, below: readonly Row[]): boolean {
+  const [name] = schema.names.candidates(row.fields)[0]!;
+  return name !== undefined && (holdsOwnName(schema, row.fields[name]!) || !isRecord(row, name, below));
+}
+
+/** A list whose one line has a name of its column. "Artist" and `band` are taken for a header, and "Band" for a value. */
+function readLoneName(schema: SourceSchema, plain: LayoutGuess, choice: ColumnChoice): LayoutGuess {
+  const { name } = schema.columns[0]!;
+  const row = plain.rows[0]!;
+  const cell = row.fields[0]!;
+  const isHeader = isLowerCase(cell) || holdsOwnName(schema, cell) || schema.names.isVague(0, cell);
+  const warning = isHeader
+    ? `its only line, ${shown(cell)}, was taken for a header. If it is a value, ${choice.advice([name, 1])}.`
+    : `its only line, ${shown(cell)}, was read as a value, but may be a header. If it is a value, ${choice.advice([name, 1])}.`;
+  return { ...plain, ...(isHeader && { header: row, rows: [], goodRows: 0 }), warnings: [warning] };
+}
 
 /** Fewer rows than this have their delimiters in the same places by chance. */
 const MIN_ROWS = 3;
@@ -32,7 +89,7 @@ const listLayout = (delimiter: string, position: number, width: number, filledWi
   ...plainPlaces([position]),
   delimiter,
   width,
-  paddedWidth: width,
+  maxWidth: width,
   filledWidth: Math.max(filledWidth, position + 1),
   minWidth: position + 1,
 });
@@ -52,18 +109,18 @@ function unnamedColumn(choice: ColumnChoice, name: string, rows: readonly Row[],
 }
 
 function asColumns(
-  table: Table,
+  schema: SourceSchema,
   all: Row[],
   delimiter: string,
   isSure: boolean,
   settings: Settings,
-): Reading | undefined {
-  const choice = new ColumnChoice(table, settings);
+): LayoutGuess | undefined {
+  const choice = new ColumnChoice(schema, settings);
   const width = commonest(all.map(({ fields }) => fields.length).filter((length) => length > 1)) ?? 1;
   // A header is the first row to fill several cells, or has nothing but such titles above it.
   const headerIndex = all.slice(0, HEADER_ROWS).findIndex(({ fields }, index) => {
     const isFirst = all.slice(0, index).every((above) => filledWidthOf(above.fields) < filledWidthOf(fields));
-    const isNamed = (): boolean => isListHeader(table, all[index]!, all.slice(index + 1));
+    const isNamed = (): boolean => isListHeader(schema, all[index]!, all.slice(index + 1));
     return isFirst && (choice.isHeader(fields) || (fields.length > 1 && isNamed()));
   });
   const header = all[headerIndex];
@@ -78,43 +135,43 @@ function asColumns(
     return undefined;
   const found = { header, titles: all.slice(0, Math.max(headerIndex, 0)), rows, goodRows: regular.length };
   if (!header) {
-    const [position, warnings] = unnamedColumn(choice, table.columns[0]!.name, rows, width);
+    const [position, warnings] = unnamedColumn(choice, schema.columns[0]!.name, rows, width);
     const filledWidth = commonest(rows.map(({ fields }) => filledWidthOf(fields))) ?? 0;
     return { ...found, warnings, layout: listLayout(delimiter, position, width, filledWidth) };
   }
   const cells = header.fields;
   const below = rows.map(({ fields }) => fields);
-  const placed = placeByName(table, new ColumnSample(cells, below, delimiter, settings), choice);
+  const placed = placeByName(schema, new ColumnSample(cells, below, delimiter, settings), choice);
   if (placed instanceof Refusal) throw placed;
   const layout = listLayout(delimiter, placed.places.positions[0]!, cells.length, filledWidthOf(cells));
   return {
     ...found,
     cells,
     warnings: placed.warnings,
-    layout: { ...layout, paddedWidth: Math.max(usualWidth(regular) ?? 0, cells.length) },
+    layout: { ...layout, maxWidth: Math.max(usualWidth(regular) ?? 0, cells.length) },
   };
 }
 
 /** A table of one column is one value a line, unless the file plainly has columns or the setting says that it has. */
 export function readList(
-  table: Table,
+  schema: SourceSchema,
   lines: readonly Line[],
   declared: string | undefined,
   settings: Settings,
-): Reading {
-  const choice = new ColumnChoice(table, settings);
+): LayoutGuess {
+  const choice = new ColumnChoice(schema, settings);
   const isChosen = choice.isSet;
   const preferred = isChosen ? NAMED_DELIMITERS[settings.delimiter ?? ''] : undefined;
   for (const delimiter of declared ? [declared] : [...(preferred ? [preferred] : []), ...Object.values(DELIMITERS)]) {
     if (!declared && !isMostly(lines.slice(-HEADER_ROWS), ({ text }) => text.includes(delimiter))) continue;
-    const reading = asColumns(table, sampleRows(lines, delimiter), delimiter, isChosen || !!declared, settings);
-    if (reading) return reading;
+    const guess = asColumns(schema, sampleRows(lines, delimiter), delimiter, isChosen || !!declared, settings);
+    if (guess) return guess;
   }
   const rows = sampleRows(lines, '');
-  if (isChosen && rows.length > 0) return asColumns(table, rows, '', true, settings)!;
+  if (isChosen && rows.length > 0) return asColumns(schema, rows, '', true, settings)!;
   const plain = { layout: listLayout('', 0, 1, 1), titles: [], rows, goodRows: rows.length, warnings: [] };
   // Among names, a header is only one more. Alone, it would pass for a list.
-  return rows.length === 1 && table.names.countIn(rows[0]!.fields) > 0 ? readLoneName(table, plain, choice) : plain;
+  return rows.length === 1 && schema.names.countIn(rows[0]!.fields) > 0 ? readLoneName(schema, plain, choice) : plain;
 }
 
 /** In a plain list, quotes that a spreadsheet had no reason to write, as in `"Heroes"`, are part of the value. */

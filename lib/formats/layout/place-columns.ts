@@ -1,15 +1,90 @@
 import { shown } from '../../schema/reject';
+import { spelledColumn } from '../chosen-columns';
+import { filledWidthOf } from '../csv/rows';
 import { Refusal } from '../format';
-import { type ColumnChoice, shownCells } from './column-choice';
-import type { ColumnSample } from './column-sample';
-import type { Table } from './column-set';
-import { filledWidthOf, isRequired, type NamedColumn, type Places } from './columns';
-import { isDuration, mayCount, namesOtherId } from './columns/counts';
-import { doubtsOf, type Taken } from './columns/doubts';
-import { isSameName, wordsOf } from './columns/header-names';
-import { clockFor, hasClock, holdsClocks, saysUtc } from './columns/times';
+import { type ChosenPlace, type ColumnChoice, shownCells } from './column-choice';
+import {
+  type ColumnSample,
+  clockFor,
+  columnName,
+  hasClock,
+  holdsClocks,
+  isDuration,
+  isSameTime,
+  mayCount,
+  namesOtherId,
+  saysUtc,
+} from './column-sample';
+import { isRequired, type NamedColumn, type Places, plainPlaces } from './columns';
+import { isSameName, type SourceSchema, wordsOf } from './source-schema';
 
-export interface Placement {
+/** How a column came by its field. */
+export interface ColumnMatch extends ChosenPlace {
+  readonly by: 'setting' | 'name' | 'vague name' | 'guess';
+  /** The other fields that have a name of the column. */
+  readonly rivals: readonly number[];
+}
+
+/** Numbers, and the ids of MusicBrainz. */
+const ID = /^([\d.]+|[\da-f-]{32,36})$/;
+
+function label(sample: ColumnSample, index: number): string {
+  const name = sample.nameOf(index);
+  if (typeof name === 'string') return shown(name);
+  return sample.cells[index] ? `${shown(sample.cells[index])} (column ${name})` : `column ${name}`;
+}
+
+/** Whether it would matter, in these rows, which of the two is taken. */
+function differs(sample: ColumnSample, column: NamedColumn, { position, clock }: ColumnMatch, rival: number): boolean {
+  if (sample.cells[rival] === sample.cells[position]) return true;
+  if (!sample.fits(column, rival))
+    return column.kind === 'time' && holdsClocks(sample, rival) && !sample.holds(position, /:|\d{9}/) && clock < 0;
+  return sample.rows.some((fields) => {
+    const [taken, other] = [fields[position] ?? '', fields[rival] ?? ''];
+    if (column.kind !== 'time') return taken !== other;
+    return !isSameTime(sample, column, clock < 0 ? taken : `${taken} ${fields[clock]}`, other);
+  });
+}
+
+function couldBe(sample: ColumnSample, column: NamedColumn, index: number): boolean {
+  const isFlag = (values: string[]): boolean => values.includes('0') && values.every((text) => /^[01]$/.test(text));
+  if (column.kind === 'count') return mayCount(sample, column, index) && !isFlag(sample.values(index));
+  return sample.fits(column, index) && (column.kind === 'time' || !sample.holds(index, ID));
+}
+
+/** The warning that a column needs, if its field was not plain to see. `free` are the fields that no column took. */
+function warningFor(
+  column: NamedColumn,
+  taken: ColumnMatch | undefined,
+  free: readonly number[],
+  sample: ColumnSample,
+  choice: ColumnChoice,
+): string | undefined {
+  const { name, unit } = column;
+  const advice = (index: number): string => choice.advice([name, sample.nameOf(index)]);
+  const labels = (indexes: readonly number[]): string => indexes.map((index) => label(sample, index)).join(' or ');
+  if (!taken) {
+    const counts = unit ? free.filter((index) => couldBe(sample, column, index)) : [];
+    if (counts.length === 0) return undefined;
+    return (
+      `each row was counted as one ${unit}, though ${labels(counts)} might be a count. ` +
+      `If it is, ${advice(counts[0]!)}; if not, ${choice.advice([name, null])}.`
+    );
+  }
+  const took = `${label(sample, taken.position)} was taken for the ${name}`;
+  if (taken.by === 'guess') {
+    const otherwise = unit
+      ? `to count each row as one ${unit}, ${choice.advice([name, null])}`
+      : 'if not, name another column there';
+    return `${took}, which is a guess. If it is right, ${advice(taken.position)}; ${otherwise}.`;
+  }
+  const claims = taken.by === 'vague name' ? free.filter((index) => couldBe(sample, column, index)) : taken.rivals;
+  const rivals = claims.filter((index) => free.includes(index) && differs(sample, column, taken, index));
+  if (rivals.length === 0) return undefined;
+  return `${took}, though ${labels(rivals)} could be it too. To settle it, ${advice(taken.position)} or ${advice(rivals[0]!).slice('set '.length)}.`;
+}
+
+export interface PlacedColumns {
   readonly places: Places;
   /** One for each guess. */
   readonly warnings: readonly string[];
@@ -23,12 +98,12 @@ const OTHER_DATE = /release|birth/i;
 
 /** Finds the field of each column: by the setting, by its name, and failing that by a guess. */
 class Placer {
-  readonly taken: (Taken | undefined)[] = [];
+  readonly taken: (ColumnMatch | undefined)[] = [];
 
   constructor(
-    private readonly table: Table,
+    private readonly schema: SourceSchema,
     private readonly sample: ColumnSample,
-    private readonly candidates: readonly (readonly number[])[] = table.names.candidates(sample.cells),
+    private readonly candidates: readonly (readonly number[])[] = schema.names.candidates(sample.cells),
   ) {}
 
   free(indexes: readonly number[] = this.sample.indexes): number[] {
@@ -36,9 +111,9 @@ class Placer {
   }
 
   byName(column: number): void {
-    const { sample, table } = this;
-    const declared = table.columns[column]!;
-    const isVague = (index: number): boolean => table.names.isVague(column, sample.cells[index]!);
+    const { sample, schema } = this;
+    const declared = schema.columns[column]!;
+    const isVague = (index: number): boolean => schema.names.isVague(column, sample.cells[index]!);
     const fits = (index: number): boolean => sample.fits(declared, index);
     const isNoCount = (index: number): boolean =>
       isDuration(sample.cells[index]!) || (isVague(index) && sample.rows.length > 0 && !fits(index));
@@ -57,15 +132,15 @@ class Placer {
 
   /** A column under an unknown name is still known if it is the only one left, or if all are in their usual places. */
   byElimination(): void {
-    const { sample, table, taken } = this;
-    if (filledWidthOf(sample.cells) !== table.columns.length) return;
-    const left = this.free(sample.indexes.slice(0, table.columns.length));
-    const open = [...table.columns.keys()].filter((column) => !taken[column]);
-    const isUsual = table.columns.every((_, column) => !taken[column] || taken[column].position === column);
+    const { sample, schema, taken } = this;
+    if (filledWidthOf(sample.cells) !== schema.columns.length) return;
+    const left = this.free(sample.indexes.slice(0, schema.columns.length));
+    const open = [...schema.columns.keys()].filter((column) => !taken[column]);
+    const isUsual = schema.columns.every((_, column) => !taken[column] || taken[column].position === column);
     if (left.length !== open.length || (!isUsual && left.length > 1)) return;
     for (const [turn, column] of open.entries()) {
       const position = left[turn]!;
-      if (this.mayBe(table.columns[column]!, position))
+      if (this.mayBe(schema.columns[column]!, position))
         taken[column] = { position, clock: -1, by: 'guess', rivals: [] };
     }
   }
@@ -80,17 +155,17 @@ class Placer {
   /** Where a column's name is that of the times of day, its dates are under `date`. */
   private dateBeside(column: NamedColumn, named: readonly number[]): number | undefined {
     const { sample } = this;
-    if (column.kind !== 'time' || this.table.columns.some(({ name }) => isSameName(name, 'date'))) return undefined;
+    if (column.kind !== 'time' || this.schema.columns.some(({ name }) => isSameName(name, 'date'))) return undefined;
     const isDate = (index: number): boolean => wordsOf(sample.cells[index]!).includes('date');
     return this.free().find((index) => isDate(index) && clockFor(sample, column, index, named) >= 0);
   }
 
   /** Only a column that lists vague names is looked for so widely. */
   private hints(column: number, index: number): boolean {
-    const { sample, table } = this;
-    const declared = table.columns[column]!;
+    const { sample, schema } = this;
+    const declared = schema.columns[column]!;
     const cell = sample.cells[index]!;
-    if (!declared.vagueHeaders || !table.names.endsWithName(column, cell) || !sample.fits(declared, index))
+    if (!declared.vagueHeaders || !schema.names.endsWithName(column, cell) || !sample.fits(declared, index))
       return false;
     if (this.candidates.some((indexes) => indexes.includes(index)) || OTHER_DATE.test(cell)) return false;
     return !declared.unit || (mayCount(sample, declared, index) && !RUNNING_TOTAL.test(cell) && !/count$/i.test(cell));
@@ -107,16 +182,16 @@ function lacks(sample: ColumnSample, column: NamedColumn, likely: readonly numbe
 
 /** `keepsOrder` is false for names whose order says nothing, as the keys of JSON. */
 export function placeByName(
-  table: Table,
+  schema: SourceSchema,
   sample: ColumnSample,
   choice: ColumnChoice,
   keepsOrder = true,
-): Placement | Refusal {
-  const { columns } = table;
+): PlacedColumns | Refusal {
+  const { columns } = schema;
   const { cells } = sample;
   const chosen = choice.placesIn(cells, cells.length);
   if (chosen instanceof Refusal) return chosen;
-  const placer = new Placer(table, sample);
+  const placer = new Placer(schema, sample);
   const { taken } = placer;
   taken.push(...chosen.map((place) => place && ({ ...place, by: 'setting', rivals: [] } as const)));
   for (const column of columns.keys()) if (!taken[column]) placer.byName(column);
@@ -131,15 +206,79 @@ export function placeByName(
       choice,
     );
 
-  const isInUtc = ({ position, clock }: Taken): boolean =>
-    (saysUtc(cells[position]) || saysUtc(cells[clock]) || table.keepsUtc?.(cells, sample.values(position)) === true) &&
+  const isInUtc = ({ position, clock }: ColumnMatch): boolean =>
+    (saysUtc(cells[position]) || saysUtc(cells[clock]) || schema.keepsUtc?.(cells, sample.values(position)) === true) &&
     (clock >= 0 || hasClock(sample, position));
   const places = {
     positions: taken.map((place) => place?.position ?? -1),
     clocks: taken.map((place) => place?.clock ?? -1),
     inUtc: taken.map((place, column) => place !== undefined && columns[column]!.kind === 'time' && isInUtc(place)),
-    skipMarks: free.filter((index) => table.skipMarks?.some((mark) => isSameName(mark, cells[index]!))),
+    skipMarks: free.filter((index) => schema.skipMarks?.some((mark) => isSameName(mark, cells[index]!))),
   };
-  const warnings = columns.flatMap((column, index) => doubtsOf(column, taken[index], free, sample, choice) ?? []);
+  const warnings = columns.flatMap((column, index) => warningFor(column, taken[index], free, sample, choice) ?? []);
   return { places, warnings };
+}
+
+/**
+ * For a file with no header, whose `sample` has blank names. The columns that the setting leaves open keep their usual
+ * places, if those that it names have kept theirs, or have only changed places among the first fields.
+ */
+export function placeByOrder(
+  { columns }: SourceSchema,
+  sample: ColumnSample,
+  choice: ColumnChoice,
+): PlacedColumns | Refusal {
+  const width = sample.cells.length;
+  const chosen = choice.placesIn(undefined, width);
+  if (chosen instanceof Refusal) return chosen;
+  const used = chosen.flatMap((place) => (place ? [place.position, place.clock] : []));
+  const isUsual = chosen.every((place, column) => !place || place.position < 0 || place.position === column);
+  const left = sample.indexes.filter((index) => !used.includes(index));
+  const open = [...columns.keys()].filter((column) => !chosen[column]);
+  const usualPlace = (column: number): number => {
+    const position = isUsual ? column : width === columns.length && open.length === 1 ? left[0]! : -1;
+    const declared = columns[column]!;
+    return left.includes(position) && (!declared.unit || sample.fits(declared, position)) ? position : -1;
+  };
+  const positions = chosen.map((place, column) => place?.position ?? usualPlace(column));
+  const missing = columns.find((column, index) => positions[index]! < 0 && isRequired(column));
+  if (missing) {
+    return new Refusal(
+      `it has no header, and ${choice.name} does not say where the ${missing.name} is. ` +
+        `To say so, ${choice.advice([missing.name, '<place>'])}.`,
+    );
+  }
+  const free = left.filter((index) => !positions.includes(index));
+  const warnings = open.flatMap((column) => {
+    const position = positions[column]!;
+    const declared = columns[column]!;
+    if (position === column) return [];
+    if (position >= 0)
+      return warningFor(declared, { position, clock: -1, by: 'guess', rivals: [] }, free, sample, choice)!;
+    if (declared.unit) return warningFor(declared, undefined, free, sample, choice) ?? [];
+    return `it has no header, so the ${declared.name} was left null. Add its place to ${choice.name}, or ${choice.advice([declared.name, null])}.`;
+  });
+  return { places: { ...plainPlaces(positions), clocks: chosen.map((place) => place?.clock ?? -1) }, warnings };
+}
+
+/** For a dialect's summary: which column became which field, as `<source>.columns` would say it. */
+export function describePlaces(
+  columns: readonly NamedColumn[],
+  places: Places,
+  cells: readonly string[] = [],
+): string[] {
+  const { positions, clocks, inUtc } = places;
+  const nameOf = (index: number): string => spelledColumn(columnName(cells, index));
+  const pairs = columns.flatMap(({ name }, column) => {
+    const indexes = [positions[column]!, clocks[column]!].filter((index) => index >= 0);
+    return indexes.length > 0 ? [`${name}:${indexes.map(nameOf).join('+')}`] : [];
+  });
+  const absent = columns.filter((_, column) => positions[column]! < 0);
+  const nulls = absent.filter(({ unit }) => !unit).map(({ name }) => name);
+  return [
+    `columns ${pairs.join(',')}`,
+    ...(inUtc.includes(true) ? ['times in UTC'] : []),
+    ...absent.flatMap(({ unit }) => (unit ? [`each row is one ${unit}`] : [])),
+    ...(nulls.length > 0 ? [`no column for ${nulls.join(' or ')}`] : []),
+  ];
 }

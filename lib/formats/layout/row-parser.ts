@@ -1,20 +1,21 @@
 import { isNullMark, parseValue, type Value } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import { columnsSettingName, type Settings } from '../../setting';
-import type { Row } from '../csv/rows';
-import type { Table } from './column-set';
-import { filledWidthOf, isRequired, type Layout, type NamedColumn, type Places } from './columns';
+import { filledWidthOf, type Row } from '../csv/rows';
+import { commonest, isMostly, usualWidth } from '../csv/sample';
+import { isRequired, type Layout, type NamedColumn, type Places } from './columns';
+import type { SourceSchema } from './source-schema';
 
 type Parsed = Record<string, Value> | Reject;
 
 /** Whether the fields from `index` on could be one count, such as 1,250, that its comma has split. */
-export const isSplitCount = (fields: readonly string[], index: number): boolean =>
+const isSplitCount = (fields: readonly string[], index: number): boolean =>
   /^[1-9]\d{0,2}$/.test(fields[index] ?? '') && /^\d{3}(\.0+)?$/.test(fields[index + 1] ?? '');
 
 export const spacedCount = (text: string, delimiter: string): number => text.split(`${delimiter} `).length - 1;
 
 /** Whether some of the row's commas, but not all, have a space after them, as that of an unquoted "Doors, The". */
-export function hasSplitName({ text, fields }: Row): boolean {
+function hasSplitName({ text, fields }: Row): boolean {
   const spaced = spacedCount(text.replace(/"[^"]*"/g, ''), ',');
   return spaced > 0 && spaced < fields.length - 1;
 }
@@ -68,11 +69,11 @@ export class RowParser {
   private readonly last: NamedColumn | undefined;
 
   constructor(
-    private readonly table: Table,
+    private readonly schema: SourceSchema,
     private readonly layout: Layout,
     settings: Settings,
   ) {
-    const { columns } = table;
+    const { columns } = schema;
     this.fields = new FieldParser(columns, layout, settings);
     this.last = columns[layout.positions.indexOf(layout.filledWidth - 1)];
   }
@@ -91,16 +92,15 @@ export class RowParser {
 
   private isTooWide(row: Row): boolean {
     const { fields } = row;
-    const { delimiter, width, filledWidth, paddedWidth, endsBlank, positions } = this.layout;
+    const { delimiter, width, filledWidth, maxWidth, endsBlank, positions } = this.layout;
     // A blank surplus may be the last column's own blank, pushed along, unless that column is never blank.
-    if (filledWidthOf(fields) <= filledWidth)
-      return fields.length > paddedWidth && (!this.last || !!this.last.optional);
+    if (filledWidthOf(fields) <= filledWidth) return fields.length > maxWidth && (!this.last || !!this.last.optional);
     if (fields.length > width) return true;
     // Only words after a number or a time are surely a note, and not the rest of a value.
     const isNote = this.last !== undefined && this.last.kind !== 'text' && !/^\d/.test(fields[filledWidth]!);
     if (endsBlank && delimiter !== '\t' && !isNote) return true;
     if (delimiter !== ',') return false;
-    const hasSplitCount = this.table.columns.some(
+    const hasSplitCount = this.schema.columns.some(
       ({ kind }, column) => kind === 'count' && isSplitCount(fields, positions[column]!),
     );
     return hasSplitCount || isSplitCount(fields, filledWidth - 1) || (this.last?.kind === 'text' && hasSplitName(row));
@@ -108,9 +108,9 @@ export class RowParser {
 
   private wrongWidth(count: number): Reject {
     const { minWidth, filledWidth, positions } = this.layout;
-    const name = columnsSettingName(this.table.source);
+    const name = columnsSettingName(this.schema.source);
     const found = `the row has ${count} ${count === 1 ? 'field' : 'fields'}`;
-    const needed = this.table.columns.filter((_, column) => positions[column]! >= 0 && positions[column]! < minWidth);
+    const needed = this.schema.columns.filter((_, column) => positions[column]! >= 0 && positions[column]! < minWidth);
     const message =
       count < minWidth
         ? `${found}, and needs ${minWidth} to hold ${needed.map((column) => column.name).join(', ')}.`
@@ -120,4 +120,64 @@ export class RowParser {
       `${message} If the file's columns are others, name them in a header or in ${name}.`,
     );
   }
+}
+
+const widthFor = (indexes: readonly number[]): number => Math.max(...indexes) + 1;
+
+/** What a row needs to hold the columns that cannot be blank. Undefined if all can: then no line would be too short. */
+function requiredWidth(columns: readonly NamedColumn[], { positions, clocks }: Places): number | undefined {
+  const required = columns.flatMap(({ optional }, column) => (optional ? [] : [positions[column]!, clocks[column]!]));
+  return required.length > 0 ? widthFor(required) : undefined;
+}
+
+/** The header sets the width. The rows tell whether they usually stop short of it, or have blanks beyond it. */
+export function namedLayout(
+  columns: readonly NamedColumn[],
+  places: Places,
+  cells: readonly string[],
+  rows: readonly Row[],
+  delimiter: string,
+): Layout {
+  const width = cells.length;
+  const usual = usualWidth(rows) ?? width;
+  const minWidth = requiredWidth(columns, places) ?? Math.min(widthFor(places.positions), Math.max(usual, 2));
+  const hasSplitCount = ({ fields }: Row): boolean =>
+    columns.some(({ kind }, column) => kind === 'count' && isSplitCount(fields, places.positions[column]!));
+  const wide = rows.filter(({ fields }) => fields.length > width);
+  const isPadded = usual > width && (delimiter !== ',' || wide.length === rows.length || !wide.every(hasSplitCount));
+  const filledWidth = Math.max(Math.min(filledWidthOf(cells), usual), minWidth);
+  const layout = { ...places, delimiter, width, filledWidth, minWidth, maxWidth: isPadded ? usual : width };
+  const endsBlank =
+    filledWidth < width &&
+    filledWidthOf(cells) === filledWidth &&
+    !isMostly(rows, ({ fields }) => filledWidthOf(fields) > filledWidth);
+  return endsBlank ? { ...layout, endsBlank } : layout;
+}
+
+/** Without a header, the good rows vote on how many fields follow those of the columns. */
+export function votedLayout(
+  columns: readonly NamedColumn[],
+  places: Places,
+  rows: readonly Row[],
+  delimiter: string,
+  settings: Settings,
+): Layout {
+  const used = widthFor([...places.positions, ...places.clocks]);
+  // A line with no delimiter at all says nothing for this one.
+  const minWidth = Math.min(used, Math.max(requiredWidth(columns, places) ?? used, 2));
+  const last = columns[places.positions.indexOf(used - 1)];
+  /** Such a row may owe its extra fields to an unquoted "1,250" or "Doors, The". */
+  const isSuspect = (row: Row): boolean =>
+    delimiter === ',' &&
+    filledWidthOf(row.fields) > used &&
+    (last?.kind === 'count' ? isSplitCount(row.fields, used - 1) : hasSplitName(row));
+  const parser = new FieldParser(columns, { ...places, delimiter }, settings);
+  const fitting = rows.filter((row) => row.fields.length >= minWidth && !isSuspect(row));
+  // Where the vote is certain, parsing would be a third of the cost of a tiny file.
+  const isUnanimous = fitting.every(({ fields }) => fields.length === used);
+  const good = isUnanimous ? fitting : fitting.filter(({ fields }) => !(parser.parse(fields) instanceof Reject));
+  const voters = good.length > 0 ? good : fitting;
+  const width = Math.max(usualWidth(voters) ?? used, used);
+  const filled = commonest(voters.map(({ fields }) => Math.max(filledWidthOf(fields), used)));
+  return { ...places, delimiter, width, maxWidth: width, minWidth, filledWidth: Math.min(filled ?? width, width) };
 }

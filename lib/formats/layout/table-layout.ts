@@ -1,18 +1,242 @@
+import { shown } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import type { Line } from '../csv/rows';
-import { DELIMITERS, delimiterName, NAMED_DELIMITERS, sampleRows } from '../csv/sample';
+import { HEADER_ROWS } from '../csv/header';
+import { directiveFields, filledWidthOf, type Line, type Row } from '../csv/rows';
+import { DELIMITERS, delimiterName, isMostly, NAMED_DELIMITERS, sampleRows, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
 import { ColumnChoice } from './column-choice';
-import type { Reading, Table } from './column-set';
-import { findHeader } from './header';
-import { readKnownLayout } from './known-layout';
-import { readWithHeader } from './named-table';
-import { spacedCount } from './row-parser';
-import { readWithoutHeader } from './unnamed-table';
+import { ColumnSample } from './column-sample';
+import { type Layout, plainPlaces } from './columns';
+import { findHeader, hasTypedColumn, isPlaceholder, isUsual, isWordy, type SplitHead } from './header';
+import { type PlacedColumns, placeByName, placeByOrder } from './place-columns';
+import { namedLayout, RowParser, spacedCount, votedLayout } from './row-parser';
+import { headerKey, type KnownExport, type LayoutGuess, type SourceSchema } from './source-schema';
 
-function readWith(table: Table, lines: readonly Line[], delimiter: string, settings: Settings): Reading {
-  const choice = new ColumnChoice(table, settings);
-  const split = { table, all: sampleRows(lines, delimiter), delimiter, choice, settings };
+/** R's `write.table` starts each row with its name, which the header has no cell for. */
+function hasRowNames(header: Row, rows: readonly Row[]): boolean {
+  const wider = rows.filter(({ fields }) => fields.length === header.fields.length + 1);
+  const isRowName = ({ text, fields }: Row): boolean =>
+    /^\d+$/.test(fields[0]!) || (text.startsWith('"') && header.text.startsWith('"'));
+  return wider.length * 2 > rows.length && wider.every(isRowName) && wider.some(({ fields }) => fields.at(-1) !== '');
+}
+
+/** Reads `rows` as if `cells` were their header. */
+function readUnder(cells: readonly string[], rows: readonly Row[], split: SplitHead): LayoutGuess {
+  const { schema, delimiter, choice, settings } = split;
+  const sample = new ColumnSample(
+    cells,
+    rows.map(({ fields }) => fields),
+    delimiter,
+    settings,
+  );
+  const placed = placeByName(schema, sample, choice);
+  const isRefused = placed instanceof Refusal;
+  const places = isRefused ? plainPlaces([...schema.columns.keys()]) : placed.places;
+  const layout = namedLayout(schema.columns, places, cells, rows, delimiter);
+  const parser = new RowParser(schema, layout, settings);
+  const goodRows = rows.filter((row) => parser.isGood(row)).length;
+  return {
+    layout,
+    titles: [],
+    rows,
+    goodRows,
+    ...(isRefused ? { warnings: [], refusal: placed } : { warnings: placed.warnings }),
+  };
+}
+
+/** Refuses a file that starts with records in the usual order, and then has a header with another. */
+function refusalOfRecords(
+  above: readonly Row[],
+  header: Row,
+  { positions }: Layout,
+  split: SplitHead,
+): Refusal | undefined {
+  const { schema, delimiter, settings, choice } = split;
+  if (!hasTypedColumn(schema) || choice.isSet || positions.every((position, column) => position === column))
+    return undefined;
+  const usual = votedLayout(schema.columns, plainPlaces([...schema.columns.keys()]), above, delimiter, settings);
+  const parser = new RowParser(schema, usual, settings);
+  if (!above.some((row) => parser.isGood(row))) return undefined;
+  return new Refusal(
+    `it has records above its header at byte ${header.byteOffset}, ${shown(header.text)}, which puts the columns in ` +
+      `other places. Split the file there: ${choice.name} cannot give one file two layouts.`,
+  );
+}
+
+function readWithHeader(headerIndex: number, split: SplitHead): LayoutGuess {
+  const { schema, all, delimiter, settings, choice } = split;
+  const directive = directiveFields(all[headerIndex]!.text);
+  const header = { ...all[headerIndex]!, ...(directive && { fields: directive }) };
+  const below = all.slice(headerIndex + 1).filter(({ text }) => !directive || !text.startsWith('#'));
+  const names = hasRowNames(header, below) ? [['', ...header.fields], header.fields] : [header.fields];
+  const guesses = names.map((cells) => ({ ...readUnder(cells, below, split), cells }));
+  const guess = guesses.find(({ goodRows }) => goodRows > 0) ?? guesses[0]!;
+  const hasDashes = directive !== undefined || delimiter === ' ';
+  const layout = { ...guess.layout, ...(hasDashes && { hasDashes }) };
+  const parser = new RowParser(schema, layout, settings);
+  const above = all.slice(0, headerIndex);
+  const records = above.filter((row) => !directive && filledWidthOf(row.fields) > 1 && parser.isGood(row));
+  const doubt = `If the columns are not where the header puts them, name them in ${choice.name}.`;
+  return {
+    ...guess,
+    layout: guess.goodRows > 0 ? layout : { ...layout, doubt },
+    header,
+    titles: above.filter((row) => !records.includes(row)),
+    rows: [...records, ...below],
+    goodRows: records.length + guess.goodRows,
+    refusal: guess.refusal ?? refusalOfRecords(above, header, layout, split),
+  };
+}
+
+/** "set plays.columns=…" with the places of the columns that the setting leaves open. */
+function adviceFor(positions: readonly number[], clocks: readonly number[], { schema, choice }: SplitHead): string {
+  const placeOf = (column: number): string | number | null =>
+    positions[column]! < 0
+      ? null
+      : clocks[column]! < 0
+        ? positions[column]! + 1
+        : `${positions[column]! + 1}+${clocks[column]! + 1}`;
+  const open = [...schema.columns.keys()].filter((column) => !choice.has(column));
+  return choice.advice(
+    ...open.map((column): [string, string | number | null] => [schema.columns[column]!.name, placeOf(column)]),
+  );
+}
+
+/**
+ * With no header below it, a title looks like a broken record. So it has to be a comment, or else a spreadsheet's:
+ * one cell of a row, with an empty row between it and the data.
+ */
+function bareTitles(rows: readonly Row[], lines: readonly Line[], isGood: (row: Row) => boolean): Row[] {
+  const first = rows.find(isGood);
+  if (!first) return [];
+  const gap = lines.findLast(({ text, byteOffset }) => byteOffset < first.byteOffset && /^[\t,;|]+$/.test(text));
+  return rows
+    .slice(0, rows.indexOf(first))
+    .filter(({ fields }) => filledWidthOf(fields) === 1)
+    .filter(({ text, byteOffset }) => text.startsWith('#') || byteOffset < (gap?.byteOffset ?? 0));
+}
+
+function usualPlaces(split: SplitHead): PlacedColumns | Refusal {
+  const { schema, all, delimiter, choice, settings } = split;
+  const { columns } = schema;
+  if (choice.isSet) {
+    const cells = new Array<string>(usualWidth(all.filter(({ fields }) => fields.length > 1)) ?? 1).fill('');
+    return placeByOrder(
+      schema,
+      new ColumnSample(
+        cells,
+        all.map(({ fields }) => fields),
+        delimiter,
+        settings,
+      ),
+      choice,
+    );
+  }
+  const { unit } = columns.at(-1)!;
+  const lacksCount =
+    unit !== undefined &&
+    all.length > 0 &&
+    all.every(({ fields }) => fields.length < columns.length) &&
+    isMostly(all, ({ fields }) => fields.length === columns.length - 1);
+  const places = plainPlaces(columns.map((_, column) => (lacksCount && column === columns.length - 1 ? -1 : column)));
+  if (!lacksCount) return { places, warnings: [] };
+  const advice = choice.advice([columns.at(-1)!.name, null]);
+  return {
+    places,
+    warnings: [`it has no header and no count, so each row was counted as one ${unit}. If that is right, ${advice}.`],
+  };
+}
+
+/** Whether a first row that was read as a record may be a header in words that are not known. */
+function mayBeHeader({ schema, choice }: SplitHead, row: Row): boolean {
+  if (choice.isSet) return false;
+  if (schema.columns.some(({ kind }) => kind !== 'text')) return isWordy(schema, row);
+  const holdsName = (cell: string): boolean =>
+    schema.columns.some(({ name }) => name.length > 2 && headerKey(cell).includes(headerKey(name)));
+  return schema.names.countIn(row.fields) > 0 || (!/[\d.]/.test(row.text) && row.fields.some(holdsName));
+}
+
+function readWithoutHeader(lines: readonly Line[], split: SplitHead): LayoutGuess {
+  const { schema, all, delimiter, choice, settings } = split;
+  const placed = usualPlaces(split);
+  const isRefused = placed instanceof Refusal;
+  const places = isRefused ? plainPlaces([...schema.columns.keys()]) : placed.places;
+  const layout = votedLayout(schema.columns, places, all, delimiter, settings);
+  const parser = new RowParser(schema, layout, settings);
+  const isGood = (row: Row): boolean => parser.isGood(row);
+  const hasPlaceholder = choice.isSet && all[0] !== undefined && isPlaceholder(all[0]) && !isGood(all[0]);
+  const titles = hasPlaceholder ? all.slice(0, 1) : bareTitles(all.slice(0, HEADER_ROWS), lines, isGood);
+  const rows = all.filter((row) => !titles.includes(row));
+  const goodRows = rows.filter(isGood).length;
+  const warnings = isRefused ? [] : [...placed.warnings];
+  const order = schema.columns.map(({ name }) => name).join(', ');
+  if (goodRows > 0 && mayBeHeader(split, rows[0]!)) {
+    const confirm = adviceFor(places.positions, places.clocks, split);
+    const remedy = parser.isGood(rows[0]!)
+      ? `If it is one, name its columns in ${choice.name}; if not, ${confirm}`
+      : `If that is their order, ${confirm}; if not, give their names there`;
+    warnings.push(
+      `its first row, ${shown(rows[0]!.text)}, may be a header, but was read as a record, and the columns were taken to be ${order}. ${remedy}.`,
+    );
+  }
+  const doubt = choice.isSet
+    ? `Check the places in ${choice.name}.`
+    : `No header was recognised, so the columns were taken to be ${order}. If they are others, give their names or places in ${choice.name}.`;
+  return {
+    layout: goodRows > 0 ? layout : { ...layout, doubt },
+    titles,
+    rows,
+    goodRows,
+    warnings,
+    refusal: isRefused ? placed : undefined,
+  };
+}
+
+/** The export that the rows are, after `lead` fields of row numbers, and the titles above them. */
+function exportIn(
+  rows: readonly Row[],
+  lead: number,
+  lines: readonly Line[],
+  split: SplitHead,
+): [KnownExport, Row[]] | undefined {
+  for (const known of split.schema.exports ?? []) {
+    const isRow = (row: Row): boolean =>
+      row.fields.length >= lead + known.cells.length && known.fits(row.fields.slice(lead)) && !isUsual(row, split);
+    const top = rows.slice(0, HEADER_ROWS);
+    const first = top.findIndex(isRow);
+    if (first < 0 || !isMostly(rows.slice(first), isRow)) continue;
+    // A header knows better.
+    const isNamed = ({ fields }: Row): boolean =>
+      split.schema.names.countIn(fields) >= 2 || split.choice.isHeader(fields);
+    if (!top.slice(0, first).some(isNamed)) return [known, bareTitles(top, lines, isRow)];
+  }
+  return undefined;
+}
+
+/** A known export, or the usual columns under the names that R or pandas made up. Either may have row numbers first. */
+function readKnownLayout(lines: readonly Line[], split: SplitHead): LayoutGuess | undefined {
+  const { schema, all, choice } = split;
+  const header = all[0] && isPlaceholder(all[0]) && !isUsual(all[0], split) ? all[0] : undefined;
+  const below = header ? all.slice(1) : all;
+  const lead = header && (header.fields[0] === '' || hasRowNames(header, below)) ? [''] : [];
+  const [known, titles = []] = exportIn(below, lead.length, lines, split) ?? [];
+  if (!known && !header) return undefined;
+  const rows = below.filter((row) => !titles.includes(row));
+  const names = [...lead, ...(known?.cells ?? schema.columns.map(({ name }) => name))];
+  const cells = Array.from({ length: Math.max(usualWidth(rows) ?? 0, names.length) }, (_, index) => names[index] ?? '');
+  const guess = readUnder(cells, rows, split);
+  if (!known && (choice.isSet || guess.goodRows === 0)) return undefined;
+  const { positions, clocks } = guess.layout;
+  const isSettled = schema.columns.every(({ unit }, column) => unit !== undefined || choice.has(column));
+  const warning =
+    `it has no names for its columns, and was read as ${known?.name ?? 'having them in the usual order'}. ` +
+    `If that is right, ${adviceFor(positions, clocks, split)}; if not, give other places there.`;
+  return { ...guess, header, titles, warnings: isSettled ? guess.warnings : [warning] };
+}
+
+function readWith(schema: SourceSchema, lines: readonly Line[], delimiter: string, settings: Settings): LayoutGuess {
+  const choice = new ColumnChoice(schema, settings);
+  const split = { schema, all: sampleRows(lines, delimiter), delimiter, choice, settings };
   const known = readKnownLayout(lines, split);
   if (known) return known;
   const headerIndex = findHeader(split);
@@ -20,9 +244,13 @@ function readWith(table: Table, lines: readonly Line[], delimiter: string, setti
 }
 
 /** Higher is better, and an earlier number outranks all later ones. */
-function merits({ layout, header, rows, goodRows, refusal }: Reading, table: Table, chosen?: string): number[] {
+function merits(
+  { layout, header, rows, goodRows, refusal }: LayoutGuess,
+  schema: SourceSchema,
+  chosen?: string,
+): number[] {
   const { delimiter } = layout;
-  const wide = rows.filter(({ fields }) => fields.length >= table.columns.length);
+  const wide = rows.filter(({ fields }) => fields.length >= schema.columns.length);
   return [
     Number(header !== undefined),
     Number(refusal === undefined && goodRows > 0),
@@ -32,7 +260,7 @@ function merits({ layout, header, rows, goodRows, refusal }: Reading, table: Tab
     wide.length,
     // In names, a comma or a semicolon has a space after it.
     -wide.filter(({ text, fields }) => spacedCount(text, delimiter) >= fields.length - 1).length,
-    Number(delimiter === table.usualDelimiter),
+    Number(delimiter === schema.usualDelimiter),
   ];
 }
 
@@ -40,9 +268,9 @@ const compare = (a: readonly number[], b: readonly number[]): number =>
   a.map((merit, index) => b[index]! - merit).find((difference) => difference !== 0) ?? 0;
 
 /** Spaces are heard only where no other delimiter gives a good row, and win only with a header that the rows fit. */
-function readSpaced(table: Table, lines: readonly Line[], best: Reading, settings: Settings): Reading {
+function readSpaced(schema: SourceSchema, lines: readonly Line[], best: LayoutGuess, settings: Settings): LayoutGuess {
   if (best.goodRows * 2 > best.rows.length) return best;
-  const spaced = readWith(table, lines, ' ', settings);
+  const spaced = readWith(schema, lines, ' ', settings);
   const fitting = spaced.rows.filter(({ fields }) => fields.length === spaced.layout.width);
   const isTable = spaced.header !== undefined && fitting.length * 2 > spaced.rows.length;
   return isTable && (spaced.goodRows > best.goodRows || (best.goodRows === 0 && !best.cells)) ? spaced : best;
@@ -50,27 +278,27 @@ function readSpaced(table: Table, lines: readonly Line[], best: Reading, setting
 
 /** Tries each delimiter on a table of several columns, and keeps the one that makes most sense of it. */
 export function readTable(
-  table: Table,
+  schema: SourceSchema,
   lines: readonly Line[],
   declared: string | undefined,
   settings: Settings,
-): Reading {
+): LayoutGuess {
   const chosen = NAMED_DELIMITERS[settings.delimiter ?? ''];
   const possible = Object.values(chosen === ' ' ? NAMED_DELIMITERS : DELIMITERS);
   const present = possible.filter((delimiter) => lines.some(({ text }) => text.includes(delimiter)));
-  const delimiters = declared ? [declared] : present.length > 0 ? present : [chosen ?? table.usualDelimiter];
-  const first = readWith(table, lines, delimiters[0]!, settings);
+  const delimiters = declared ? [declared] : present.length > 0 ? present : [chosen ?? schema.usualDelimiter];
+  const first = readWith(schema, lines, delimiters[0]!, settings);
   // Commas in the names of a flawless tab-separated file need no hearing, which is much of the cost of a tiny file.
   const isFlawless = first.goodRows > 0 && first.goodRows === first.rows.length && first.titles.length === 0;
   if (isFlawless && delimiters[0] === '\t' && chosen === undefined && !first.refusal) return first;
-  const [best, next] = [first, ...delimiters.slice(1).map((delimiter) => readWith(table, lines, delimiter, settings))]
-    .map((reading) => ({ reading, merits: merits(reading, table, chosen) }))
+  const [best, next] = [first, ...delimiters.slice(1).map((delimiter) => readWith(schema, lines, delimiter, settings))]
+    .map((guess) => ({ guess, merits: merits(guess, schema, chosen) }))
     .sort((a, b) => compare(a.merits, b.merits));
-  if (next && best!.reading.goodRows > 0 && compare(best!.merits, next.merits) === 0) {
-    const [one, other] = [best!, next].map(({ reading }) => delimiterName(reading.layout.delimiter));
+  if (next && best!.guess.goodRows > 0 && compare(best!.merits, next.merits) === 0) {
+    const [one, other] = [best!, next].map(({ guess }) => delimiterName(guess.layout.delimiter));
     throw new Refusal(
       `it could be ${one}-separated or ${other}-separated. Set delimiter=${one} or delimiter=${other}.`,
     );
   }
-  return declared ? best!.reading : readSpaced(table, lines, best!.reading, settings);
+  return declared ? best!.guess : readSpaced(schema, lines, best!.guess, settings);
 }

@@ -1,6 +1,5 @@
 import { isMostly } from '../../formats/csv/sample';
-import type { KnownExport, TableOptions } from '../../formats/layout/column-set';
-import { headerKey } from '../../formats/layout/columns/header-names';
+import { headerKey, type KnownExport, type LayoutOptions } from '../../formats/layout/source-schema';
 
 /** As Last.fm spells a time, always in UTC. Some exporters drop the comma. */
 const LAST_FM_TIME = /^\d\d? [A-Z][a-z]{2} \d{4},? \d\d:\d\d$/;
@@ -33,7 +32,7 @@ function keepsUtc(cells: readonly string[], times: readonly string[]): boolean {
 }
 
 /** What listening services and their exporters write. The names of their columns are among those of `playColumns`. */
-export const listeningExports: TableOptions = {
+export const listeningExports: LayoutOptions = {
   exports: [
     // lastfm-to-csv
     lastFm({ artist: ANY, album: ANY, track: ANY, utc_time: LAST_FM_TIME }),

@@ -30,8 +30,8 @@ class PlayScanner implements Scanner {
     private readonly counter: PlayCounter,
     private readonly log: RecordLog,
   ) {
-    const { positions, paddedWidth, filledWidth, inUtc } = dialect;
-    const roles = new Uint8Array(paddedWidth).fill(UNUSED).fill(EMPTY, filledWidth);
+    const { positions, maxWidth, filledWidth, inUtc } = dialect;
+    const roles = new Uint8Array(maxWidth).fill(UNUSED).fill(EMPTY, filledWidth);
     for (const role of [NAME, TIME, COUNT]) if (positions[role]! >= 0) roles[positions[role]!] = role;
     const times = TimeScanner.of(settings, inUtc[TIME]!);
     this.roles = roles;

@@ -1,9 +1,8 @@
 import type { MapContext, Source } from '../../engine/job';
 import type { RecordLog } from '../../formats/format';
 import type { DelimitedRow } from '../../formats/layout/columns';
-import { type DelimitedHandler, delimited, type Scanner } from '../../formats/layout/delimited';
+import { type DelimitedHandler, delimited, delimitedOrJson, type Scanner } from '../../formats/layout/delimited';
 import type { DelimitedDialect } from '../../formats/layout/detect-layout';
-import { delimitedOrJson } from '../../formats/layout/or-json';
 import { TimeZone } from '../../schema/time-zone';
 import { artistScanner } from './artist-scanner';
 import { aliasColumns, artistColumns, playColumns } from './columns';

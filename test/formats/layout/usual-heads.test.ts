@@ -1,11 +1,10 @@
-import { tableOf } from '../../../lib/formats/layout/column-set';
-import { detectDialect } from '../../../lib/formats/layout/detect-layout';
-import { UsualHeads } from '../../../lib/formats/layout/usual-heads';
+import { detectLayout, UsualHeads } from '../../../lib/formats/layout/detect-layout';
+import { schemaOf } from '../../../lib/formats/layout/source-schema';
 import { detectText } from '../../../lib/formats/text/text-file';
 import { playColumns } from '../../../lib/jobs/artist-plays/columns';
 import { listeningExports } from '../../../lib/jobs/artist-plays/listening-exports';
 
-const table = { ...tableOf(playColumns, listeningExports), source: 'rows' };
+const table = { ...schemaOf(playColumns, listeningExports), source: 'rows' };
 const headOf = (text: string) => detectText(Buffer.from(text), { path: 'a', size: Buffer.byteLength(text) }, {});
 
 function outcome(detect: () => unknown) {
@@ -73,7 +72,7 @@ it('gives each file the dialect that it has alone, whatever came before', () => 
     const settings =
       below(10) > 0 ? {} : { delimiter: any(['comma', 'auto']), 'rows.columns': any(['', 'plays:none']) };
     const dialect = outcome(() => heads.detect(head, settings, 'rows'));
-    expect([head.sample, dialect]).toEqual([head.sample, outcome(() => detectDialect(table, head, settings))]);
+    expect([head.sample, dialect]).toEqual([head.sample, outcome(() => detectLayout(table, head, settings))]);
     if (typeof dialect === 'object' && dialects.has(dialect)) recalled++;
     dialects.add(dialect);
   }

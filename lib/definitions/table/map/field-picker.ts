@@ -1,5 +1,5 @@
 import type { ColumnName } from '../../../formats/chosen-columns';
-import { placesOf } from '../../../formats/fields/wanted';
+import { placesOf } from '../../../formats/field-names';
 import { membersOf } from '../../../formats/json/members';
 import type { FieldRecord } from '../../../formats/records';
 import { type Field, jsonOf } from '../../../schema/field';

@@ -1,6 +1,6 @@
 import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
-import type { Wanted } from '../../../formats/fields/wanted';
+import type { Wanted } from '../../../formats/csv/header';
 import { Refusal } from '../../../formats/format';
 import { isNullable } from '../../../schema/columns';
 import { shown } from '../../../schema/reject';

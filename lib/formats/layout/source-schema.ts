@@ -1,4 +1,7 @@
-import type { NamedColumn } from '../columns';
+import type { Row } from '../csv/rows';
+import { DELIMITERS } from '../csv/sample';
+import type { Refusal } from '../format';
+import type { DelimitedColumns, Layout, NamedColumn } from './columns';
 
 const lettersOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
@@ -61,4 +64,55 @@ export class HeaderNames {
     const endings = words.map((_, index) => words.slice(index).join(''));
     return endings.some((key) => this.keys[column]!.includes(key) && !this.vagueKeys[column]!.has(key));
   }
+}
+
+/** What some program writes with no header. */
+export interface KnownExport {
+  /** "a Last.fm export" */
+  readonly name: string;
+  /** The header that it would have. */
+  readonly cells: readonly string[];
+  /** Is asked of rows that have at least as many fields as `cells`. */
+  fits(fields: readonly string[]): boolean;
+}
+
+export interface LayoutOptions {
+  /** The delimiter to expect where a file leaves it open. */
+  readonly usual?: 'tab' | 'comma';
+  readonly exports?: readonly KnownExport[];
+  /** The headers of columns that are filled only in rows of another kind: see `Places.skipMarks`. */
+  readonly skipMarks?: readonly string[];
+  /** Whether these are the header and the times of a program that keeps them in UTC without saying so. */
+  keepsUtc?(cells: readonly string[], times: readonly string[]): boolean;
+}
+
+/** What a format declares. */
+export interface DeclaredSchema extends LayoutOptions {
+  readonly columns: readonly NamedColumn[];
+  readonly names: HeaderNames;
+  readonly usualDelimiter: string;
+}
+
+/** The same, with the source that is being read, whose setting `<source>.columns` may place the columns. */
+export interface SourceSchema extends DeclaredSchema {
+  readonly source: string;
+}
+
+export function schemaOf(declared: DelimitedColumns, options: LayoutOptions): DeclaredSchema {
+  const columns = Object.entries(declared).map(([name, column]) => ({ ...column, name }));
+  return { ...options, columns, names: new HeaderNames(columns), usualDelimiter: DELIMITERS[options.usual ?? 'tab']! };
+}
+
+/** One way to read a file's head. */
+export interface LayoutGuess {
+  readonly layout: Layout;
+  readonly header?: Row | undefined;
+  /** The header's name for each field of a row. */
+  readonly cells?: readonly string[] | undefined;
+  readonly titles: readonly Row[];
+  /** All the others. */
+  readonly rows: readonly Row[];
+  readonly goodRows: number;
+  readonly warnings: readonly string[];
+  readonly refusal?: Refusal | undefined;
 }
