@@ -1,118 +1,170 @@
 import type { Settings } from '../../setting';
+import { Refusal } from '../format';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import type { TextDialect, TextHead } from '../text/text-file';
-import { countComments, isComment, isFigure, namesFound, type Reading, readWith, type Wanted } from './header';
-import { directiveFields, filledWidthOf, type Line } from './rows';
-import { NAMED_DELIMITERS, sampleLines } from './sample';
+import { directiveFields, type Line, type Row } from './rows';
+import { countComments, isComment, sampleLines, sampleRows } from './sample';
 
-const SAMPLE_LINES = 200;
-/** Best first: a comma or a space is often part of a value, and the others seldom are. */
-const CANDIDATES = { tab: '\t', 'control-A': '\x01', semicolon: ';', pipe: '|', comma: ',', space: ' ' };
+export const DELIMITERS = {
+  tab: '\t',
+  comma: ',',
+  semicolon: ';',
+  pipe: '|',
+  space: ' ',
+  'control-A': '\x01',
+} as const;
+
+/** The first line that Excel reads as the name of the delimiter, such as `sep=;`. */
+const SEP_LINE = /^"?sep=([^\w"])"?[\s,;|]*$/i;
 
 export interface CsvDialect extends TextDialect {
-  /** A space stands for any run of spaces. */
+  /** A space stands for any run of spaces. Empty if lines are never split. */
   readonly delimiter: string;
   readonly hasHeader: boolean;
-  /** It has nothing but blank lines and comments. */
+  /** The file has nothing but blank lines and comments. */
   readonly isEmpty: boolean;
-  /** Empty where a field has none. */
+  /** The name of each field, or '' where it has none. */
   readonly names: readonly string[];
-  /** A row may have blank fields after those of `names`, up to this many in all. */
-  readonly width: number;
-  /** It has a `#Fields:` line, and so every line that starts with `#` is a comment. */
+  /** The most fields that a row may have, with the blank ones that pad it. */
+  readonly maxWidth: number;
+  /** A `#Fields:` line gave the names, and so every line that starts with `#` is a comment. */
   readonly hasDirectives: boolean;
   /** Where the `sep=` line, the titles and the header start, in ascending order. */
   readonly skippedOffsets: readonly number[];
 }
 
-/** Higher is better, and an earlier number outranks all later ones. */
-function merits({ delimiter, names, rows, skipped, width }: Reading, wanted: Wanted | undefined): number[] {
-  const isEven = rows.filter(({ fields }) => fields.length === width).length >= rows.length * 0.8;
-  const fitsHeader =
-    names !== undefined && names.length > 1 && (width > 1 || rows.length === 0) && Math.abs(names.length - width) <= 1;
-  // Any text has spaces, so they need more to show for themselves.
-  const isPlausible = delimiter !== ' ' || (isEven && rows.some(({ fields }) => fields.some(isFigure)));
-  const splits = isPlausible && (fitsHeader || (isEven && width > 1 && names === undefined));
-  const isProse =
-    rows.length > 0 && rows.every(({ text, fields }) => text.split(`${delimiter} `).length === fields.length);
-  return [
-    wanted && names ? namesFound(names, wanted) : 0,
-    Number(wanted !== undefined && (names?.length ?? width) >= wanted.width),
-    Number(splits) - Number(!isPlausible),
-    Number(delimiter !== ' '),
-    Number(splits && isEven),
-    Number(fitsHeader),
-    -skipped.length,
-    Number(!isProse || width === 1),
-  ];
+/** What is known of a file before any line is split. */
+export interface Evidence {
+  readonly lines: readonly Line[];
+  /** The delimiter that the file's `sep=` line names. */
+  readonly stated: string | undefined;
+  /** The delimiter that the setting names. */
+  readonly chosen: string | undefined;
+  /** The names in the file's `#Fields:` line: see `DialectRules.obeysDirectives`. */
+  readonly declaredNames: readonly string[] | undefined;
+  occurs(delimiter: string): boolean;
 }
 
-const compare = (a: readonly number[], b: readonly number[]): number =>
-  a.map((merit, index) => b[index]! - merit).find((difference) => difference !== 0) ?? 0;
+/** A file's first lines, split by one delimiter. */
+export interface SplitSample extends Evidence {
+  readonly delimiter: string;
+  /** Every row that is not blank: titles, header and records. */
+  readonly all: readonly Row[];
+}
 
-function bestReading(lines: Line[], chosen: string | undefined, declared?: string[], wanted?: Wanted): Reading {
-  const occurs = (delimiter: string): boolean => lines.some(({ text }) => text.includes(delimiter));
-  const delimiters = Object.values(CANDIDATES).filter((delimiter) => delimiter === ',' || occurs(delimiter));
+/** How a file would be read with one delimiter. */
+export interface Candidate extends Pick<CsvDialect, 'delimiter' | 'names' | 'maxWidth'> {
+  readonly header?: Row | undefined;
+  readonly titles: readonly Row[];
+  /** The rows that are neither header nor title. */
+  readonly rows: readonly Row[];
+  /** How many of `rows` hold valid values. Absent if the types of the values are not known. */
+  readonly goodRows?: number;
+  /** Higher is better, and an earlier number outranks all later ones. */
+  readonly score: readonly number[];
+  /** No later delimiter could do better, so none is tried. */
+  readonly isCertain?: boolean;
+  /** Thrown if this candidate wins. */
+  readonly refusal?: Refusal | undefined;
+}
+
+/** What a caller knows of its files. A table knows the names in a header, and a job also the types of the values. */
+export interface DialectRules<C extends Candidate> {
+  /** How many lines are examined, after the leading comments. If most of them are bad, the whole head is. */
+  readonly sampleLines: number;
+  /** A `#Fields:` line among the leading comments settles names and delimiter. Otherwise it is a row like any other. */
+  readonly obeysDirectives?: boolean;
+  /** The delimiters to try, unless the file names one. Of candidates with equal scores, the first wins. */
+  delimiters(evidence: Evidence): readonly string[];
+  /** Undefined rules the delimiter out. At least one must be left. */
+  evaluate(sample: SplitSample): C | undefined;
+  /** A delimiter to try only if most rows are bad with all the others. */
+  readonly lastResort?: { readonly delimiter: string; beats(candidate: C, best: C): boolean };
+}
+
+const nameOf = (delimiter: string): string =>
+  Object.entries(DELIMITERS).find(([, known]) => known === delimiter)?.[0] ?? JSON.stringify(delimiter);
+
+const byScore = ({ score: a }: Candidate, { score: b }: Candidate): number =>
+  a.map((points, index) => b[index]! - points).find((difference) => difference !== 0) ?? 0;
+
+const isMostlyBad = ({ goodRows, rows }: Candidate): boolean => goodRows !== undefined && goodRows * 2 <= rows.length;
+
+/** The delimiter that the file itself names, if it does. */
+function ownDelimiter({ lines, stated, declaredNames, occurs }: Evidence): string | undefined {
   // A file of directives may have no record in its head, and CloudFront's records have tabs.
-  if (declared) return readWith(lines, lines.length === 0 || occurs('\t') ? '\t' : ' ', declared);
-  return (chosen !== undefined && occurs(chosen) ? [chosen] : delimiters)
-    .map((delimiter) => readWith(lines, delimiter, undefined, wanted))
-    .map((reading) => ({ reading, merits: merits(reading, wanted) }))
-    .sort((a, b) => compare(a.merits, b.merits))[0]!.reading;
+  if (declaredNames) return lines.length === 0 || occurs('\t') ? '\t' : ' ';
+  return stated !== undefined && occurs(stated) ? stated : undefined;
 }
 
-/** A name for each field that may hold a value. */
-function namesOf({ names, rows, width }: Reading, wanted: Wanted | undefined): string[] {
-  const usual = rows.filter(({ fields }) => fields.length === width);
-  const filledWidth = Math.max(0, ...usual.map(({ fields }) => filledWidthOf(fields)));
-  if (names === undefined) {
-    const widths = rows.map(({ fields }) => fields.length);
-    const common = [...new Set(widths)].filter(
-      (one) => widths.filter((other) => other === one).length * 10 >= rows.length,
-    );
-    return new Array<string>(Math.max(width, ...common.filter((one) => one <= (wanted?.width ?? one)))).fill('');
+function bestCandidate<C extends Candidate>(evidence: Evidence, rules: DialectRules<C>): C {
+  const evaluate = (delimiter: string): C | undefined =>
+    rules.evaluate({ ...evidence, delimiter, all: sampleRows(evidence.lines, delimiter) });
+  const own = ownDelimiter(evidence);
+  const candidates: C[] = [];
+  for (const delimiter of own === undefined ? rules.delimiters(evidence) : [own]) {
+    const candidate = evaluate(delimiter);
+    if (candidate?.isCertain) return candidate;
+    if (candidate) candidates.push(candidate);
   }
-  // R leaves out the header's cell above the names of its rows.
-  const isShifted =
-    width === names.length + 1 && usual.filter(({ fields }) => fields.at(-1) !== '').length * 2 > rows.length;
-  if (isShifted) return ['', ...names];
-  return names.slice(0, Math.max(filledWidthOf(names), filledWidth, wanted?.width ?? 0));
+  const [best, next] = candidates.sort(byScore) as [C, C?];
+  if (next && best.goodRows && byScore(best, next) === 0) {
+    const [one, other] = [nameOf(best.delimiter), nameOf(next.delimiter)];
+    throw new Refusal(
+      `it could be ${one}-separated or ${other}-separated. Set delimiter=${one} or delimiter=${other}.`,
+    );
+  }
+  const { lastResort } = rules;
+  const last = lastResort && own === undefined && isMostlyBad(best) ? evaluate(lastResort.delimiter) : undefined;
+  return last && lastResort?.beats(last, best) ? last : best;
 }
 
-/** With `wanted`, the header is the row that has most of its names. */
-export function detectCsv(head: TextHead, settings: Settings, wanted?: Wanted): CsvDialect {
+function describe({ delimiter, header, titles }: Candidate, hasDirectives: boolean): string {
+  if (delimiter === '') return 'one value a line';
+  const names = hasDirectives ? '#Fields line' : header ? 'header' : 'no header';
+  return `${nameOf(delimiter)}-separated, ${names}${titles.length > 0 ? ', title rows' : ''}`;
+}
+
+/** Decides a file's dialect from its head. Returns the winning candidate too, for what the rules have added to it. */
+export function detectDialect<C extends Candidate>(
+  head: TextHead,
+  settings: Settings,
+  rules: DialectRules<C>,
+): { dialect: CsvDialect; best: C } {
   refuseWebPage(head.sample);
   refuseOtherScripts(head.dialect.encoding, head.bytes, settings.encoding);
-  const heard = sampleLines(head, head.sample.startsWith('#') ? Number.POSITIVE_INFINITY : SAMPLE_LINES);
-  const comments = heard.slice(0, countComments(heard));
-  const all = heard.slice(0, comments.length + SAMPLE_LINES);
-  const stated = /^"?sep=([^\w"])"?[\s,;|]*$/i.exec(all[0]?.text ?? '')?.[1];
-  const declared = comments.map(({ text }) => directiveFields(text)).findLast(Boolean);
-  const lines = declared ? all.filter((line) => !isComment(line)) : all.slice(stated ? 1 : 0);
-  const reading = bestReading(lines, stated ?? NAMED_DELIMITERS[settings.delimiter ?? ''], declared, wanted);
-  const { delimiter, skipped, rows } = reading;
-  const names = declared ?? namesOf(reading, wanted);
-  const hasHeader = reading.names !== undefined;
-  const word = Object.entries(CANDIDATES).find(([, known]) => known === delimiter)?.[0] ?? JSON.stringify(delimiter);
-  const headerWords = declared ? '#Fields line' : hasHeader ? 'header' : 'no header';
-  return {
+  const top = sampleLines(head, head.sample.startsWith('#') ? Number.POSITIVE_INFINITY : rules.sampleLines);
+  const comments = top.slice(0, countComments(top));
+  const stated = SEP_LINE.exec(top[0]?.text ?? '')?.[1];
+  const chosen = DELIMITERS[settings.delimiter as keyof typeof DELIMITERS];
+  const directives = rules.obeysDirectives ? comments.map(({ text }) => directiveFields(text)) : [];
+  const declaredNames = directives.findLast(Boolean);
+  const hasDirectives = declaredNames !== undefined;
+  const preamble = hasDirectives ? comments : top.slice(0, stated ? 1 : 0);
+  const bestIn = (sample: readonly Line[]): C => {
+    const lines = sample.slice(preamble.length).filter((line) => !hasDirectives || !isComment(line));
+    const occurs = (delimiter: string): boolean => lines.some(({ text }) => text.includes(delimiter));
+    return bestCandidate({ lines, stated, chosen, declaredNames, occurs }, rules);
+  };
+  const quick = bestIn(top.slice(0, comments.length + rules.sampleLines));
+  const best = isMostlyBad(quick) ? bestIn(sampleLines(head, Number.POSITIVE_INFINITY)) : quick;
+  const { delimiter, names, maxWidth, header, titles, rows, refusal } = best;
+  if (refusal) throw refusal;
+  const skipped = [...preamble, ...titles, ...(header ? [header] : [])];
+  const hasHeader = hasDirectives || header !== undefined;
+  const dialect = {
     ...head.dialect,
+    // A shard that starts after a quoted line break cannot tell that it is inside quotes.
     cuttable: head.dialect.cuttable && ![...skipped, ...rows].some(({ text }) => text.includes('\n')),
-    summary: [
-      head.dialect.summary,
-      `${word}-separated`,
-      headerWords,
-      ...(skipped.length > 1 ? ['title rows'] : []),
-    ].join(', '),
+    summary: `${head.dialect.summary}, ${describe(best, hasDirectives)}`,
     delimiter,
     hasHeader,
     isEmpty: head.isWhole && !hasHeader && rows.length === 0,
     names,
-    width: Math.max(names.length, reading.names?.length ?? 0, reading.width),
-    hasDirectives: declared !== undefined,
-    skippedOffsets: [...(stated ? [all[0]!] : []), ...(declared ? comments : skipped)].map(
-      ({ byteOffset }) => byteOffset,
-    ),
+    maxWidth,
+    hasDirectives,
+    skippedOffsets: skipped.map(({ byteOffset }) => byteOffset).sort((a, b) => a - b),
   };
+  return { dialect, best };
 }

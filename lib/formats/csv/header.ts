@@ -1,6 +1,7 @@
 import { placesOf } from '../field-names';
-import { filledWidthOf, type Line, type Row } from './rows';
-import { commonest, sampleRows } from './sample';
+import type { Candidate, DialectRules, SplitSample } from './dialect';
+import { filledWidthOf, type Row } from './rows';
+import { commonest, countComments, isComment } from './sample';
 
 /** What a table takes from each record, for a reader that must tell a header from a title. */
 export interface Wanted {
@@ -14,19 +15,9 @@ export interface Wanted {
 /** A header is looked for among this many rows that are not blank. */
 export const HEADER_ROWS = 30;
 
-/** One way to read a file's head. */
-export interface Reading {
-  readonly delimiter: string;
-  readonly names: readonly string[] | undefined;
-  readonly skipped: readonly Row[];
-  readonly rows: readonly Row[];
-  /** How many fields most rows have. */
-  readonly width: number;
-}
+const isFigure = (text = ''): boolean => /^[-+]?[.,]?\d[\d\s.,:/+TZe-]*$/.test(text);
 
-export const isFigure = (text = ''): boolean => /^[-+]?[.,]?\d[\d\s.,:/+TZe-]*$/.test(text);
-
-export const namesFound = (names: readonly string[], wanted: Wanted): number =>
+const namesFound = (names: readonly string[], wanted: Wanted): number =>
   placesOf(names, wanted.names).filter((place) => place >= 0).length;
 
 const isYear = (text = ''): boolean => /^(19|20)\d\d(-\d\d){0,2}$/.test(text);
@@ -44,12 +35,6 @@ function startsWithHeader(rows: readonly Row[]): boolean {
     !isFigure(text) || (isYear(text) && isAbove(rows.slice(1), place, (other) => !isYear(other)));
   return rows.length > 0 && (rows[0]!.fields.every(isName) || hasWordAboveFigures(rows));
 }
-
-export const isComment = ({ text }: Line): boolean => text.startsWith('#');
-
-/** How many start with `#` before one that does not. */
-export const countComments = (lines: readonly Line[]): number =>
-  lines.every(isComment) ? lines.length : lines.findIndex((line) => !isComment(line));
 
 /** The index of the header, or -1, and of the first row that is not a title. */
 function findHeader(rows: readonly Row[], width: number, wanted: Wanted | undefined): [header: number, first: number] {
@@ -74,23 +59,75 @@ function findHeader(rows: readonly Row[], width: number, wanted: Wanted | undefi
   return [!isByPlace && startsWithHeader(rows.slice(first)) ? first : -1, first];
 }
 
-export function readWith(
-  lines: readonly Line[],
-  delimiter: string,
-  declared: string[] | undefined,
-  wanted?: Wanted,
-): Reading {
-  const all = sampleRows(lines, delimiter);
-  const widthOf = (rows: readonly Row[]): number | undefined => commonest(rows.map(({ fields }) => -fields.length));
-  // Of widths that are as common, the greatest: titles are narrow.
-  const usual = -(widthOf(all.slice(countComments(all))) ?? widthOf(all) ?? -1);
-  if (declared) return { delimiter, names: declared, skipped: [], rows: all, width: usual };
+/** A name for each field that may hold a value. */
+function namesOf(names: readonly string[] | undefined, rows: readonly Row[], width: number, wanted?: Wanted): string[] {
+  const usual = rows.filter(({ fields }) => fields.length === width);
+  const filledWidth = Math.max(0, ...usual.map(({ fields }) => filledWidthOf(fields)));
+  if (names === undefined) {
+    const widths = rows.map(({ fields }) => fields.length);
+    const common = [...new Set(widths)].filter(
+      (one) => widths.filter((other) => other === one).length * 10 >= rows.length,
+    );
+    return new Array<string>(Math.max(width, ...common.filter((one) => one <= (wanted?.width ?? one)))).fill('');
+  }
+  // R leaves out the header's cell above the names of its rows.
+  const isShifted =
+    width === names.length + 1 && usual.filter(({ fields }) => fields.at(-1) !== '').length * 2 > rows.length;
+  if (isShifted) return ['', ...names];
+  return names.slice(0, Math.max(filledWidthOf(names), filledWidth, wanted?.width ?? 0));
+}
+
+/** Of widths that are equally common, the greatest: titles are narrow. */
+const widestUsual = (rows: readonly Row[]): number | undefined =>
+  rows.length === 0 ? undefined : -commonest(rows.map(({ fields }) => -fields.length))!;
+
+function evaluate({ all, delimiter, declaredNames }: SplitSample, wanted: Wanted | undefined): Candidate {
+  const usual = widestUsual(all.slice(countComments(all))) ?? widestUsual(all) ?? 1;
+  if (declaredNames) {
+    const maxWidth = Math.max(declaredNames.length, usual);
+    return { delimiter, names: declaredNames, maxWidth, titles: [], rows: all, score: [] };
+  }
   const [index, first] = findHeader(all, usual, wanted);
   const header = all[index];
+  const cells = header?.fields;
   // Without a header below it, only a comment is surely no record. And a full row is one wherever it stands.
-  const isTitle = ({ text, fields }: Row): boolean =>
-    text.startsWith('#') || (header !== undefined && filledWidthOf(fields) < Math.max(3, filledWidthOf(header.fields)));
-  const skipped = [...all.slice(0, first).filter(isTitle), ...(header ? [header] : [])];
-  const rows = all.filter((row) => !skipped.includes(row));
-  return { delimiter, names: header?.fields, skipped, rows, width: -(widthOf(rows) ?? -usual) };
+  const isTitle = (row: Row): boolean =>
+    isComment(row) || (cells !== undefined && filledWidthOf(row.fields) < Math.max(3, filledWidthOf(cells)));
+  const titles = all.slice(0, first).filter(isTitle);
+  const rows = all.filter((row) => row !== header && !titles.includes(row));
+  const width = widestUsual(rows) ?? usual;
+
+  const isEven = rows.filter(({ fields }) => fields.length === width).length >= rows.length * 0.8;
+  const fitsHeader =
+    cells !== undefined && cells.length > 1 && (width > 1 || rows.length === 0) && Math.abs(cells.length - width) <= 1;
+  // Any text has spaces, so they count as a delimiter only between even rows that hold figures.
+  const isPlausible = delimiter !== ' ' || (isEven && rows.some(({ fields }) => fields.some(isFigure)));
+  const splits = isPlausible && (fitsHeader || (isEven && width > 1 && cells === undefined));
+  const isProse =
+    rows.length > 0 && rows.every(({ text, fields }) => text.split(`${delimiter} `).length === fields.length);
+  const score = [
+    wanted && cells ? namesFound(cells, wanted) : 0,
+    Number(wanted !== undefined && (cells?.length ?? width) >= wanted.width),
+    Number(splits) - Number(!isPlausible),
+    Number(delimiter !== ' '),
+    Number(splits && isEven),
+    Number(fitsHeader),
+    rows.length - all.length,
+    Number(!isProse || width === 1),
+  ];
+  const names = namesOf(cells, rows, width, wanted);
+  return { delimiter, names, maxWidth: Math.max(names.length, cells?.length ?? 0, width), header, titles, rows, score };
 }
+
+/** Best first: a comma or a space is often part of a value, and the others seldom are. */
+const CANDIDATES = ['\t', '\x01', ';', '|', ',', ' '];
+
+/** Judges a dialect by its header and the shape of its rows. The header is the row that has most of the wanted names. */
+export const headerRules = (wanted: Wanted | undefined): DialectRules<Candidate> => ({
+  sampleLines: 200,
+  obeysDirectives: true,
+  // A file of one column is comma-separated, although it has no comma.
+  delimiters: ({ chosen, occurs }) =>
+    chosen !== undefined && occurs(chosen) ? [chosen] : CANDIDATES.filter((one) => one === ',' || occurs(one)),
+  evaluate: (sample) => evaluate(sample, wanted),
+});

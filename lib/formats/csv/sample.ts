@@ -3,14 +3,6 @@ import { decodeLossy } from '../text/encoding';
 import { savedLength, type TextHead } from '../text/text-file';
 import { filledWidthOf, type Line, type Row, RowJoiner } from './rows';
 
-export const DELIMITERS: Readonly<Record<string, string>> = { tab: '\t', comma: ',', semicolon: ';', pipe: '|' };
-
-/** A space separates only where the setting or a header says so, since names are full of them. */
-export const NAMED_DELIMITERS: Readonly<Record<string, string>> = { ...DELIMITERS, space: ' ' };
-
-export const delimiterName = (delimiter: string): string | undefined =>
-  Object.keys(NAMED_DELIMITERS).find((name) => NAMED_DELIMITERS[name] === delimiter);
-
 /** Until the layout is known, a row with quoted line breaks may be this wide. */
 const MAX_SAMPLE_WIDTH = 200;
 
@@ -50,3 +42,9 @@ export const isMostly = <T>(items: readonly T[], test: (item: T) => boolean): bo
 
 export const usualWidth = (rows: readonly Row[]): number | undefined =>
   commonest(rows.map(({ fields }) => fields.length));
+
+export const isComment = ({ text }: Line): boolean => text.startsWith('#');
+
+/** How many of the first lines are comments. */
+export const countComments = (lines: readonly Line[]): number =>
+  lines.every(isComment) ? lines.length : lines.findIndex((line) => !isComment(line));

@@ -1,10 +1,24 @@
 import type { JobField, JobRecord } from '../../schema/job-fields';
 
+/** Patterns for one lower-case word of a header, which tell what the numbers below it are. */
+export interface NumberWords {
+  readonly duration: RegExp;
+  /** An id, a rank or a row number, whatever else the header says. */
+  readonly id: RegExp;
+  /** No count, unless the header also has a word of `count`, as `count_per_day` does. */
+  readonly other: RegExp;
+  readonly count: RegExp;
+}
+
 export interface DelimitedColumn extends JobField {
   /** What a header may call it besides its own name, best first. Case, spaces and punctuation do not matter. */
   readonly headers?: readonly string[];
   /** Names that may as well mean something else. They come after `headers`, and after a name that holds one of those. */
   readonly vagueHeaders?: readonly string[];
+  /** Headers that are not guessed to be this column, although they end with one of its names. */
+  readonly neverGuessed?: RegExp;
+  /** For a count: the job's own words, which are added to the common ones. */
+  readonly numberWords?: NumberWords;
   /** A count that a file need not have. Each row is then one of these: "play". */
   readonly unit?: string;
 }

@@ -1,19 +1,10 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { checkChosenColumns } from '../chosen-columns';
-import { filledWidthOf, type Row, RowJoiner } from '../csv/rows';
-import {
-  deliver,
-  type FileInfo,
-  type FileShard,
-  type Format,
-  type RecordHandler,
-  type RecordLog,
-  Uncuttable,
-} from '../format';
+import { type CsvHandler, type RowConverter, readRows, type Scanner } from '../csv/read-rows';
+import type { Row } from '../csv/rows';
+import type { FileInfo, FileShard, Format, RecordLog } from '../format';
 import { readObjects } from '../json/json';
-import { decodeLossy, decodeText } from '../text/encoding';
-import { type LineHandler, readLines } from '../text/lines';
 import { detectText } from '../text/text-file';
 import { type DelimitedColumns, type DelimitedRow, isRequired } from './columns';
 import { type DelimitedDialect, detectLayout, UsualHeads } from './detect-layout';
@@ -23,94 +14,39 @@ import { hasNeedlessQuotes } from './list-layout';
 import { RowParser } from './row-parser';
 import { type LayoutOptions, type SourceSchema, schemaOf } from './source-schema';
 
-/** DOS tools end a file with it. */
-const CTRL_Z = '\x1a';
+export type DelimitedHandler<C extends DelimitedColumns> = CsvHandler<DelimitedRow<C>, DelimitedDialect>;
 
-/** A fast path: see `LineHandler.scan`. It counts what it takes, and must do for each line just what `record` would. */
-export interface Scanner extends Required<Pick<LineHandler, 'scan'>> {
-  /** Called after the shard's last line, for a scanner that holds something back. */
-  finish?(): void;
-}
-
-export interface DelimitedHandler<C extends DelimitedColumns> extends RecordHandler<DelimitedRow<C>> {
-  scanner?(dialect: DelimitedDialect, log: RecordLog): Scanner | undefined;
-}
-
-/** The general path: decodes, joins, splits and parses each line that the handler's scanner leaves. */
-class RowReader<C extends DelimitedColumns> implements LineHandler {
-  readonly joiner: RowJoiner;
+/** Parses each row into the values of the source's columns. */
+class ColumnConverter<C extends DelimitedColumns> implements RowConverter<DelimitedRow<C>> {
+  readonly scanner: Scanner | undefined;
   /** Made on first need, since the scanner takes all of most tiny files. */
   private parser: RowParser | undefined;
   private headers: LaterHeaders | undefined;
-  private readonly settings: Settings;
-  readonly scanner: Scanner | undefined;
-  private readonly dialect: DelimitedDialect;
-  private readonly lastSkippedOffset: number;
-  private isPastHeader: boolean;
-  /** Lines that could not be decoded, by offset, until the row that they are part of is complete. */
-  private readonly undecoded = new Map<number, Reject>();
 
   constructor(
     private readonly schema: SourceSchema,
-    { dialect, range, settings }: FileShard<DelimitedDialect>,
-    private readonly handler: DelimitedHandler<C>,
-    private readonly log: RecordLog,
+    private readonly shard: FileShard<DelimitedDialect>,
+    handler: DelimitedHandler<C>,
+    log: RecordLog,
   ) {
-    this.dialect = dialect;
-    this.joiner = new RowJoiner(dialect.delimiter, dialect.maxWidth, (row) => this.take(row));
-    this.settings = settings;
+    const { skipMarks, hasDashes, clocks, positions } = shard.dialect;
     // A scanner knows only of one field for each column, in rows that are all records.
-    const isPlain = dialect.skipMarks.length === 0 && !dialect.hasDashes && dialect.clocks.every((clock) => clock < 0);
-    const isShared = dialect.positions.some((position, column, all) => position >= 0 && all.indexOf(position) < column);
-    this.scanner = isPlain && !isShared ? handler.scanner?.(dialect, log) : undefined;
-    this.lastSkippedOffset = dialect.skippedOffsets.at(-1) ?? -1;
-    this.isPastHeader = range.startByte > this.lastSkippedOffset;
+    const isPlain = skipMarks.length === 0 && !hasDashes && clocks.every((clock) => clock < 0);
+    const isShared = positions.some((position, column) => position >= 0 && positions.indexOf(position) < column);
+    this.scanner = isPlain && !isShared ? handler.scanner?.(shard.dialect, log) : undefined;
   }
 
-  scan(bytes: Buffer, start: number, end: number): number {
-    return this.scanner && this.isPastHeader && !this.joiner.isOpen ? this.scanner.scan(bytes, start, end) : start;
-  }
-
-  line(bytes: Buffer, start: number, end: number, byteOffset: number): void {
-    this.isPastHeader = byteOffset >= this.lastSkippedOffset;
-    if (start === end && !this.joiner.isOpen) {
-      this.log.skipped++;
-      return;
-    }
-    const text = decodeText(this.dialect.encoding, bytes, start, end);
-    if (text instanceof Reject) this.undecoded.set(byteOffset, text);
-    this.joiner.add(text instanceof Reject ? decodeLossy(this.dialect.encoding, bytes, start, end) : text, byteOffset);
-  }
-
-  private take(row: Row): void {
-    const { text, byteOffset } = row;
-    const undecoded = this.undecoded.size > 0 ? this.undecodedIn(row) : undefined;
-    if (this.isSkipped(row)) {
-      this.log.skipped++;
-      return;
-    }
-    const { schema, dialect, settings } = this;
-    this.parser ??= new RowParser(schema, dialect, settings);
-    this.headers ??= new LaterHeaders(schema, dialect, dialect.header ?? [], dialect.cells);
-    const keepsQuotes = dialect.keepsNeedlessQuotes && hasNeedlessQuotes(text);
-    const record = undecoded ?? this.parser.parse(keepsQuotes ? { ...row, fields: [text.trim()] } : row);
-    const isComment = dialect.hasDashes && /^\ufeff?#[\w-]+:/.test(text);
-    if (this.headers.isRepeat(row, record instanceof Reject) || isComment || this.parser.fields.skips(row.fields))
-      this.log.skipped++;
-    else deliver(this.handler, record as DelimitedRow<C> | Reject, this.log, byteOffset, () => text);
-  }
-
-  private isSkipped({ text, fields, byteOffset }: Row): boolean {
-    if (filledWidthOf(fields) === 0 || text === CTRL_Z) return true;
-    return byteOffset <= this.lastSkippedOffset && this.dialect.skippedOffsets.includes(byteOffset);
-  }
-
-  /** A row of several lines takes all that were held back. */
-  private undecodedIn({ text, byteOffset }: Row): Reject | undefined {
-    const offsets = text.includes('\n') ? [...this.undecoded.keys()] : [byteOffset];
-    const reject = this.undecoded.get(offsets[0]!);
-    for (const offset of offsets) this.undecoded.delete(offset);
-    return reject;
+  convert(row: Row, undecodable: Reject | undefined): DelimitedRow<C> | Reject | 'skipped' {
+    const { dialect, settings } = this.shard;
+    this.parser ??= new RowParser(this.schema, dialect, settings);
+    this.headers ??= new LaterHeaders(this.schema, dialect, dialect.header ?? [], dialect.names);
+    const keepsQuotes = dialect.keepsNeedlessQuotes && hasNeedlessQuotes(row.text);
+    const record = undecodable ?? this.parser.parse(keepsQuotes ? { ...row, fields: [row.text.trim()] } : row);
+    const isRepeat = this.headers.isRepeat(row, record instanceof Reject);
+    const isDirective = dialect.hasDashes && /^\ufeff?#[\w-]+:/.test(row.text);
+    return isRepeat || isDirective || this.parser.fields.skips(row.fields)
+      ? 'skipped'
+      : (record as DelimitedRow<C> | Reject);
   }
 }
 
@@ -134,16 +70,13 @@ export function delimited<const C extends DelimitedColumns>(
     detect: (head: Buffer, file: FileInfo, settings: Settings): DelimitedDialect =>
       detectLayout({ ...schema, source: file.source }, detectText(head, file, settings), settings),
 
-    async read(shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
-      const reader = new RowReader({ ...schema, source: shard.file.source }, shard, handler, log);
-      await readLines(shard, reader, log);
-      // Each shard takes it that it starts outside quotes, which holds as long as none ends inside them.
-      if (reader.joiner.isOpen && shard.range.endByte < shard.file.size) {
-        throw new Uncuttable('A quoted line break may span two shards.');
-      }
-      reader.joiner.release();
-      reader.scanner?.finish?.();
-    },
+    read: (shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> =>
+      readRows(
+        shard,
+        new ColumnConverter<C>({ ...schema, source: shard.file.source }, shard, handler, log),
+        handler,
+        log,
+      ),
   };
 }
 

@@ -1,68 +1,120 @@
 import { columnsSetting, type Settings } from '../../setting';
+import {
+  type Candidate,
+  type CsvDialect,
+  type DialectRules,
+  detectDialect,
+  type Evidence,
+  type SplitSample,
+} from '../csv/dialect';
+import { HEADER_ROWS } from '../csv/header';
 import { filledWidthOf } from '../csv/rows';
-import { DELIMITERS, delimiterName, sampleLines } from '../csv/sample';
-import { refuseOtherScripts } from '../text/encoding';
-import { refuseWebPage } from '../text/file-kinds';
-import type { TextDialect, TextHead } from '../text/text-file';
+import { isMostly } from '../csv/sample';
+import type { TextHead } from '../text/text-file';
+import { ColumnChoice } from './column-choice';
 import { saysUtc } from './column-sample';
 import type { Layout } from './columns';
+import type { LayoutGuess } from './header';
 import { quotesEverything, readList } from './list-layout';
 import { describePlaces } from './place-columns';
-import type { DeclaredSchema, LayoutGuess, SourceSchema } from './source-schema';
+import { spacedCount } from './row-parser';
+import type { DeclaredSchema, SourceSchema } from './source-schema';
 import { readTable } from './table-layout';
 
-/** Enough to tell the layout, unless most of them are bad: then the whole head is heard. */
+/** Enough to tell the layout, unless most of them are bad. */
 const SAMPLE_LINES = 100;
 
-export interface DelimitedDialect extends TextDialect, Layout {
-  /** Where the `sep=` line, the titles and the header start, in ascending order. */
-  readonly skippedOffsets: readonly number[];
-  /** Files that were joined repeat it. */
+/** A space separates only where the setting or a header says so, since names are full of them. */
+const USUAL_DELIMITERS = ['\t', ',', ';', '|'];
+
+export interface DelimitedDialect extends CsvDialect, Layout {
+  /** The header as it was written. Files that were joined repeat it. */
   readonly header: readonly string[] | null;
-  /** The header's name for each field of a row. */
-  readonly cells: readonly string[];
   /** Of a plain list: see `hasNeedlessQuotes`. */
   readonly keepsNeedlessQuotes: boolean;
 }
 
-function describe({ layout, header, titles, cells }: LayoutGuess, { columns }: SourceSchema): string[] {
-  if (layout.delimiter === '') return ['one value a line'];
-  const used = new Set([...layout.positions, ...layout.clocks].filter((index) => index >= 0));
-  const extra = Math.max(layout.filledWidth, filledWidthOf(cells ?? [])) - used.size;
-  return [
-    `${delimiterName(layout.delimiter) ?? JSON.stringify(layout.delimiter)}-separated`,
-    header ? 'header' : 'no header',
-    ...(titles.length > 0 ? ['title rows'] : []),
-    ...describePlaces(columns, layout, cells),
-    ...(extra > 0 ? [`${extra} unused ${extra === 1 ? 'column' : 'columns'}`] : []),
-  ];
+type LayoutCandidate = LayoutGuess & Candidate;
+
+const withoutBlankEnd = (cells: readonly string[] = []): string[] => cells.slice(0, filledWidthOf(cells));
+
+function candidateOf(guess: LayoutGuess, score: readonly number[], isCertain: boolean): LayoutCandidate {
+  const { delimiter, maxWidth } = guess.layout;
+  return { ...guess, delimiter, maxWidth, names: withoutBlankEnd(guess.cells), score, isCertain };
 }
 
+/** For several columns, the delimiter that gives most good rows wins. The setting is only a preference. */
+const tableRules = (schema: SourceSchema, choice: ColumnChoice, settings: Settings): DialectRules<LayoutCandidate> => ({
+  sampleLines: SAMPLE_LINES,
+  delimiters({ stated, chosen, occurs }: Evidence): string[] {
+    const present = [...USUAL_DELIMITERS, ...(chosen === ' ' ? [chosen] : [])].filter(occurs);
+    return present.length > 0 ? present : [stated ?? chosen ?? schema.usualDelimiter];
+  },
+  evaluate(sample: SplitSample): LayoutCandidate {
+    const { delimiter, chosen } = sample;
+    const guess = readTable({ ...sample, schema, choice, settings });
+    const { header, titles, rows, goodRows, refusal } = guess;
+    const isReadable = refusal === undefined && goodRows > 0;
+    // Not trying the commas in the names of a flawless tab-separated file saves much of the cost of a tiny one.
+    const isFlawless = isReadable && goodRows === rows.length && titles.length === 0;
+    if (isFlawless && delimiter === '\t' && chosen === undefined) return candidateOf(guess, [], true);
+    const wide = rows.filter(({ fields }) => fields.length >= schema.columns.length);
+    const score = [
+      Number(header !== undefined),
+      Number(isReadable),
+      Number(delimiter === chosen && goodRows > 0),
+      // A tab is hardly ever part of a value, while names are full of commas.
+      delimiter === '\t' && goodRows * 2 > rows.length ? Number.MAX_SAFE_INTEGER : goodRows,
+      wide.length,
+      // In names, a comma or a semicolon has a space after it.
+      -wide.filter(({ text, fields }) => spacedCount(text, delimiter) >= fields.length - 1).length,
+      Number(delimiter === schema.usualDelimiter),
+    ];
+    return candidateOf(guess, score, false);
+  },
+  lastResort: {
+    delimiter: ' ',
+    beats: ({ header, rows, layout, goodRows }, best) =>
+      header !== undefined &&
+      isMostly(rows, ({ fields }) => fields.length === layout.width) &&
+      (goodRows > best.goodRows || (best.goodRows === 0 && !best.cells)),
+  },
+});
+
+/** For one column, the first delimiter that plainly makes columns wins. Failing that, lines are not split. */
+const listRules = (schema: SourceSchema, choice: ColumnChoice, settings: Settings): DialectRules<LayoutCandidate> => ({
+  sampleLines: SAMPLE_LINES,
+  delimiters({ lines, stated, chosen }: Evidence): string[] {
+    const isCommon = (one: string): boolean => isMostly(lines.slice(-HEADER_ROWS), ({ text }) => text.includes(one));
+    const possible = [...(choice.isSet && chosen ? [chosen] : []), ...USUAL_DELIMITERS];
+    return stated ? [stated] : [...possible.filter(isCommon), ''];
+  },
+  evaluate(sample: SplitSample): LayoutCandidate | undefined {
+    const guess = readList({ ...sample, schema, choice, settings });
+    return guess && candidateOf(guess, [], true);
+  },
+});
+
+function describeColumns({ layout, cells = [] }: LayoutGuess, { columns }: SourceSchema): string[] {
+  const used = new Set([...layout.positions, ...layout.clocks].filter((index) => index >= 0));
+  const extra = Math.max(layout.filledWidth, filledWidthOf(cells)) - used.size;
+  const unused = extra > 0 ? [`${extra} unused ${extra === 1 ? 'column' : 'columns'}`] : [];
+  return [...describePlaces(columns, layout, cells), ...unused];
+}
+
+/** Finds a file's dialect, and the field of each of the source's columns. */
 export function detectLayout(schema: SourceSchema, head: TextHead, settings: Settings): DelimitedDialect {
-  refuseWebPage(head.sample);
-  refuseOtherScripts(head.dialect.encoding, head.bytes, settings.encoding);
-  const [first] = sampleLines(head, 1);
-  const declared = /^"?sep=([^\w"])"?[\s,;|]*$/i.exec(first?.text ?? '')?.[1];
-  const read = (maxLines: number): LayoutGuess => {
-    const lines = sampleLines(head, maxLines).slice(declared ? 1 : 0);
-    return (schema.columns.length === 1 ? readList : readTable)(schema, lines, declared, settings);
-  };
-  const quick = read(SAMPLE_LINES);
-  const guess = quick.goodRows * 2 > quick.rows.length ? quick : read(Number.POSITIVE_INFINITY);
-  const { layout, header, titles, rows, refusal, warnings, cells = [] } = guess;
-  if (refusal) throw refusal;
-  const skipped = [...(declared ? [first!] : []), ...titles, ...(header ? [header] : [])];
-  const hasLineBreaks = [...skipped, ...rows].some(({ text }) => text.includes('\n'));
+  const choice = new ColumnChoice(schema, settings);
+  const rules = (schema.columns.length === 1 ? listRules : tableRules)(schema, choice, settings);
+  const { dialect, best } = detectDialect(head, settings, rules);
+  const isSplit = dialect.delimiter !== '';
   return {
-    ...head.dialect,
-    ...layout,
-    cuttable: head.dialect.cuttable && !hasLineBreaks,
-    summary: [head.dialect.summary, ...describe(guess, schema)].join(', '),
-    skippedOffsets: skipped.map(({ byteOffset }) => byteOffset),
-    header: header && layout.delimiter !== '' ? header.fields.slice(0, filledWidthOf(header.fields)) : null,
-    cells: cells.slice(0, filledWidthOf(cells)),
-    warnings,
-    keepsNeedlessQuotes: layout.delimiter === '' && !quotesEverything(rows),
+    ...dialect,
+    ...best.layout,
+    summary: [dialect.summary, ...(isSplit ? describeColumns(best, schema) : [])].join(', '),
+    header: best.header && isSplit ? withoutBlankEnd(best.header.fields) : null,
+    warnings: best.warnings,
+    keepsNeedlessQuotes: !isSplit && !quotesEverything(best.rows),
   };
 }
 
@@ -92,11 +144,11 @@ function usualHead(delimiter: string): RegExp {
   return new RegExp(`^(${line(CELL, CELL, CELL)})?(?:${record}{1,${SAMPLE_LINES}}$|${record}{${SAMPLE_LINES}})`);
 }
 
-const USUAL_HEADS = Object.values(DELIMITERS).map((delimiter) => ({ delimiter, pattern: usualHead(delimiter) }));
+const USUAL_HEADS = USUAL_DELIMITERS.map((delimiter) => ({ delimiter, pattern: usualHead(delimiter) }));
 
 /** Whether the values had no say in it, beyond being good. */
-const isPlain = ({ positions, cells, warnings = [] }: DelimitedDialect): boolean =>
-  positions.every((position, column) => position === column) && warnings.length === 0 && !cells.some(saysUtc);
+const isPlain = ({ positions, names, warnings = [] }: DelimitedDialect): boolean =>
+  positions.every((position, column) => position === column) && warnings.length === 0 && !names.some(saysUtc);
 
 /**
  * `detectLayout`, which costs more than all else in a tiny file, with a memory. Flawless logs of a name, a time and

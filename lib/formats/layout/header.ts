@@ -1,5 +1,7 @@
 import { Reject, shown } from '../../schema/reject';
+import type { Settings } from '../../setting';
 import { columnsSettingName } from '../../setting';
+import type { Candidate, SplitSample } from '../csv/dialect';
 import { HEADER_ROWS } from '../csv/header';
 import { directiveFields, filledWidthOf, type Row } from '../csv/rows';
 import { Refusal } from '../format';
@@ -8,13 +10,20 @@ import { type Layout, plainPlaces } from './columns';
 import { FieldParser } from './row-parser';
 import { headerKey, type SourceSchema } from './source-schema';
 
-/** A file's head, split by one delimiter. */
-export interface SplitHead {
+/** A file's first rows, with what the source and the settings say of its columns. */
+export interface SplitHead extends SplitSample {
   readonly schema: SourceSchema;
-  readonly all: readonly Row[];
-  readonly delimiter: string;
   readonly choice: ColumnChoice;
   readonly settings: Settings;
+}
+
+/** One way to find the columns in a `SplitHead`. */
+export interface LayoutGuess extends Pick<Candidate, 'header' | 'titles' | 'rows' | 'refusal'> {
+  readonly layout: Layout;
+  /** The header's name for each field of a row. */
+  readonly cells?: readonly string[] | undefined;
+  readonly goodRows: number;
+  readonly warnings: readonly string[];
 }
 
 /** Whether no record of this table could be so wordy. */

@@ -1,14 +1,14 @@
 import { shown } from '../../schema/reject';
-import type { Settings } from '../../setting';
 import { HEADER_ROWS } from '../csv/header';
-import { filledWidthOf, type Line, type Row } from '../csv/rows';
-import { commonest, DELIMITERS, isMostly, NAMED_DELIMITERS, sampleRows, usualWidth } from '../csv/sample';
+import { filledWidthOf, type Row } from '../csv/rows';
+import { commonest, isMostly, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
-import { ColumnChoice } from './column-choice';
+import type { ColumnChoice } from './column-choice';
 import { ColumnSample } from './column-sample';
 import { type Layout, plainPlaces } from './columns';
+import type { LayoutGuess, SplitHead } from './header';
 import { placeByName } from './place-columns';
-import { headerKey, type LayoutGuess, type SourceSchema } from './source-schema';
+import { headerKey, type SourceSchema } from './source-schema';
 
 /** This share of a column's values must be alike. */
 const MIN_ALIKE_SHARE = 0.9;
@@ -108,14 +108,8 @@ function unnamedColumn(choice: ColumnChoice, name: string, rows: readonly Row[],
   return [first, next === undefined ? [] : [warning]];
 }
 
-function asColumns(
-  schema: SourceSchema,
-  all: Row[],
-  delimiter: string,
-  isSure: boolean,
-  settings: Settings,
-): LayoutGuess | undefined {
-  const choice = new ColumnChoice(schema, settings);
+function asColumns({ schema, all, delimiter, stated, choice, settings }: SplitHead): LayoutGuess | undefined {
+  const isSure = choice.isSet || delimiter === stated;
   const width = commonest(all.map(({ fields }) => fields.length).filter((length) => length > 1)) ?? 1;
   // A header is the first row to fill several cells, or has nothing but such titles above it.
   const headerIndex = all.slice(0, HEADER_ROWS).findIndex(({ fields }, index) => {
@@ -152,23 +146,10 @@ function asColumns(
   };
 }
 
-/** A table of one column is one value a line, unless the file plainly has columns or the setting says that it has. */
-export function readList(
-  schema: SourceSchema,
-  lines: readonly Line[],
-  declared: string | undefined,
-  settings: Settings,
-): LayoutGuess {
-  const choice = new ColumnChoice(schema, settings);
-  const isChosen = choice.isSet;
-  const preferred = isChosen ? NAMED_DELIMITERS[settings.delimiter ?? ''] : undefined;
-  for (const delimiter of declared ? [declared] : [...(preferred ? [preferred] : []), ...Object.values(DELIMITERS)]) {
-    if (!declared && !isMostly(lines.slice(-HEADER_ROWS), ({ text }) => text.includes(delimiter))) continue;
-    const guess = asColumns(schema, sampleRows(lines, delimiter), delimiter, isChosen || !!declared, settings);
-    if (guess) return guess;
-  }
-  const rows = sampleRows(lines, '');
-  if (isChosen && rows.length > 0) return asColumns(schema, rows, '', true, settings)!;
+/** The layout of a source with one column. Undefined unless the file plainly has columns, or is said to have them. */
+export function readList(split: SplitHead): LayoutGuess | undefined {
+  const { schema, all: rows, delimiter, choice } = split;
+  if (delimiter !== '' || (choice.isSet && rows.length > 0)) return asColumns(split);
   const plain = { layout: listLayout('', 0, 1, 1), titles: [], rows, goodRows: rows.length, warnings: [] };
   // Among names, a header is only one more. Alone, it would pass for a list.
   return rows.length === 1 && schema.names.countIn(rows[0]!.fields) > 0 ? readLoneName(schema, plain, choice) : plain;

@@ -25,7 +25,7 @@ export interface ColumnMatch extends ChosenPlace {
   readonly rivals: readonly number[];
 }
 
-/** Numbers, and the ids of MusicBrainz. */
+/** Numbers and UUIDs. */
 const ID = /^([\d.]+|[\da-f-]{32,36})$/;
 
 function label(sample: ColumnSample, index: number): string {
@@ -90,12 +90,6 @@ export interface PlacedColumns {
   readonly warnings: readonly string[];
 }
 
-/** A count of these is their total so far, not the row's. */
-const RUNNING_TOTAL = /artist|track|album|song|user|global|cumul|\./i;
-
-/** A date of these is not when the row happened. */
-const OTHER_DATE = /release|birth/i;
-
 /** Finds the field of each column: by the setting, by its name, and failing that by a guess. */
 class Placer {
   readonly taken: (ColumnMatch | undefined)[] = [];
@@ -116,7 +110,7 @@ class Placer {
     const isVague = (index: number): boolean => schema.names.isVague(column, sample.cells[index]!);
     const fits = (index: number): boolean => sample.fits(declared, index);
     const isNoCount = (index: number): boolean =>
-      isDuration(sample.cells[index]!) || (isVague(index) && sample.rows.length > 0 && !fits(index));
+      isDuration(sample.cells[index]!, declared) || (isVague(index) && sample.rows.length > 0 && !fits(index));
     const named = this.free(this.candidates[column]).filter((index) => !declared.unit || !isNoCount(index));
     const clear = named.filter((index) => !isVague(index));
     const known = clear.find(fits) ?? this.dateBeside(declared, clear);
@@ -148,7 +142,7 @@ class Placer {
   mayBe(column: NamedColumn, index: number): boolean {
     const { sample } = this;
     if (column.unit) return mayCount(sample, column, index);
-    if (column.kind === 'count' && namesOtherId(sample.cells[index]!, column.name)) return false;
+    if (column.kind === 'count' && namesOtherId(sample.cells[index]!, column)) return false;
     return sample.values(index).length === 0 || sample.fits(column, index);
   }
 
@@ -167,8 +161,8 @@ class Placer {
     const cell = sample.cells[index]!;
     if (!declared.vagueHeaders || !schema.names.endsWithName(column, cell) || !sample.fits(declared, index))
       return false;
-    if (this.candidates.some((indexes) => indexes.includes(index)) || OTHER_DATE.test(cell)) return false;
-    return !declared.unit || (mayCount(sample, declared, index) && !RUNNING_TOTAL.test(cell) && !/count$/i.test(cell));
+    if (this.candidates.some((indexes) => indexes.includes(index)) || declared.neverGuessed?.test(cell)) return false;
+    return !declared.unit || mayCount(sample, declared, index);
   }
 }
 

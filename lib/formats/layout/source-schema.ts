@@ -1,7 +1,5 @@
-import type { Row } from '../csv/rows';
-import { DELIMITERS } from '../csv/sample';
-import type { Refusal } from '../format';
-import type { DelimitedColumns, Layout, NamedColumn } from './columns';
+import { DELIMITERS } from '../csv/dialect';
+import type { DelimitedColumns, NamedColumn } from './columns';
 
 const lettersOf = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
@@ -100,19 +98,5 @@ export interface SourceSchema extends DeclaredSchema {
 
 export function schemaOf(declared: DelimitedColumns, options: LayoutOptions): DeclaredSchema {
   const columns = Object.entries(declared).map(([name, column]) => ({ ...column, name }));
-  return { ...options, columns, names: new HeaderNames(columns), usualDelimiter: DELIMITERS[options.usual ?? 'tab']! };
-}
-
-/** One way to read a file's head. */
-export interface LayoutGuess {
-  readonly layout: Layout;
-  readonly header?: Row | undefined;
-  /** The header's name for each field of a row. */
-  readonly cells?: readonly string[] | undefined;
-  readonly titles: readonly Row[];
-  /** All the others. */
-  readonly rows: readonly Row[];
-  readonly goodRows: number;
-  readonly warnings: readonly string[];
-  readonly refusal?: Refusal | undefined;
+  return { ...options, columns, names: new HeaderNames(columns), usualDelimiter: DELIMITERS[options.usual ?? 'tab'] };
 }

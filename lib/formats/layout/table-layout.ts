@@ -1,16 +1,22 @@
 import { shown } from '../../schema/reject';
-import type { Settings } from '../../setting';
 import { HEADER_ROWS } from '../csv/header';
 import { directiveFields, filledWidthOf, type Line, type Row } from '../csv/rows';
-import { DELIMITERS, delimiterName, isMostly, NAMED_DELIMITERS, sampleRows, usualWidth } from '../csv/sample';
+import { isMostly, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
-import { ColumnChoice } from './column-choice';
 import { ColumnSample } from './column-sample';
 import { type Layout, plainPlaces } from './columns';
-import { findHeader, hasTypedColumn, isPlaceholder, isUsual, isWordy, type SplitHead } from './header';
+import {
+  findHeader,
+  hasTypedColumn,
+  isPlaceholder,
+  isUsual,
+  isWordy,
+  type LayoutGuess,
+  type SplitHead,
+} from './header';
 import { type PlacedColumns, placeByName, placeByOrder } from './place-columns';
-import { namedLayout, RowParser, spacedCount, votedLayout } from './row-parser';
-import { headerKey, type KnownExport, type LayoutGuess, type SourceSchema } from './source-schema';
+import { namedLayout, RowParser, votedLayout } from './row-parser';
+import { headerKey, type KnownExport } from './source-schema';
 
 /** R's `write.table` starts each row with its name, which the header has no cell for. */
 function hasRowNames(header: Row, rows: readonly Row[]): boolean {
@@ -156,7 +162,7 @@ function mayBeHeader({ schema, choice }: SplitHead, row: Row): boolean {
   return schema.names.countIn(row.fields) > 0 || (!/[\d.]/.test(row.text) && row.fields.some(holdsName));
 }
 
-function readWithoutHeader(lines: readonly Line[], split: SplitHead): LayoutGuess {
+function readWithoutHeader(split: SplitHead): LayoutGuess {
   const { schema, all, delimiter, choice, settings } = split;
   const placed = usualPlaces(split);
   const isRefused = placed instanceof Refusal;
@@ -165,7 +171,7 @@ function readWithoutHeader(lines: readonly Line[], split: SplitHead): LayoutGues
   const parser = new RowParser(schema, layout, settings);
   const isGood = (row: Row): boolean => parser.isGood(row);
   const hasPlaceholder = choice.isSet && all[0] !== undefined && isPlaceholder(all[0]) && !isGood(all[0]);
-  const titles = hasPlaceholder ? all.slice(0, 1) : bareTitles(all.slice(0, HEADER_ROWS), lines, isGood);
+  const titles = hasPlaceholder ? all.slice(0, 1) : bareTitles(all.slice(0, HEADER_ROWS), split.lines, isGood);
   const rows = all.filter((row) => !titles.includes(row));
   const goodRows = rows.filter(isGood).length;
   const warnings = isRefused ? [] : [...placed.warnings];
@@ -193,12 +199,7 @@ function readWithoutHeader(lines: readonly Line[], split: SplitHead): LayoutGues
 }
 
 /** The export that the rows are, after `lead` fields of row numbers, and the titles above them. */
-function exportIn(
-  rows: readonly Row[],
-  lead: number,
-  lines: readonly Line[],
-  split: SplitHead,
-): [KnownExport, Row[]] | undefined {
+function exportIn(rows: readonly Row[], lead: number, split: SplitHead): [KnownExport, Row[]] | undefined {
   for (const known of split.schema.exports ?? []) {
     const isRow = (row: Row): boolean =>
       row.fields.length >= lead + known.cells.length && known.fits(row.fields.slice(lead)) && !isUsual(row, split);
@@ -208,18 +209,18 @@ function exportIn(
     // A header knows better.
     const isNamed = ({ fields }: Row): boolean =>
       split.schema.names.countIn(fields) >= 2 || split.choice.isHeader(fields);
-    if (!top.slice(0, first).some(isNamed)) return [known, bareTitles(top, lines, isRow)];
+    if (!top.slice(0, first).some(isNamed)) return [known, bareTitles(top, split.lines, isRow)];
   }
   return undefined;
 }
 
 /** A known export, or the usual columns under the names that R or pandas made up. Either may have row numbers first. */
-function readKnownLayout(lines: readonly Line[], split: SplitHead): LayoutGuess | undefined {
+function readKnownLayout(split: SplitHead): LayoutGuess | undefined {
   const { schema, all, choice } = split;
   const header = all[0] && isPlaceholder(all[0]) && !isUsual(all[0], split) ? all[0] : undefined;
   const below = header ? all.slice(1) : all;
   const lead = header && (header.fields[0] === '' || hasRowNames(header, below)) ? [''] : [];
-  const [known, titles = []] = exportIn(below, lead.length, lines, split) ?? [];
+  const [known, titles = []] = exportIn(below, lead.length, split) ?? [];
   if (!known && !header) return undefined;
   const rows = below.filter((row) => !titles.includes(row));
   const names = [...lead, ...(known?.cells ?? schema.columns.map(({ name }) => name))];
@@ -234,71 +235,10 @@ function readKnownLayout(lines: readonly Line[], split: SplitHead): LayoutGuess 
   return { ...guess, header, titles, warnings: isSettled ? guess.warnings : [warning] };
 }
 
-function readWith(schema: SourceSchema, lines: readonly Line[], delimiter: string, settings: Settings): LayoutGuess {
-  const choice = new ColumnChoice(schema, settings);
-  const split = { schema, all: sampleRows(lines, delimiter), delimiter, choice, settings };
-  const known = readKnownLayout(lines, split);
+/** The layout of a source with several columns. */
+export function readTable(split: SplitHead): LayoutGuess {
+  const known = readKnownLayout(split);
   if (known) return known;
   const headerIndex = findHeader(split);
-  return headerIndex < 0 ? readWithoutHeader(lines, split) : readWithHeader(headerIndex, split);
-}
-
-/** Higher is better, and an earlier number outranks all later ones. */
-function merits(
-  { layout, header, rows, goodRows, refusal }: LayoutGuess,
-  schema: SourceSchema,
-  chosen?: string,
-): number[] {
-  const { delimiter } = layout;
-  const wide = rows.filter(({ fields }) => fields.length >= schema.columns.length);
-  return [
-    Number(header !== undefined),
-    Number(refusal === undefined && goodRows > 0),
-    Number(delimiter === chosen && goodRows > 0),
-    // A tab is hardly ever part of a value, while names are full of commas.
-    delimiter === '\t' && goodRows * 2 > rows.length ? Number.MAX_SAFE_INTEGER : goodRows,
-    wide.length,
-    // In names, a comma or a semicolon has a space after it.
-    -wide.filter(({ text, fields }) => spacedCount(text, delimiter) >= fields.length - 1).length,
-    Number(delimiter === schema.usualDelimiter),
-  ];
-}
-
-const compare = (a: readonly number[], b: readonly number[]): number =>
-  a.map((merit, index) => b[index]! - merit).find((difference) => difference !== 0) ?? 0;
-
-/** Spaces are heard only where no other delimiter gives a good row, and win only with a header that the rows fit. */
-function readSpaced(schema: SourceSchema, lines: readonly Line[], best: LayoutGuess, settings: Settings): LayoutGuess {
-  if (best.goodRows * 2 > best.rows.length) return best;
-  const spaced = readWith(schema, lines, ' ', settings);
-  const fitting = spaced.rows.filter(({ fields }) => fields.length === spaced.layout.width);
-  const isTable = spaced.header !== undefined && fitting.length * 2 > spaced.rows.length;
-  return isTable && (spaced.goodRows > best.goodRows || (best.goodRows === 0 && !best.cells)) ? spaced : best;
-}
-
-/** Tries each delimiter on a table of several columns, and keeps the one that makes most sense of it. */
-export function readTable(
-  schema: SourceSchema,
-  lines: readonly Line[],
-  declared: string | undefined,
-  settings: Settings,
-): LayoutGuess {
-  const chosen = NAMED_DELIMITERS[settings.delimiter ?? ''];
-  const possible = Object.values(chosen === ' ' ? NAMED_DELIMITERS : DELIMITERS);
-  const present = possible.filter((delimiter) => lines.some(({ text }) => text.includes(delimiter)));
-  const delimiters = declared ? [declared] : present.length > 0 ? present : [chosen ?? schema.usualDelimiter];
-  const first = readWith(schema, lines, delimiters[0]!, settings);
-  // Commas in the names of a flawless tab-separated file need no hearing, which is much of the cost of a tiny file.
-  const isFlawless = first.goodRows > 0 && first.goodRows === first.rows.length && first.titles.length === 0;
-  if (isFlawless && delimiters[0] === '\t' && chosen === undefined && !first.refusal) return first;
-  const [best, next] = [first, ...delimiters.slice(1).map((delimiter) => readWith(schema, lines, delimiter, settings))]
-    .map((guess) => ({ guess, merits: merits(guess, schema, chosen) }))
-    .sort((a, b) => compare(a.merits, b.merits));
-  if (next && best!.guess.goodRows > 0 && compare(best!.merits, next.merits) === 0) {
-    const [one, other] = [best!, next].map(({ guess }) => delimiterName(guess.layout.delimiter));
-    throw new Refusal(
-      `it could be ${one}-separated or ${other}-separated. Set delimiter=${one} or delimiter=${other}.`,
-    );
-  }
-  return declared ? best!.guess : readSpaced(schema, lines, best!.guess, settings);
+  return headerIndex < 0 ? readWithoutHeader(split) : readWithHeader(headerIndex, split);
 }

@@ -1,6 +1,6 @@
 import type { Emitter } from '../../engine/job';
+import type { Scanner } from '../../formats/csv/read-rows';
 import type { RecordLog } from '../../formats/format';
-import type { Scanner } from '../../formats/layout/delimited';
 import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { MAX_RECORD_BYTES } from '../../formats/limits';
 import { afterLineEnd, BACKSLASH, isLineEnd, QUOTE, SPACE } from '../../formats/text/bytes';

@@ -1,3 +1,5 @@
+import { anyWord } from '../../formats/layout/column-sample';
+
 const words = (list: string): string[] => list.split(' ');
 
 const ARTIST = words('artist_name artists artist_names band band_name performer');
@@ -21,17 +23,38 @@ const COUNT = words(
     'scrobbles scrobble_count plays_count play_cnt n_plays no_of_plays total_listens total_streams total_scrobbles',
 );
 
+/** `release_date` is not when a track was played, and `birth_name` is not the artist's name. */
+const OF_ANOTHER_EVENT = /release|birth/i;
+/** `artist_plays` and `user.playcount` are totals so far, and not the plays of one row. */
+const RUNNING_TOTAL = /artist|track|album|song|user|global|cumul|\.|count$|release|birth/i;
+
+const numberWords = {
+  duration: anyWord('msplayed (play|listen)time'),
+  id: anyWord('chartpos(ition)? (mb|track|song|artist|album|play)id'),
+  other: anyWord('releaseyears? (track|disc)(no|nr|num|number)? song album'),
+  count: anyWord('plays playcount listens streams scrobbles'),
+};
+
+const NAMED = { kind: 'text', vagueHeaders: NAME, neverGuessed: OF_ANOTHER_EVENT } as const;
+
 export const playColumns = {
-  artist: { kind: 'text', headers: [...ARTIST, ...EXPORTED_ARTIST, 'spelling'], vagueHeaders: NAME },
-  time: { kind: 'time', headers: TIME, vagueHeaders: words('seconds day when') },
-  plays: { kind: 'count', unit: 'play', headers: COUNT, vagueHeaders: words('total n cnt count_star') },
+  artist: { ...NAMED, headers: [...ARTIST, ...EXPORTED_ARTIST, 'spelling'] },
+  time: { kind: 'time', headers: TIME, vagueHeaders: words('seconds day when'), neverGuessed: OF_ANOTHER_EVENT },
+  plays: {
+    kind: 'count',
+    unit: 'play',
+    headers: COUNT,
+    vagueHeaders: words('total n cnt count_star'),
+    neverGuessed: RUNNING_TOTAL,
+    numberWords,
+  },
 } as const;
 
 export const artistColumns = {
-  artist: { kind: 'text', headers: [...STANDARD, ...ARTIST], vagueHeaders: NAME },
+  artist: { ...NAMED, headers: [...STANDARD, ...ARTIST] },
 } as const;
 
 export const aliasColumns = {
   spelling: { kind: 'text', headers: words('alias aliases variant misspelling alternative raw_name wrong from name') },
-  artist: { kind: 'text', headers: [...STANDARD, 'to', ...ARTIST], vagueHeaders: NAME },
+  artist: { ...NAMED, headers: [...STANDARD, 'to', ...ARTIST] },
 } as const;

@@ -1,5 +1,5 @@
+import type { Scanner } from '../../formats/csv/read-rows';
 import type { RecordLog } from '../../formats/format';
-import type { Scanner } from '../../formats/layout/delimited';
 import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { NO_BYTES, NO_VIEW } from '../../formats/text/bytes';
 import { trustsUtf8 } from '../../formats/text/encoding';

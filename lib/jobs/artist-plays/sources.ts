@@ -1,7 +1,8 @@
 import type { MapContext, Source } from '../../engine/job';
+import type { Scanner } from '../../formats/csv/read-rows';
 import type { RecordLog } from '../../formats/format';
 import type { DelimitedRow } from '../../formats/layout/columns';
-import { type DelimitedHandler, delimited, delimitedOrJson, type Scanner } from '../../formats/layout/delimited';
+import { type DelimitedHandler, delimited, delimitedOrJson } from '../../formats/layout/delimited';
 import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { TimeZone } from '../../schema/time-zone';
 import { artistScanner } from './artist-scanner';

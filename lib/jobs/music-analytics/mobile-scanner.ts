@@ -1,6 +1,6 @@
+import type { Scanner } from '../../formats/csv/read-rows';
 import type { RecordLog } from '../../formats/format';
 import { type KernelExports, startKernel } from '../../formats/kernel';
-import type { Scanner } from '../../formats/layout/delimited';
 import type { DelimitedDialect } from '../../formats/layout/detect-layout';
 import { CR } from '../../formats/text/bytes';
 import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, PLAIN_SECONDS_END } from '../../schema/times';

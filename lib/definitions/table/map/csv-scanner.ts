@@ -1,7 +1,7 @@
 import type { CsvDialect } from '../../../formats/csv/dialect';
+import type { Scanner } from '../../../formats/csv/read-rows';
 import { afterLineEnd, isLineEnd } from '../../../formats/text/bytes';
 import { trustsUtf8 } from '../../../formats/text/encoding';
-import type { LineHandler } from '../../../formats/text/lines';
 import * as layout from '../wasm/layout';
 import { nameAt } from './field-picker';
 import { FIRST_WINDOW_BYTES, roleOfColumn, setUpKernel } from './kernel-setup';
@@ -16,7 +16,7 @@ function wholeLinesEnd(bytes: Buffer, start: number, end: number, size: number):
 }
 
 /** Returns whether the kernel can read lines of this shape. */
-function describeLines(mapper: RowMapper, { names, width, delimiter, hasHeader }: CsvDialect): boolean {
+function describeLines(mapper: RowMapper, { names, maxWidth, delimiter, hasHeader }: CsvDialect): boolean {
   const { table, batch, placement } = mapper.options;
   const uses = placement.picker.usesOf(names);
   const { restColumns } = placement;
@@ -24,15 +24,15 @@ function describeLines(mapper: RowMapper, { names, width, delimiter, hasHeader }
   const isUsual = uses.every(
     ({ columns, inner }) => columns.length < 2 && columns.length >= restColumns.length && !inner,
   );
-  if (!isUsual || width > layout.MAX_FIELDS || delimiter >= '\x7f') return false;
+  if (!isUsual || maxWidth > layout.MAX_FIELDS || delimiter >= '\x7f') return false;
   const roles = uses.map(({ columns: [column] }) => (column === undefined ? layout.UNWANTED : roleOfColumn(column)));
   const taken = new Set([...roles, ...restColumns.map(roleOfColumn)]);
   const lacking = table.stored.map((_, index) => roleOfColumn(index)).filter((role) => !taken.has(role));
-  const surplus = new Array<number>(width - names.length).fill(layout.UNUSUAL);
+  const surplus = new Array<number>(maxWidth - names.length).fill(layout.UNUSUAL);
   batch.words.set([...roles, ...surplus, ...lacking, 0], layout.ROLES >> 2);
   batch.set(layout.DELIMITER, delimiter.charCodeAt(0));
   batch.set(layout.LEAST_FIELDS, names.length);
-  batch.set(layout.MOST_FIELDS, width);
+  batch.set(layout.MOST_FIELDS, maxWidth);
   batch.bytes.fill(0, layout.NAMES, layout.NAMES + layout.NAMES_BYTES);
   for (const name of hasHeader ? names : []) {
     batch.kernel!.noteName(layout.WINDOW, layout.WINDOW + batch.bytes.write(name, layout.WINDOW, layout.WINDOW_BYTES));
@@ -41,13 +41,13 @@ function describeLines(mapper: RowMapper, { names, width, delimiter, hasHeader }
 }
 
 /** The fast path of delimited text. */
-export function csvScanner(mapper: RowMapper, dialect: CsvDialect): LineHandler['scan'] {
+export function csvScanner(mapper: RowMapper, dialect: CsvDialect): Scanner | undefined {
   const { batch, router, log, placement } = mapper.options;
   const fill = setUpKernel(mapper, trustsUtf8(dialect.encoding), dialect.hasDirectives ? layout.HAS_COMMENTS : 0);
   if (fill === undefined || !describeLines(mapper, dialect)) return undefined;
   const uses = placement.picker.usesOf(dialect.names);
   const leftOver = [...uses.keys()].filter((place) => uses[place]!.columns.length === 0);
-  return (bytes: Buffer, start: number, end: number): number => {
+  const scan = (bytes: Buffer, start: number, end: number): number => {
     let at = start;
     for (let size = FIRST_WINDOW_BYTES; at < end; size = Math.min(2 * size, layout.WINDOW_BYTES)) {
       const stop = wholeLinesEnd(bytes, at, end, size);
@@ -62,4 +62,5 @@ export function csvScanner(mapper: RowMapper, dialect: CsvDialect): LineHandler[
     if (at > start) for (const place of leftOver.splice(0)) mapper.leave(nameAt(dialect.names, place));
     return at;
   };
+  return { scan };
 }

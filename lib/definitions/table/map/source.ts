@@ -1,10 +1,11 @@
 import { crc32 } from 'node:zlib';
 import type { MapContext, Source } from '../../../engine/job';
 import { checkChosenColumns } from '../../../formats/chosen-columns';
-import type { CsvHandler } from '../../../formats/csv/csv';
 import type { CsvDialect } from '../../../formats/csv/dialect';
+import type { CsvHandler } from '../../../formats/csv/read-rows';
 import { fieldFormat, type JsonFieldsHandler } from '../../../formats/fields/formats';
 import type { Dialect, FileShard, Format, InputFile, RecordLog } from '../../../formats/format';
+import type { FieldRecord } from '../../../formats/records';
 import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
@@ -62,7 +63,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         const writer = new BlockWriter(table, description);
         const router = new Router(batch, { table, writer, emit, zone, checksum, startByte: shard.range.startByte });
         const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router });
-        const handler: CsvHandler & JsonFieldsHandler = {
+        const handler: CsvHandler<FieldRecord> & JsonFieldsHandler = {
           record: (record) => mapper.record(record),
           scanner: (dialect) => csvScanner(mapper, dialect),
           shortcut: (dialect) => jsonShortcut(mapper, dialect),
