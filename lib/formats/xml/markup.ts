@@ -16,7 +16,7 @@ export interface Segment {
   /** Where the next record starts, or -1 if none does in the text. */
   readonly next: number;
   /** The last start tag of a record that lies in a hidden section, or -1. */
-  readonly lastDecoy: number;
+  readonly lastHiddenStart: number;
   /** Where a hidden section starts that the text does not close, or -1. */
   readonly unclosed: number;
 }
@@ -66,36 +66,36 @@ export class RecordFinder {
     this.tokens = new RegExp(`(${start})|(</${PREFIX}${name}[ \\t\\r\\n]*>)|${HIDDEN_START}`, 'gi');
   }
 
-  /** The first thing that looks like a record's start, which may be a decoy, or -1. */
+  /** The first thing that looks like a record's start, or -1. It may lie in a hidden section. */
   guessStart(text: string, from: number): number {
     this.starts.lastIndex = from;
     return this.starts.exec(text)?.index ?? -1;
   }
 
   /**
-   * Records do not nest: a start tag always begins the next, so that one without an end tag spares its neighbours,
+   * Records do not nest: a start tag always begins the next, so that one without an end tag does not spoil the next,
    * and a shard needs to know nothing but where its first record starts. A file's first segment has no record.
    */
   segmentAt(text: string, start: number, hasRecord: boolean): Segment {
     const { tokens, emptyElement } = this;
     emptyElement.lastIndex = start;
     let recordEnd = !hasRecord ? start : emptyElement.test(text) ? emptyElement.lastIndex : -1;
-    let lastDecoy = -1;
+    let lastHiddenStart = -1;
     tokens.lastIndex = hasRecord ? start + 1 : start;
     for (let token = tokens.exec(text); token; token = tokens.exec(text)) {
-      if (token[1]) return { recordEnd, next: token.index, lastDecoy, unclosed: -1 };
+      if (token[1]) return { recordEnd, next: token.index, lastHiddenStart, unclosed: -1 };
       if (token[2]) {
         if (recordEnd < 0) recordEnd = tokens.lastIndex;
         continue;
       }
       const end = hiddenEnd(text, token.index, token[0]);
-      if (end < 0) return { recordEnd, next: -1, lastDecoy, unclosed: token.index };
+      if (end < 0) return { recordEnd, next: -1, lastHiddenStart, unclosed: token.index };
       const hidden = text.slice(token.index, end);
       for (let at = this.guessStart(hidden, 0); at >= 0; at = this.guessStart(hidden, at + 1)) {
-        lastDecoy = token.index + at;
+        lastHiddenStart = token.index + at;
       }
       tokens.lastIndex = end;
     }
-    return { recordEnd, next: -1, lastDecoy, unclosed: -1 };
+    return { recordEnd, next: -1, lastHiddenStart, unclosed: -1 };
   }
 }

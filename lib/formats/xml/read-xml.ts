@@ -1,30 +1,32 @@
 import { Reject } from '../../schema/reject';
-import { type FileShard, Refusal, Uncuttable } from '../format';
+import { deliver, type FileShard, type RecordHandler, type RecordLog, Refusal, Uncuttable } from '../format';
 import { MAX_LINE_BYTES, MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import { decodeLossy, decodeText } from '../text/encoding';
 import { textRange } from '../text/text-file';
 import { TextWindow } from '../text/text-window';
 import type { XmlDialect } from './detect-xml';
 import { type RecordFinder, type Segment, withoutHidden } from './markup';
-import type { FieldTexts } from './record-parser';
+import { type ParsedRecord, RecordParser } from './record-parser';
 
-export interface XmlSyntax<Parsed = FieldTexts> {
+/** How a format finds its records, and what it makes of them. */
+export interface XmlRecords<R> {
   readonly records: RecordFinder;
-  readonly parser: { parse(element: string): Parsed | Reject; indexOf(name: string): number | undefined };
-  /** A fast path, for a parser that gives `FieldTexts`. */
-  readonly plainRecord?: RegExp;
+  recordOf(parsed: ParsedRecord): R | Reject;
+  /** Which declared field a name stands for. Fields between two records show that a third is broken. */
+  indexOf?(name: string): number | undefined;
+  /** A fast path: a sticky pattern for a record up to the start of the next, and what to make of its groups. */
+  readonly plain?: { readonly pattern: RegExp; recordOf(groups: readonly (string | undefined)[]): R | Reject };
 }
-
-export type TakeRecord<Parsed = FieldTexts> = (texts: Parsed | Reject, byteOffset: number, text: () => string) => void;
 
 /** The name of a start tag, or of an attribute. */
 const NAMES = /<([\w.:-]+)|\s([\w.:-]+)\s*=/g;
 
 /**
  * Reads the segments that start in a shard. A later shard can only guess where its first record starts. The shard
- * before reads on to that place, knowing what is hidden and what is not, and gives up the cut if the guess is wrong.
+ * before it reads on to that place, and throws `Uncuttable` if the guess lies inside a comment or CDATA.
  */
-export class XmlReader<Parsed = FieldTexts> {
+export class XmlReader<R> {
+  private readonly parser = new RecordParser();
   private readonly window: TextWindow;
   private readonly range: { readonly startByte: number; readonly endByte: number };
   private state: 'prolog' | 'seeking' | 'records';
@@ -33,8 +35,9 @@ export class XmlReader<Parsed = FieldTexts> {
 
   constructor(
     private readonly shard: FileShard<XmlDialect>,
-    private readonly syntax: XmlSyntax<Parsed>,
-    private readonly take: TakeRecord<Parsed>,
+    private readonly format: XmlRecords<R>,
+    private readonly handler: RecordHandler<R>,
+    private readonly log: RecordLog,
   ) {
     this.window = new TextWindow(shard);
     this.range = textRange(shard);
@@ -46,7 +49,7 @@ export class XmlReader<Parsed = FieldTexts> {
   }
 
   private takeSegments(): number | undefined {
-    const { records } = this.syntax;
+    const { records } = this.format;
     this.text = this.window.bytes.toString('latin1');
     let at = 0;
     if (this.state === 'seeking') {
@@ -67,28 +70,28 @@ export class XmlReader<Parsed = FieldTexts> {
   }
 
   private takePlain(start: number): number | undefined {
-    const { plainRecord } = this.syntax;
-    if (plainRecord === undefined) return undefined;
-    plainRecord.lastIndex = start;
-    const match = plainRecord.exec(this.text);
+    const { plain } = this.format;
+    if (plain === undefined) return undefined;
+    plain.pattern.lastIndex = start;
+    const match = plain.pattern.exec(this.text);
     if (match === null || match[0].length > MAX_RECORD_BYTES) return undefined;
-    this.take(match.slice(1) as Parsed, this.window.offsetOf(start), () => match[0].trimEnd());
+    this.take(plain.recordOf(match.slice(1)), start, start + match[0].length);
     return start + match[0].length;
   }
 
   /** Returns where the next record starts, or -1 if that is not in the window. */
   private takeSegment(start: number): number {
     const { text, window } = this;
-    const segment = this.syntax.records.segmentAt(text, start, this.state === 'records');
-    const { recordEnd, next, lastDecoy } = segment;
-    if (lastDecoy >= 0 && this.isPastRange(lastDecoy)) {
+    const segment = this.format.records.segmentAt(text, start, this.state === 'records');
+    const { recordEnd, next, lastHiddenStart } = segment;
+    if (lastHiddenStart >= 0 && this.isPastRange(lastHiddenStart)) {
       throw new Uncuttable('The next shard would take a comment or CDATA for a record.');
     }
     const end = next < 0 ? text.length : next;
     if (end - start > MAX_LINE_BYTES) {
       throw new Refusal(
         `after byte ${window.offsetOf(start)} it goes on far beyond the limit for a record, and no ` +
-          `<${this.syntax.records.name}> starts. Check the name of the records, and that comments are closed.`,
+          `<${this.format.records.name}> starts. Check the name of the records, and that comments are closed.`,
       );
     }
     if (next < 0 && !window.isLast) return -1;
@@ -103,7 +106,7 @@ export class XmlReader<Parsed = FieldTexts> {
       end - start > MAX_RECORD_BYTES
         ? recordTooLong()
         : decodeText(this.shard.dialect.encoding, this.window.bytes, start, end);
-    this.hand(element instanceof Reject ? element : this.syntax.parser.parse(element), start, end);
+    this.take(element instanceof Reject ? element : this.format.recordOf(this.parser.parse(element)), start, end);
   }
 
   /** Other elements may stand between records. Bare text, several fields or an end tag are the remains of a broken one. */
@@ -112,16 +115,14 @@ export class XmlReader<Parsed = FieldTexts> {
     const blank = gap.search(/[^ \t\r\n]/);
     if (blank < 0) return;
     const visible = withoutHidden(gap);
-    const fields = new Set(
-      Array.from(visible.matchAll(NAMES), ([, tag, key]) => this.syntax.parser.indexOf(tag ?? key!)),
-    );
+    const fields = new Set(Array.from(visible.matchAll(NAMES), ([, tag, key]) => this.format.indexOf?.(tag ?? key!)));
     fields.delete(undefined);
-    const { records } = this.syntax;
+    const { records } = this.format;
     const hasText = this.state !== 'prolog' && /^\s*[^\s<]/.test(visible);
     const hasEndTag = records.guessStart(visible.replaceAll('</', '<'), 0) >= 0;
     if (fields.size < 2 && !hasText && !hasEndTag) return;
     const { name } = records;
-    this.hand(new Reject('malformed', `this is outside any <${name}>. Check the tags around it.`), start + blank, end);
+    this.take(new Reject('malformed', `this is outside any <${name}>. Check the tags around it.`), start + blank, end);
   }
 
   private checkEnding(start: number, { unclosed }: Segment): void {
@@ -143,13 +144,13 @@ export class XmlReader<Parsed = FieldTexts> {
       throw new Refusal(`it is cut off: it ends at byte ${offset}, ${missing}. Upload the whole file.`);
     }
     if (!hasRecords && (visible.match(/<[^/]/g) ?? []).length > 1) {
-      throw new Refusal(`it has no <${this.syntax.records.name}> element. Give each record that name.`);
+      throw new Refusal(`it has no <${this.format.records.name}> element. Give each record that name.`);
     }
   }
 
-  private hand(texts: Parsed | Reject, start: number, end: number): void {
+  private take(record: R | Reject, start: number, end: number): void {
     const { window } = this;
-    this.take(texts, window.offsetOf(start), () =>
+    deliver(this.handler, record, this.log, window.offsetOf(start), () =>
       decodeLossy(this.shard.dialect.encoding, window.bytes, start, end).trimEnd(),
     );
   }

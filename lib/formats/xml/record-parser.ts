@@ -1,113 +1,88 @@
 import { SaxesParser } from 'saxes';
 import { Reject } from '../../schema/reject';
-import { looseName } from '../field-names';
 import { MAX_NESTING, nestedTooDeep } from '../limits';
+import { withoutHidden } from './markup';
 
-/** Each field's text, in the order of the names. A field that the record lacks is undefined. */
-export type FieldTexts = readonly (string | undefined)[];
+export interface XmlElement {
+  readonly name: string;
+  readonly attributes: ReadonlyMap<string, string>;
+  readonly children: XmlElement[];
+  /** Its own text and CDATA, joined, without that of its children. */
+  text: string;
+}
+
+export interface ParsedRecord {
+  /** After a fault, this holds what came before it. */
+  readonly element: XmlElement;
+  readonly fault?: Reject;
+}
 
 type Saxes = SaxesParser<{ position: false; xmlns: false }>;
 
-const malformed = (cause: string): Reject => new Reject('malformed', cause);
+/** An `&` that starts neither one of XML's five entities nor a numbered character. */
+const UNKNOWN_ENTITY = /&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)/;
+const NO_ELEMENT: XmlElement = { name: '', attributes: new Map(), children: [], text: '' };
 
-/** Two names of a record claim one field. */
-export class RivalNames extends Reject {
+/** Two names in a record could be the same field. */
+export class AmbiguousField extends Reject {
   constructor(cause: string) {
     super('malformed', `${cause} Remove or rename one.`);
   }
 }
 
-/**
- * Parses one record's element. A field is a child element or, failing that, an attribute. The parser is shown no
- * DTD and fetches nothing, so the only entities are XML's own five and numbered characters.
- */
+export const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
+
+/** Parses the text of one record into a tree. The parser is shown no DTD, and fetches nothing. */
 export class RecordParser {
-  private readonly indexes: ReadonlyMap<string, number>;
-  private saxes: Saxes | undefined;
-  private texts: (string | undefined)[] = [];
-  private attributes: Readonly<Record<string, string>> = {};
-  private depth = 0;
-  /** The field whose element is open. */
-  private open: number | undefined;
-  private hasOtherContent = false;
+  private saxes = this.newSaxes();
+  private source = '';
+  private root = NO_ELEMENT;
+  private open: XmlElement[] = [];
+  /** Of the start tag that is being read. Most tags have none. */
+  private attributes: Map<string, string> | undefined;
 
-  constructor(private readonly names: readonly string[]) {
-    this.indexes = new Map(names.flatMap((name, index) => [name, looseName(name)].map((key) => [key, index] as const)));
-  }
-
-  /** Which field a name stands for, whatever its prefix, letter case and word breaks. */
-  indexOf(name: string): number | undefined {
-    return this.indexes.get(name) ?? this.indexes.get(looseName(name.slice(name.indexOf(':') + 1)));
-  }
-
-  parse(element: string): FieldTexts | Reject {
-    const saxes = this.saxes ?? this.newSaxes();
-    // One that has failed is left in the middle of a document.
-    this.saxes = undefined;
-    this.texts = [];
-    this.depth = 0;
-    this.open = undefined;
-    this.hasOtherContent = false;
+  parse(source: string): ParsedRecord {
+    this.source = source;
+    this.root = NO_ELEMENT;
     try {
-      saxes.write(element).close();
-      this.takeAttributes();
+      this.saxes.write(source).close();
+      return { element: this.root };
     } catch (error) {
-      if (error instanceof Reject) return error;
-      throw error;
-    }
-    this.saxes = saxes;
-    if (this.texts.length > 0 || !this.hasOtherContent) return this.texts;
-    return new Reject('missing_value', `the record has none of the elements ${this.names.join(', ')}.`);
-  }
-
-  /** One that has its field's very name outranks the others, which must agree. */
-  private takeAttributes(): void {
-    const { attributes, texts } = this;
-    const takenFrom: string[] = [];
-    for (const [name, value] of Object.entries(attributes)) {
-      const index = name.startsWith('xmlns:') ? undefined : this.indexOf(name);
-      if (index === undefined || (name !== this.names[index] && this.names[index]! in attributes)) continue;
-      if (takenFrom[index] !== undefined && texts[index] !== value) {
-        throw new RivalNames(`the attributes ${takenFrom[index]} and ${name} could both be ${this.names[index]}.`);
-      }
-      if (texts[index] === undefined) [texts[index], takenFrom[index]] = [value, name];
+      if (!(error instanceof Reject)) throw error;
+      // A parser that has failed is left in the middle of a document.
+      this.saxes = this.newSaxes();
+      this.open = [];
+      this.attributes = undefined;
+      return { element: this.root, fault: error };
     }
   }
 
   private newSaxes(): Saxes {
     const saxes = new SaxesParser({ position: false, xmlns: false } as const);
-    saxes.on('opentag', ({ name, attributes }) => this.enter(name, attributes));
-    saxes.on('closetag', () => {
-      this.depth--;
-      this.open = undefined;
+    const addText = (text: string): void => {
+      if (this.open.length > 0) this.open.at(-1)!.text += text;
+    };
+    saxes.on('attribute', ({ name, value }) => {
+      this.attributes ??= new Map();
+      if (this.attributes.has(name)) throw new AmbiguousField(`the record has a duplicate attribute: ${name}.`);
+      this.attributes.set(name, value);
     });
-    saxes.on('text', (text) => this.add(text));
-    saxes.on('cdata', (text) => this.add(text));
+    saxes.on('opentag', ({ name }) => {
+      const element = { name, attributes: this.attributes ?? NO_ELEMENT.attributes, children: [], text: '' };
+      this.attributes = undefined;
+      if (this.open.length === 0) this.root = element;
+      else this.open.at(-1)!.children.push(element);
+      if (this.open.push(element) > MAX_NESTING) throw nestedTooDeep();
+    });
+    saxes.on('closetag', () => this.open.pop());
+    saxes.on('text', addText);
+    saxes.on('cdata', addText);
     saxes.on('error', ({ message }) => {
-      if (message.includes('duplicate attribute')) throw new RivalNames(`the record has a ${message}`);
-      const remedy = message.includes('entity')
+      const remedy = UNKNOWN_ENTITY.test(withoutHidden(this.source))
         ? ' Write & as &amp;, and other characters as they are: no DTD is read.'
         : '';
-      throw malformed(`the record is not well-formed XML: ${message.replace(/\.?$/, '.')}${remedy}`);
+      throw new Reject('malformed', `the record is not well-formed XML: ${message.replace(/\.?$/, '.')}${remedy}`);
     });
     return saxes;
-  }
-
-  private enter(name: string, attributes: Readonly<Record<string, string>>): void {
-    if (++this.depth > MAX_NESTING) throw nestedTooDeep();
-    if (this.open !== undefined) {
-      throw malformed(`<${this.names[this.open]}> holds the element <${name}>, and should hold only text.`);
-    }
-    if (this.depth === 1) this.attributes = attributes;
-    if (this.depth !== 2) return;
-    this.open = this.indexOf(name);
-    if (this.open === undefined) this.hasOtherContent = true;
-    else if (this.texts[this.open] === undefined) this.texts[this.open] = '';
-    else throw new RivalNames(`the record has <${name}> twice.`);
-  }
-
-  private add(text: string): void {
-    if (this.open !== undefined) this.texts[this.open] += text;
-    else this.hasOtherContent ||= text.trim() !== '';
   }
 }
