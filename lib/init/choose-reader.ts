@@ -1,10 +1,10 @@
 import { RunStopped } from '../errors';
 import type { CsvDialect } from '../formats/csv/dialect';
 import { placesOf } from '../formats/field-names';
-import { fieldFormat } from '../formats/fields/formats';
 import { HEAD_BYTES, type InputFile, Refusal } from '../formats/format';
 import { MAX_RECORD_BYTES } from '../formats/limits';
 import type { FieldFormat } from '../formats/records';
+import { fieldFormat } from '../formats/registry';
 import type { TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';

@@ -1,14 +1,14 @@
 import type { TableDefinition } from '../definitions/table/definition';
 import { withoutCodecSuffix } from '../formats/codecs';
 import type { InputFile } from '../formats/format';
+import { jsonRecords } from '../formats/json/find-records';
 import { ALB_LOG } from '../formats/logs/alb-log';
 import { COMBINED_LOG } from '../formats/logs/combined-log';
 import type { LogLayout } from '../formats/logs/log-format';
 import { detectText } from '../formats/text/text-file';
+import { xmlRecords } from '../formats/xml/find-records';
 import { Reject } from '../schema/reject';
 import type { Settings } from '../setting';
-import { jsonRecords } from './json-records';
-import { xmlRecords } from './xml-records';
 
 export type FormatName = TableDefinition['format'];
 

@@ -1,7 +1,7 @@
 import type { Format } from '../../formats/format';
 import { json } from '../../formats/json/json';
 import { type Rounded, withNearestNumbers } from '../../formats/json/large-numbers';
-import { textLines } from '../../formats/text-lines';
+import { textLines } from '../../formats/text/text-lines';
 import { Reject } from '../../schema/reject';
 import type { Input } from './definition';
 

@@ -1,4 +1,4 @@
-import { FIELD_FORMATS } from '../../formats/fields/formats';
+import { FIELD_FORMATS } from '../../formats/registry';
 import { isColumnType, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';

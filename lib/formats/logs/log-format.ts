@@ -7,7 +7,7 @@ import type { FileInfo, FileShard, RecordHandler, RecordLog } from '../format';
 import type { FieldFormat, FieldRecord } from '../records';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect } from '../text/text-file';
-import { textLines } from '../text-lines';
+import { textLines } from '../text/text-lines';
 
 /** A log whose fields its maker has fixed. */
 export interface LogLayout {

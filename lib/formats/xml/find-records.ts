@@ -1,4 +1,4 @@
-import { withoutHidden } from '../formats/xml/markup';
+import { withoutHidden } from './markup';
 
 const TAG = /<(\/?)([^\s<>/]+)((?:[^<>"']|"[^<"]*"|'[^<']*')*)>/g;
 /** An element that is longer is a group of records. */

@@ -1,15 +1,15 @@
-import type { Settings } from '../../setting';
-import { csvFields } from '../csv/csv';
-import type { Wanted } from '../csv/header';
-import type { FileShard, RecordHandler, RecordLog } from '../format';
-import type { JsonDialect } from '../json/detect-json';
-import { jsonTexts } from '../json/json';
-import { membersOf } from '../json/members';
-import type { Shortcut } from '../json/read-json';
-import { albLog } from '../logs/alb-log';
-import { combinedLog } from '../logs/combined-log';
-import type { FieldFormat, FieldRecord } from '../records';
-import { xmlFields } from '../xml/xml-fields';
+import type { Settings } from '../setting';
+import { csvFields } from './csv/csv';
+import type { Wanted } from './csv/header';
+import type { FileShard, RecordHandler, RecordLog } from './format';
+import type { JsonDialect } from './json/detect-json';
+import { jsonTexts } from './json/json';
+import { membersOf } from './json/members';
+import type { Shortcut } from './json/read-json';
+import { albLog } from './logs/alb-log';
+import { combinedLog } from './logs/combined-log';
+import type { FieldFormat, FieldRecord } from './records';
+import { xmlFields } from './xml/xml-fields';
 
 export const FIELD_FORMATS = ['csv', 'json', 'xml', 'combined-log', 'alb'] as const;
 

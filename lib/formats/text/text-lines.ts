@@ -1,8 +1,8 @@
-import type { Settings } from '../setting';
-import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from './format';
-import { decodeLossy, decodeText } from './text/encoding';
-import { readLines } from './text/lines';
-import { detectText, type TextDialect } from './text/text-file';
+import type { Settings } from '../../setting';
+import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from '../format';
+import { decodeLossy, decodeText } from './encoding';
+import { readLines } from './lines';
+import { detectText, type TextDialect } from './text-file';
 
 /** Each line is a record, and a blank one is skipped. */
 export const textLines = (): Format<RecordHandler<string>, TextDialect> => ({

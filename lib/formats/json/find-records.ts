@@ -1,4 +1,4 @@
-import { looseName } from '../formats/field-names';
+import { looseName } from '../field-names';
 
 /** What APIs and AWS call their lists of records. */
 const USUAL_NAME = /^(records|data|results?|items|features|rows|value|entries|(log)?events|hits|docs|objects)$/;
