@@ -4,12 +4,12 @@ import { placesOf } from '../formats/field-names';
 import { HEAD_BYTES, type InputFile, Refusal } from '../formats/format';
 import { MAX_RECORD_BYTES } from '../formats/limits';
 import type { FieldFormat } from '../formats/records';
-import { fieldFormat } from '../formats/registry';
+import { type FormatName, formatEntry, loadFormat } from '../formats/registry';
 import type { TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';
 import { wantedOf } from './csv-header';
-import { type FormatName, recordsOf, startOf } from './find-format';
+import { startOf } from './find-format';
 import { evenly } from './sample';
 import type { Strays } from './strays';
 
@@ -55,7 +55,7 @@ async function csvReader(files: readonly InputFile[], { settings, header }: Choi
   }));
   const { wanted } = typical(headers, (voter) => JSON.stringify(voter.wanted)) ?? {};
   if (wanted === undefined) throw strays.asError();
-  const fields = fieldFormat('csv', { wanted: () => wanted });
+  const fields = loadFormat('csv').reader({ wanted: () => wanted });
   return { format: 'csv', records: undefined, otherRecords: [], fields, header: wanted.names };
 }
 
@@ -64,7 +64,7 @@ export async function chooseReader(files: readonly InputFile[], choices: Choices
   const starts = await strays.sift(evenly(files, MAX_VOTERS), async (file) => {
     const start = startOf(await headOf(file, MAX_RECORD_BYTES), file, choices.settings);
     const format = choices.format ?? start.format;
-    return { file, format, lists: recordsOf(format, start.text, files.length === 1) };
+    return { file, format, lists: loadFormat(format).findRecords?.(start.text, files.length === 1) ?? [] };
   });
   const format = typical(starts, (start) => start.format)?.format;
   if (format === undefined) throw strays.asError();
@@ -78,11 +78,11 @@ export async function chooseReader(files: readonly InputFile[], choices: Choices
   // A wrapper whose list is empty does not show what it is, and is small.
   const { file, lists } = alike.sort((a, b) => b.file.size - a.file.size)[0]!;
   const records = (choices.records ?? lists[0]) || undefined;
-  if (format === 'xml' && records === undefined) {
+  if (formatEntry(format).records?.isRequired && records === undefined) {
     throw new RunStopped(`${file.path} has no element with fields. Name that of one record with --records.`);
   }
   const otherRecords = lists.filter((list) => list !== records);
-  return { format, records, otherRecords, fields: fieldFormat(format, { records }) };
+  return { format, records, otherRecords, fields: loadFormat(format).reader({ records }) };
 }
 
 /** Throws `Refusal` for a file that is not like the others. */

@@ -2,13 +2,13 @@ import type { ColumnDefinition, TableDefinition } from '../definitions/table/def
 import { REST } from '../definitions/table/table';
 import type { CsvDialect } from '../formats/csv/dialect';
 import { placesOf } from '../formats/field-names';
+import { loadFormat } from '../formats/registry';
 import { type ColumnType, isText, scalarType } from '../schema/columns';
 import { nullMarkers } from '../schema/parse-field';
 import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';
 import { type Conventions, conventionsOf, hasDelimiter } from './conventions';
-import { LOGS } from './find-format';
 import { guessType, mayBeNumber, type TypeGuess } from './guess-type';
 import { columnNames } from './names';
 import type { Survey } from './survey';
@@ -33,7 +33,7 @@ const isTime = ({ type }: Guessed): boolean => ['date', 'timestamp'].includes(sc
 
 function guessColumns({ format, profile }: Survey, conventions: Conventions): Guessed[] {
   const names = columnNames(profile.columns.map(({ header }) => header));
-  const known = LOGS[format]?.types ?? {};
+  const known = loadFormat(format).fieldTypes ?? {};
   return profile.columns.map((column, index): Guessed => {
     const { type, note } = guessType(column, format, conventions);
     const fixed = Object.hasOwn(known, column.header) ? known[column.header] : undefined;

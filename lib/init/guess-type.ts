@@ -1,8 +1,8 @@
+import type { FormatName } from '../formats/registry';
 import type { ColumnType } from '../schema/columns';
 import { shown } from '../schema/reject';
 import type { ColumnProfile } from './column-profile';
 import type { Conventions } from './conventions';
-import type { FormatName } from './find-format';
 import { snakeCase } from './names';
 import { isMoneyName } from './number-evidence';
 

@@ -8,8 +8,8 @@ import type { Globs } from '../../engine/protocol/globs';
 import { PinnedFile } from '../../engine/protocol/input-file';
 import { BadUsage, RunStopped } from '../../errors';
 import type { InputFile } from '../../formats/format';
-import { FIELD_FORMATS } from '../../formats/registry';
-import type { FormatName } from '../../init/find-format';
+import type { FormatName } from '../../formats/registry';
+import { FORMAT_NAMES } from '../../formats/registry';
 import { guessTable } from '../../init/guess-table';
 import { moduleText } from '../../init/module-text';
 import { tableName } from '../../init/names';
@@ -90,7 +90,7 @@ export function addInitCommand(program: Command): void {
     .argument('<file|folder>', 'delimited text, JSON, XML or access logs, here or at s3://…', parsePlace)
     .option('--name <name>', "names the table and its module (default: after the input's name)")
     .option('--set <key=value>', 'settle what the files leave open, such as date-order (repeatable)', parsePair)
-    .addOption(new Option('--format <format>', 'in place of a guess').choices(FIELD_FORMATS))
+    .addOption(new Option('--format <format>', 'in place of a guess').choices(FORMAT_NAMES))
     .option('--records <name>', "the JSON list or XML element that holds the records; '' for none")
     .option('--header', 'the first row of delimited text names its columns')
     .option('--no-header', 'the first row is a record')

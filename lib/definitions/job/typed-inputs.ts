@@ -1,11 +1,8 @@
 import { checkChosenColumns, chosenColumns } from '../../formats/chosen-columns';
 import type { FileShard, Format, RecordHandler, RecordLog } from '../../formats/format';
 import { delimited } from '../../formats/layout/delimited';
-import { ALB_LOG } from '../../formats/logs/alb-log';
-import { COMBINED_LOG } from '../../formats/logs/combined-log';
-import { type LogLayout, logFormat } from '../../formats/logs/log-format';
 import type { FieldFormat, FieldRecord } from '../../formats/records';
-import { xmlFields } from '../../formats/xml/xml-fields';
+import { type FormatName, loadFormat } from '../../formats/registry';
 import type { Field } from '../../schema/field';
 import { orThrow } from '../../schema/reject';
 import { columnsSetting } from '../../setting';
@@ -54,9 +51,14 @@ function picking(format: FieldFormat, fields: readonly DeclaredField[]): Format<
   };
 }
 
-function namedInput<R>(format: FieldFormat, fields: Fields): Input<R> {
+/** An input of any format of the registry. */
+function namedInput<R>(name: FormatName, fields: Fields, records?: string): Input<R> {
+  const { reader, fieldTypes } = loadFormat(name);
+  const known = fieldTypes && Object.keys(fieldTypes);
+  const unknown = known && Object.keys(fields).find((field) => !known.includes(field) && !/^extra_\d+$/.test(field));
+  if (known && unknown !== undefined) throw new Error(`the log has no field ${unknown}. It has ${known.join(', ')}.`);
   const declared = declaredFields(fields);
-  return typedInput(picking(format, declared), declared);
+  return typedInput(picking(reader({ records }), declared), declared);
 }
 
 /** The elements called `record`. A field is a child or an attribute of its name, which may be a dotted path. */
@@ -64,17 +66,12 @@ export function xml<const F extends Fields>(record: string, fields: F): Input<Re
   if (typeof record !== 'string' || !/^[\p{L}_][\p{L}\p{N}_.-]*$/u.test(record)) {
     throw new Error('xml takes the name of the record elements, without a prefix, and then the fields.');
   }
-  return namedInput(xmlFields(record), fields);
-}
-
-function logInput<R>(layout: LogLayout, fields: Fields): Input<R> {
-  const unknown = Object.keys(fields).find((name) => !Object.hasOwn(layout.types, name) && !/^extra_\d+$/.test(name));
-  if (unknown === undefined) return namedInput(logFormat(layout), fields);
-  throw new Error(`the log has no field ${unknown}. It has ${Object.keys(layout.types).join(', ')}.`);
+  return namedInput('xml', fields, record);
 }
 
 /** These fields of the access logs of Apache and nginx. */
-export const combinedLog = <const F extends Fields>(fields: F): Input<RecordOf<F>> => logInput(COMBINED_LOG, fields);
+export const combinedLog = <const F extends Fields>(fields: F): Input<RecordOf<F>> =>
+  namedInput('combined-log', fields);
 
 /** These fields of the access logs of an Application Load Balancer. */
-export const albLog = <const F extends Fields>(fields: F): Input<RecordOf<F>> => logInput(ALB_LOG, fields);
+export const albLog = <const F extends Fields>(fields: F): Input<RecordOf<F>> => namedInput('alb', fields);

@@ -1,4 +1,4 @@
-import { FIELD_FORMATS } from '../../formats/registry';
+import { FORMAT_NAMES, formatEntry } from '../../formats/registry';
 import { isColumnType, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
@@ -34,7 +34,7 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
     if (!isColumnType(type)) yield `${name} has the type "${type}", which is none of ${TYPE_NAMES.join(', ')}`;
     else if (from === FILE && scalarType(type) !== 'string') yield `${name} is from '${FILE}', so it must be a string`;
     else if (from === REST && !isText(type)) yield `${name} is from '${REST}', so it must be json`;
-    if (typeof from === 'number' && (format === 'json' || format === 'xml')) {
+    if (typeof from === 'number' && FORMAT_NAMES.includes(format) && !formatEntry(format).hasPositions) {
       yield `${name} is from a place, and the fields of ${format} have names`;
     } else if (
       typeof from === 'number' ? !Number.isInteger(from) || from < 1 : typeof from !== 'string' || from === ''
@@ -45,16 +45,21 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
   }
 }
 
+function* formatFaults({ format, records }: TableDefinition): Iterable<string> {
+  const entry = FORMAT_NAMES.includes(format) ? formatEntry(format) : undefined;
+  if (!entry) yield `its format must be one of ${FORMAT_NAMES.join(', ')}`;
+  if (entry?.records?.isRequired && !records) yield `it must name the ${entry.records.names} of one record in records`;
+  if (records !== undefined && (typeof records !== 'string' || !entry?.records)) {
+    yield `records is a name, and only ${FORMAT_NAMES.filter((name) => formatEntry(name).records).join(' and ')} have one`;
+  }
+}
+
 function* shapeFaults(definition: TableDefinition, known: Readonly<Record<string, Setting>>): Iterable<string> {
-  const { format, records, columns, nulls = [], day, key, latestBy, deletedWhen, settings = {} } = definition;
+  const { columns, nulls = [], day, key, latestBy, deletedWhen, settings = {} } = definition;
   yield* unknownFields('a table', definition, FIELDS);
   const nameFault = jobNameFault(definition);
   if (nameFault) yield nameFault;
-  if (!FIELD_FORMATS.includes(format)) yield `its format must be one of ${FIELD_FORMATS.join(', ')}`;
-  if (format === 'xml' && !records) yield 'it must name the XML element of one record in records';
-  if (records !== undefined && (typeof records !== 'string' || (format !== 'json' && format !== 'xml'))) {
-    yield 'records is a name, and only json and xml have one';
-  }
+  yield* formatFaults(definition);
   yield* columnFaults(definition);
   if (!isTexts(nulls)) yield 'nulls must be a list of strings';
   if (key !== undefined && (!isTexts(key) || key.length === 0)) yield `key must be a list of columns, such as ['id']`;

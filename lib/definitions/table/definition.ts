@@ -1,3 +1,4 @@
+import type { FormatName } from '../../formats/registry';
 import type { ColumnType } from '../../schema/columns';
 
 export interface ColumnDefinition {
@@ -22,7 +23,7 @@ export interface TableDefinition<Name extends string = string> {
   /** One line, for `shardlake jobs`. */
   readonly summary?: string;
   /** `csv` is delimited text of any dialect, and `combined-log` is what Apache and nginx write. */
-  readonly format: 'csv' | 'json' | 'xml' | 'combined-log' | 'alb';
+  readonly format: FormatName;
   /** The JSON array or the XML element that holds the records. */
   readonly records?: string;
   /** In the table's order, without the partition key. A trailing `?` on a type allows null. */

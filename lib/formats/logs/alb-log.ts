@@ -1,7 +1,8 @@
 import type { Field } from '../../schema/field';
 import { Reject } from '../../schema/reject';
-import type { FieldFormat, FieldRecord } from '../records';
-import { fieldOf, hostAndPort, type LogLayout, logFormat, namesByCount, requestFields, wordsOf } from './log-format';
+import type { FieldRecord } from '../records';
+import type { FormatModule } from '../registry';
+import { fieldOf, hostAndPort, logFormat, namesByCount, requestFields, wordsOf } from './log-format';
 
 /** In the log's order. Addresses and the request are split, and named as in Athena's manual, so its queries carry over. */
 const TYPES = {
@@ -74,6 +75,4 @@ function split(line: string): FieldRecord | Reject | 'skipped' {
   return { names: namesOf(fields.length), fields };
 }
 
-export const ALB_LOG: LogLayout = { summary: 'load balancer access log', types: TYPES, split };
-
-export const albLog = (): FieldFormat => logFormat(ALB_LOG);
+export const albLogFormat: FormatModule = logFormat({ summary: 'load balancer access log', types: TYPES, split });

@@ -1,10 +1,10 @@
 import { Reject } from '../../schema/reject';
-import type { FieldFormat, FieldRecord } from '../records';
+import type { FieldRecord } from '../records';
+import type { FormatModule } from '../registry';
 import {
   bare,
   fieldOf,
   hostAndPort,
-  type LogLayout,
   logFormat,
   namesByCount,
   QUOTED,
@@ -82,6 +82,8 @@ function split(line: string): FieldRecord | Reject {
 }
 
 /** Apache's common, combined and vhost_combined formats, and nginx's combined and main. */
-export const COMBINED_LOG: LogLayout = { summary: 'Apache or nginx access log', types: TYPES, split };
-
-export const combinedLog = (): FieldFormat => logFormat(COMBINED_LOG);
+export const combinedLogFormat: FormatModule = logFormat({
+  summary: 'Apache or nginx access log',
+  types: TYPES,
+  split,
+});

@@ -5,12 +5,13 @@ import { orThrow, Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { FileInfo, FileShard, RecordHandler, RecordLog } from '../format';
 import type { FieldFormat, FieldRecord } from '../records';
+import type { FormatModule } from '../registry';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect } from '../text/text-file';
-import { textLines } from '../text/text-lines';
+import { readTextLines } from '../text/text-lines';
 
 /** A log whose fields its maker has fixed. */
-export interface LogLayout {
+interface LogLayout {
   readonly summary: string;
   /** Every field that has a name of its own, with the type that holds all its values. */
   readonly types: Readonly<Record<string, ColumnType>>;
@@ -86,7 +87,7 @@ export function namesByCount(known: readonly string[]): (count: number) => reado
   };
 }
 
-export const logFormat = ({ summary, split }: LogLayout): FieldFormat => ({
+const logReader = ({ summary, split }: LogLayout): FieldFormat => ({
   summary,
 
   detect(head: Buffer, file: FileInfo, settings: Settings): TextDialect {
@@ -100,6 +101,12 @@ export const logFormat = ({ summary, split }: LogLayout): FieldFormat => ({
       const fields = orThrow(split(line));
       return fields === 'skipped' ? fields : handler.record(fields);
     };
-    return textLines().read(shard, { record }, log);
+    return readTextLines(shard, { record }, log);
   },
+});
+
+export const logFormat = (layout: LogLayout): FormatModule => ({
+  reader: () => logReader(layout),
+  acceptsLine: (line) => !(layout.split(line) instanceof Reject),
+  fieldTypes: layout.types,
 });

@@ -1,24 +1,22 @@
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import { deliver, type FileInfo, type FileShard, type Format, type RecordHandler, type RecordLog } from '../format';
-import { decodeLossy, decodeText, type Encoding } from '../text/encoding';
+import type { FileInfo, FileShard, Format, RecordHandler, RecordLog } from '../format';
+import type { Encoding } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
-import { readLines } from '../text/lines';
 import { withMixedEncoding } from '../text/mixed-encoding';
 import { detectText, type TextDialect } from '../text/text-file';
+import { readTextLines } from '../text/text-lines';
 
 export interface SpacedHandler extends RecordHandler<readonly string[]> {
   /** As `LineHandler.scan`. It must do with a line what `record` would, and count it in the log. */
   scan?(bytes: Buffer, start: number, end: number, encoding: Encoding, log: RecordLog): number;
 }
 
-const BLANK = /^\s*$/;
-
-function fieldsOf(line: string, names: readonly string[]): string[] | Reject {
+function fieldsOf(line: string, names: readonly string[]): string[] {
   const fields = line.split(' ').filter((field) => field !== '');
   if (fields.length === names.length) return fields;
   const found = `${fields.length} field${fields.length === 1 ? '' : 's'}`;
-  return new Reject('field_count', `the line has ${found}. It needs ${names.join(', ')}, with spaces between them.`);
+  throw new Reject('field_count', `the line has ${found}. It needs ${names.join(', ')}, with spaces between them.`);
 }
 
 /** Lines of the named fields with spaces between them, as programs log them: no header and no quoting. */
@@ -35,17 +33,9 @@ export const spaced = (names: readonly string[]): Format<SpacedHandler, TextDial
 
   read(shard: FileShard<TextDialect>, handler: SpacedHandler, log: RecordLog): Promise<void> {
     const { encoding } = shard.dialect;
-    const line = (bytes: Buffer, start: number, end: number, byteOffset: number): void => {
-      const text = decodeText(encoding, bytes, start, end);
-      if (typeof text === 'string' && BLANK.test(text)) {
-        log.skipped++;
-        return;
-      }
-      const fields = text instanceof Reject ? text : fieldsOf(text, names);
-      deliver(handler, fields, log, byteOffset, () => decodeLossy(encoding, bytes, start, end));
-    };
+    const record = (line: string): 'skipped' | undefined => handler.record(fieldsOf(line, names));
     const scan = (bytes: Buffer, start: number, end: number): number =>
       handler.scan?.(bytes, start, end, encoding, log) ?? start;
-    return readLines(shard, { line, scan }, log);
+    return readTextLines(shard, { record, scan }, log);
   },
 });

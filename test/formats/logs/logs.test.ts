@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
-import { albLog } from '../../../lib/formats/logs/alb-log';
-import { combinedLog } from '../../../lib/formats/logs/combined-log';
+import { albLogFormat } from '../../../lib/formats/logs/alb-log';
+import { combinedLogFormat } from '../../../lib/formats/logs/combined-log';
 import type { FieldFormat, FieldRecord } from '../../../lib/formats/records';
 import { type ReadOptions, readFile } from '../read-file';
 
@@ -21,7 +21,7 @@ describe('an Apache or nginx log', () => {
   const TIME = '[01/Mar/2024:23:59:07 -0700]';
   const line = (request: string, rest = '', sender = '192.0.2.7 - -') =>
     `${sender} ${TIME} "${request}" 200 512${rest}`;
-  const fieldsOf = async (text: string) => (await read(combinedLog(), text)).output[0];
+  const fieldsOf = async (text: string) => (await read(combinedLogFormat.reader({}), text)).output[0];
 
   it('has the fields of the common format, with null for a dash', async () => {
     expect(await fieldsOf(`2001:db8::7 - ana ${TIME} "GET /a?b=1 HTTP/1.1" 304 -`)).toEqual({
@@ -73,16 +73,16 @@ describe('an Apache or nginx log', () => {
 
   it('rejects each other line, wherever the shards are cut, and packed too', async () => {
     const text = [line('GET /1'), '[error] 7#7: oops', line('GET /2', ' "r" "cut of'), '', line('GET /3')].join('\r\n');
-    const whole = await read(combinedLog(), text);
+    const whole = await read(combinedLogFormat.reader({}), text);
     expect(whole.output.map(({ path }) => path)).toEqual(['/1', '/3']);
     expect(whole.rejects.map(({ message }) => message)).toEqual([
       expect.stringContaining('has no time'),
       expect.stringContaining('cut off'),
     ]);
     for (let shardBytes = 1; shardBytes < text.length; shardBytes += 7) {
-      expect(await read(combinedLog(), text, { shardBytes })).toEqual(whole);
+      expect(await read(combinedLogFormat.reader({}), text, { shardBytes })).toEqual(whole);
     }
-    expect((await read(combinedLog(), gzipSync(text))).output).toEqual(whole.output);
+    expect((await read(combinedLogFormat.reader({}), gzipSync(text))).output).toEqual(whole.output);
   });
 
   it.each(['"', '\\"', 'a, ', ' ', ' [', ':1', '" '])('gets through a long line of %j', async (piece) => {
@@ -94,7 +94,7 @@ describe('an Apache or nginx log', () => {
       line('-', '', junk),
       line('-', '', `${junk} a - -`),
     ];
-    const { accepted, rejects } = await read(combinedLog(), lines.join('\n'));
+    const { accepted, rejects } = await read(combinedLogFormat.reader({}), lines.join('\n'));
     expect(accepted + rejects.length).toBe(lines.length);
   });
 });
@@ -108,7 +108,7 @@ describe("a load balancer's log", () => {
     '"10.0.0.5:8080 10.0.0.6:8080" "502 201" "Ambiguous" "UndefinedContentLengthSemantics" TID_1 "h" "/u" "TransformSuccess"';
 
   it('has every field under its name, and numbers those that are added later', async () => {
-    expect((await read(albLog(), `h2 ${START}${REST} "new"\n`)).output).toEqual([
+    expect((await read(albLogFormat.reader({}), `h2 ${START}${REST} "new"\n`)).output).toEqual([
       {
         type: 'h2',
         time: '2024-03-01T10:00:00.123456Z',
@@ -155,7 +155,7 @@ describe("a load balancer's log", () => {
   it('reads a request that reached no target, and the lines of a Classic Load Balancer', async () => {
     const failed = 'http 2024-03-01T10:00:00.000001Z app/a/1 [::1]:4 - -1 -1 -1 400 - 0 272 "- http://a:80- -" "-" - -';
     const { output, rejects, skipped } = await read(
-      albLog(),
+      albLogFormat.reader({}),
       [failed, START, failed.slice(0, 70), 'Enable AccessLog for ELB: app/a/1 at 2024-03-01T10:00:00.000Z'].join('\n'),
     );
     expect(output).toMatchObject([

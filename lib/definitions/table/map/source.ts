@@ -4,8 +4,9 @@ import { checkChosenColumns } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import type { CsvHandler } from '../../../formats/csv/read-rows';
 import type { Dialect, FileShard, Format, InputFile, RecordLog } from '../../../formats/format';
+import type { JsonFieldsHandler } from '../../../formats/json';
 import type { FieldRecord } from '../../../formats/records';
-import { fieldFormat, type JsonFieldsHandler } from '../../../formats/registry';
+import { loadFormat } from '../../../formats/registry';
 import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
@@ -41,7 +42,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     if (!placements.has(value)) placements.set(value, new Placement(table, settings));
     return placements.get(value)!;
   };
-  const fields = fieldFormat(format, { records, wanted: (settings) => placementOf(settings).wanted });
+  const fields = loadFormat(format).reader({ records, wanted: (settings) => placementOf(settings).wanted });
   const description = blockHead(table);
   const choosable = table.stored.map(({ name, type }) => ({ name, mayLack: isNullable(type) }));
   return {
