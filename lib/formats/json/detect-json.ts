@@ -1,10 +1,12 @@
 import { Reject } from '../../schema/reject';
-import type { Settings } from '../../setting';
+import { columnsSetting, type Settings } from '../../setting';
+import { chosenColumns, spelledColumn } from '../chosen-columns';
 import type { FileInfo, FileShard, RecordLog } from '../format';
 import { CR, LF } from '../text/bytes';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { detectText, type TextDialect, type TextHead } from '../text/text-file';
+import { columnsPath, type JsonPath } from './json-path';
 import { type JsonObject, parseObject } from './parse-object';
 import { JsonReader } from './read-json';
 import { valuesIn } from './syntax';
@@ -67,4 +69,32 @@ export function sampleRecords({ bytes }: TextHead, dialect: JsonDialect): JsonOb
     for (const { 0: line, index } of bytes.toString('latin1').matchAll(/[^\r\n]+/g))
       reader.line(bytes, index, index + line.length, index);
   return records;
+}
+
+function has(record: JsonObject, path: JsonPath): boolean {
+  try {
+    return path(record) !== undefined;
+  } catch (error) {
+    if (error instanceof Reject) return true;
+    throw error;
+  }
+}
+
+/** A dialect that says where `<source>.columns` has put each field, and warns of a column that is not there. */
+export function detectWithColumns(head: Buffer, file: FileInfo, settings: Settings, records?: string): JsonDialect {
+  const text = detectText(head, file, settings);
+  const dialect = jsonDialect(text, settings, records);
+  const { name, value } = columnsSetting(settings, file.source);
+  if (value === '') return dialect;
+  const sample = sampleRecords(text, dialect);
+  const summary = [dialect.summary];
+  const warnings: string[] = [];
+  for (const [field, columns] of chosenColumns(value)) {
+    const spelled = columns.map(spelledColumn).join('|');
+    const path = columnsPath(columns);
+    summary.push(columns.length === 0 ? `no ${field}` : `${field} from ${spelled}`);
+    if (sample.length === 0 || sample.some((record) => has(record, path))) continue;
+    warnings.push(`none of its first records has ${spelled}, which ${name} gives for ${field}. Check that setting.`);
+  }
+  return { ...dialect, summary: summary.join(', '), warnings };
 }

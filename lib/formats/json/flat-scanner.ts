@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { looseName } from '../field-names';
 import { JsonField, TextStore } from './json-field';
-import { stepsOf } from './json-path';
+import { plainPath } from './json-path';
 import { KernelWindow } from './kernel-window';
 import * as layout from './wasm/layout';
 
@@ -12,7 +12,7 @@ export class FlatScanner {
 
   /** Undefined where there is no WebAssembly. */
   static start(names: readonly string[]): FlatScanner | undefined {
-    const looseNames = new Set(names.map((name) => looseName(stepsOf(name).join('.'))));
+    const looseNames = new Set(names.map((name) => looseName(plainPath(name))));
     const roleOf = (key: string): number => {
       const claims = names.filter((name) => looseName(name) === looseName(key));
       if (claims.length === 1 && claims[0] === key && key !== '') return names.indexOf(key);

@@ -5,9 +5,9 @@ import { trustsUtf8 } from '../text/encoding';
 import type { JsonDialect } from './detect-json';
 import { FlatScanner } from './flat-scanner';
 import { json } from './json';
-import { columnsPath } from './json-columns';
 import { JsonField, TextStore } from './json-field';
 import type { JsonPath } from './json-path';
+import { columnsPath } from './json-path';
 import { type JsonObject, parseObject } from './parse-object';
 import { JsonReader, type Shortcut } from './read-json';
 

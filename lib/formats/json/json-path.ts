@@ -1,4 +1,9 @@
+/*
+ * Paths into records, such as `items[0].sku`. `jsonPath` follows one through a parsed object. A table's `FieldPicker`
+ * follows the same splits through a record's names, so that numbers keep their digits.
+ */
 import { Reject, shown } from '../../schema/reject';
+import type { ColumnName } from '../chosen-columns';
 import { looseName } from '../field-names';
 
 /** The value that a record has at some path, or undefined. Throws `Reject` where two keys claim a step. */
@@ -39,34 +44,59 @@ function member(parent: Parent, name: string): unknown {
   return found === undefined ? undefined : parent[found];
 }
 
-/** `artists[0].name` and `artists.0.name` are one path. */
-export const stepsOf = (path: string): string[] =>
-  path
-    .replace(/^\$\./, '')
-    .replace(/\[(\d+)\]/g, '.$1')
-    .split('.');
+/** `artists[0].name` and `artists.0.name` are the same path. */
+const dotted = (path: string): string => path.replace(/\[(\d+)\]/g, '.$1');
 
-/** Keys may hold dots themselves, as in `{"http.status": 200}`, so each way to group the steps is a path. */
-function pathFrom(steps: readonly string[]): JsonPath {
-  const paths: JsonPath[] = [];
-  paths[steps.length] = (value: unknown): unknown => value;
-  for (let first = steps.length - 1; first >= 0; first--) {
-    const names = steps.slice(first).map((_, more) => steps.slice(first, first + more + 1).join('.'));
-    paths[first] = (parent: unknown): unknown => {
-      if (!isParent(parent)) return undefined;
-      for (let more = 0; more < names.length; more++) {
-        const child = member(parent, names[more]!);
-        const value = child === undefined ? undefined : paths[first + more + 1]!(child);
-        if (value !== undefined) return value;
-      }
-      return undefined;
-    };
-  }
-  return paths[0]!;
+/**
+ * The ways to split a path into a first key and the rest, shortest key first. Keys may hold dots, as in
+ * `{"http.status": 200}`, so `a.b[0]` gives `a` and `b.0`, then `a.b` and `0`.
+ */
+export function splitsOf(path: string): [key: string, rest: string][] {
+  const text = dotted(path);
+  return [...text.matchAll(/\./g)].map(({ index }) => [text.slice(0, index), text.slice(index + 1)]);
+}
+
+/** A path with only dots between its steps, and without the `$.` that JSONPath starts with. */
+export const plainPath = (path: string): string => dotted(path.replace(/^\$\./, ''));
+
+function nestedPath(path: string): JsonPath {
+  const splits = splitsOf(path);
+  // Made on first use, since a path of n steps has 2^n readings.
+  const rests: JsonPath[] = [];
+  return (parent: unknown): unknown => {
+    if (!isParent(parent)) return undefined;
+    for (let at = 0; at < splits.length; at++) {
+      const child = member(parent, splits[at]![0]);
+      if (child === undefined) continue;
+      rests[at] ??= nestedPath(splits[at]![1]);
+      const value = rests[at]!(child);
+      if (value !== undefined) return value;
+    }
+    return member(parent, path);
+  };
 }
 
 export function jsonPath(path: string): JsonPath {
-  const nested = pathFrom(stepsOf(path));
+  const nested = nestedPath(plainPath(path));
   return (record: unknown): unknown =>
     Object.hasOwn(record as Parent, path) ? (record as Parent)[path] : nested(record);
+}
+
+const placePath =
+  (place: number): JsonPath =>
+  (record: unknown): unknown =>
+    (record as Parent)[place] ?? Object.values(record as Parent)[place - 1];
+
+/** The first of the columns in which a record has a value. A place counts the record's own keys. */
+export function columnsPath(columns: readonly ColumnName[]): JsonPath {
+  const paths = columns.map((column) => (typeof column === 'number' ? placePath(column) : jsonPath(column)));
+  if (paths.length === 1) return paths[0]!;
+  return (record: unknown): unknown => {
+    let found: unknown = paths.length === 0 ? null : undefined;
+    for (const path of paths) {
+      const value = found === undefined || found === null ? path(record) : undefined;
+      if (value !== undefined) found = value;
+    }
+    return found;
+  };
 }

@@ -4,7 +4,7 @@ import { HEAD_BYTES, Refusal } from '../format';
 import { MAX_LINE_BYTES } from '../limits';
 import { QUOTE, SPACE } from '../text/bytes';
 import { decodeLossy, type Encoding } from '../text/encoding';
-import { stepsOf } from './json-path';
+import { plainPath } from './json-path';
 import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, stringEnd } from './syntax';
 
 /** Far more than any wrapper has, and a bound on what a file of brackets can make us hold. */
@@ -66,7 +66,7 @@ export class WrapperWalker {
     private readonly encoding: Encoding,
     private readonly reject: (byteOffset: number, reject: Reject, text: string) => void,
   ) {
-    this.wanted = `.${looseName(stepsOf(records).join('.'))}`;
+    this.wanted = `.${looseName(plainPath(records))}`;
   }
 
   /** Returns where the value starts that holds the records, or else how much of the text it is done with. */

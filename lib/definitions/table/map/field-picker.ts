@@ -1,5 +1,6 @@
 import type { ColumnName } from '../../../formats/chosen-columns';
 import { placesOf } from '../../../formats/field-names';
+import { splitsOf } from '../../../formats/json/json-path';
 import { membersOf } from '../../../formats/json/members';
 import type { FieldRecord } from '../../../formats/records';
 import { type Field, jsonOf } from '../../../schema/field';
@@ -16,14 +17,8 @@ export interface Use {
   readonly inner?: FieldPicker | undefined;
 }
 
-/** Records of many shapes must not fill memory with them. */
+/** Bounds the cache of lists of names, for JSON whose keys differ in every record. */
 const MAX_SHAPES = 1000;
-
-/** The ways to cut a path in two: `a.b[0]` gives `a` and `b.0`, then `a.b` and `0`. */
-function cutsOf(path: string): [head: string, tail: string][] {
-  const dotted = path.replace(/\[(\d+)\]/g, '.$1');
-  return [...dotted.matchAll(/\./g)].map(({ index }) => [dotted.slice(0, index), dotted.slice(index + 1)]);
-}
 
 /** Finds the fields of the columns in records, or in an object inside them. */
 export class FieldPicker {
@@ -39,7 +34,7 @@ export class FieldPicker {
     readonly prefix = '',
   ) {
     const paths = wants.flatMap(({ sources }) => sources.filter((source) => typeof source === 'string'));
-    this.names = [...new Set(paths.flatMap((path) => [path, ...cutsOf(path).map(([head]) => head)]))];
+    this.names = [...new Set(paths.flatMap((path) => [path, ...splitsOf(path).map(([head]) => head)]))];
   }
 
   /** For each of a record's names. */
@@ -60,7 +55,7 @@ export class FieldPicker {
   }
 
   /**
-   * Sets each column's field in `picked`, and tells `leave` of the others. If `keepsRest`, it returns those as the
+   * Sets each column's field in `picked`, and calls `leave` for each of the others. If `keepsRest`, it returns those as the
    * members of a JSON object.
    */
   pick(record: FieldRecord, picked: (Field | null)[], keepsRest: boolean, leave: (name: string) => void): string {
@@ -89,7 +84,10 @@ export class FieldPicker {
     const find = (source: ColumnName): [place: number, tail?: string][] =>
       typeof source === 'number'
         ? [[source - 1]]
-        : [[places.get(source)!], ...cutsOf(source).map(([head, tail]): [number, string] => [places.get(head)!, tail])];
+        : [
+            [places.get(source)!],
+            ...splitsOf(source).map(([head, tail]): [number, string] => [places.get(head)!, tail]),
+          ];
     for (const { column, sources } of this.wants) {
       const [place, tail] = sources.flatMap(find).find(([at]) => at >= 0 && at < names.length) ?? [];
       if (place === undefined) continue;
