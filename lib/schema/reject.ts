@@ -27,3 +27,6 @@ const SHOWN_CHARACTERS = 60;
 /** A user's text as a message shows it: in quotes, short, and with control characters escaped. */
 export const shown = (text: string): string =>
   JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+
+export const halfCharacter = (name: string): Reject =>
+  new Reject('bad_text', `${name} holds half of a character (a lone surrogate), which no table can store.`);

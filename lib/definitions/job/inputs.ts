@@ -1,6 +1,5 @@
 import type { Format } from '../../formats/format';
 import { json } from '../../formats/json/json';
-import { type Rounded, withNearestNumbers } from '../../formats/json/large-numbers';
 import { textLines } from '../../formats/text/text-lines';
 import { Reject } from '../../schema/reject';
 import type { Input } from './definition';
@@ -43,6 +42,25 @@ export const inputOf = <R>(format: Format<unknown>, parse = (raw: unknown): R =>
   parse,
   holdsTime: (): boolean => false,
 });
+
+interface Rounded {
+  readonly record: unknown;
+  /** Those that were rounded. */
+  readonly wholes: readonly bigint[];
+}
+
+/** A copy of a record with the nearest `number` in place of each `bigint`, or undefined if it has none. */
+function withNearestNumbers(record: unknown): Rounded | undefined {
+  const wholes: bigint[] = [];
+  const nearest = (value: unknown): unknown => {
+    if (typeof value === 'bigint') wholes.push(value);
+    if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? Number(value) : value;
+    if (Array.isArray(value)) return value.map(nearest);
+    return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, nearest(inner)]));
+  };
+  const copy = nearest(record);
+  return wholes.length > 0 ? { record: copy, wholes } : undefined;
+}
 
 export interface JsonLinesOptions {
   /** The dotted path of the list that holds the records, in files that wrap them: `Records` for CloudTrail. */

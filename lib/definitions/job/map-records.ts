@@ -1,8 +1,7 @@
 import { type Count, toCount } from '../../engine/entries/entry';
 import type { Emitter, MapContext, Target } from '../../engine/job';
 import type { RecordHandler } from '../../formats/format';
-import { halfCharacter } from '../../formats/json/json-field';
-import { Reject, shown } from '../../schema/reject';
+import { halfCharacter, Reject, shown } from '../../schema/reject';
 import type { Combining } from './combine';
 import { enterScope, leaveScope, type TimeScope } from './day-of';
 import type { JobDefinition, MapContext as UserContext } from './definition';

@@ -1,5 +1,4 @@
-import { halfCharacter } from '../../formats/json/json-field';
-import { Reject } from '../../schema/reject';
+import { halfCharacter, Reject } from '../../schema/reject';
 
 /*
  * A user's value as text, for partials. One that JSON gives back unchanged is its JSON. Any other is `!` and the JSON

@@ -1,13 +1,10 @@
 import { parseCount } from '../../schema/numbers';
-import { orThrow, Reject, shown } from '../../schema/reject';
+import { halfCharacter, orThrow, Reject, shown } from '../../schema/reject';
 import { parseTime, unixTime } from '../../schema/times';
 import type { Settings } from '../../setting';
 import { MAX_RECORD_BYTES } from '../limits';
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-
-export const halfCharacter = (name: string): Reject =>
-  new Reject('bad_text', `${name} holds half of a character (a lone surrogate), which no table can store.`);
 
 /** The UTF-8 of one record's texts. */
 export class TextStore {

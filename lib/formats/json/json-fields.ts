@@ -1,15 +1,77 @@
+import { isUtf8 } from 'node:buffer';
 import { columnsSetting } from '../../setting';
 import { type ChosenColumns, checkChosenColumns, chosenColumns, spelledColumn } from '../chosen-columns';
+import { looseName } from '../field-names';
 import type { FileShard, Format, RecordHandler, RecordLog } from '../format';
-import { trustsUtf8 } from '../text/encoding';
 import type { JsonDialect } from './detect-json';
-import { FlatScanner } from './flat-scanner';
 import { json } from './json';
 import { JsonField, TextStore } from './json-field';
-import type { JsonPath } from './json-path';
-import { columnsPath } from './json-path';
+import { columnsPath, type JsonPath, plainPath } from './json-path';
+import { type KernelScanner, KernelWindow, shortcutOf } from './kernel-window';
 import { type JsonObject, parseObject } from './parse-object';
-import { JsonReader, type Shortcut } from './read-json';
+import { JsonReader } from './read-json';
+import * as layout from './wasm/layout';
+
+/** The fast path for an object with no nested values. It copies the wanted ones as bytes, and makes no string. */
+class FlatScanner implements KernelScanner {
+  readonly store: TextStore;
+  readonly fields: readonly JsonField[];
+
+  /** Undefined where there is no WebAssembly. */
+  static start(names: readonly string[]): FlatScanner | undefined {
+    const looseNames = new Set(names.map((name) => looseName(plainPath(name))));
+    const roleOf = (key: string): number => {
+      const claims = names.filter((name) => looseName(name) === looseName(key));
+      if (claims.length === 1 && claims[0] === key && key !== '') return names.indexOf(key);
+      return key.includes('\\') || claims.length > 0 || looseNames.has(looseName(key))
+        ? layout.UNUSUAL
+        : layout.UNWANTED;
+    };
+    const window = names.length <= layout.MAX_FIELDS ? KernelWindow.start(roleOf) : undefined;
+    return window && new FlatScanner(window, names);
+  }
+
+  private constructor(
+    readonly window: KernelWindow,
+    names: readonly string[],
+  ) {
+    this.store = new TextStore(window.memory.subarray(layout.TEXTS));
+    this.fields = names.map((name) => new JsonField(name, this.store));
+  }
+
+  scan(bytes: Buffer, start: number, end: number, spansLines: boolean): number {
+    const { window } = this;
+    window.reach(bytes, start, end);
+    const found = window.wasm.readObject(start + window.shift, this.fields.length, spansLines);
+    if (found === 0) return window.mayHaveCut(start, end) ? this.scan(bytes, start, end, spansLines) : -1;
+    const objectEnd = Math.abs(found) - window.shift;
+    if (found < 0 && !isUtf8(bytes.subarray(start, objectEnd))) return -1;
+    return this.fillFields(objectEnd - start) ? objectEnd : -1;
+  }
+
+  /** False if a number has lost digits. The texts take no more room than their object did. */
+  private fillFields(objectBytes: number): boolean {
+    const { fields } = this;
+    const { view } = this.window;
+    this.store.length = objectBytes;
+    for (let index = 0, at = layout.FIELDS; index < fields.length; index++, at += layout.FIELD_BYTES) {
+      const field = fields[index]!;
+      const kind = view.getInt32(at, true);
+      if (kind === layout.TEXT) {
+        field.kind = 'text';
+        field.start = view.getInt32(at + layout.FIELD_VALUE, true);
+        field.end = view.getInt32(at + layout.FIELD_VALUE + 4, true);
+      } else if (kind === layout.NUMBER) {
+        field.kind = 'number';
+        field.value = view.getFloat64(at + layout.FIELD_VALUE, true);
+        if (Math.abs(field.value) > Number.MAX_SAFE_INTEGER) return false;
+      } else {
+        field.kind = 'null';
+      }
+    }
+    return true;
+  }
+}
 
 export type JsonFields<Name extends string> = Readonly<Record<Name, JsonField>>;
 
@@ -40,26 +102,7 @@ class FieldSet<Name extends string> {
   }
 }
 
-/** Reads a few values of each object as bytes, and those of a flat object without `JSON.parse`. */
-function readFields<Name extends string>(
-  set: FieldSet<Name>,
-  shard: FileShard<JsonDialect>,
-  handler: RecordHandler<JsonFields<Name>>,
-  log: RecordLog,
-): Promise<void> {
-  const { layout, encoding } = shard.dialect;
-  const scanner = trustsUtf8(encoding) ? set.scanner : undefined;
-  const spansLines = layout !== 'lines';
-  const general: RecordHandler<JsonObject> = { record: (object) => handler.record(set.fill(object)) };
-  const shortcut: Shortcut | undefined = scanner && {
-    begin: () => scanner.window.forget(),
-    scan: (bytes, start, end) => scanner.scan(bytes, start, end, spansLines),
-    record: () => handler.record(set.byName),
-  };
-  return new JsonReader(shard, parseObject, general, log, shortcut).read();
-}
-
-/** What `json` reads, for a job that wants a few values of each object as bytes, and wants them fast. */
+/** Reads the same files as `json`, and gives a built-in job a few values of each object as bytes. */
 export function jsonFields<Name extends string>(
   names: readonly Name[],
 ): Format<RecordHandler<JsonFields<Name>>, JsonDialect> {
@@ -72,7 +115,10 @@ export function jsonFields<Name extends string>(
     read(shard: FileShard<JsonDialect>, handler: RecordHandler<JsonFields<Name>>, log: RecordLog): Promise<void> {
       const { value } = columnsSetting(shard.settings, shard.file.source);
       if (latest?.value !== value) latest = { value, set: new FieldSet(names, chosenColumns(value)) };
-      return readFields(latest.set, shard, handler, log);
+      const { set } = latest;
+      const general: RecordHandler<JsonObject> = { record: (object) => handler.record(set.fill(object)) };
+      const shortcut = shortcutOf(set.scanner, shard.dialect, () => handler.record(set.byName));
+      return new JsonReader(shard, parseObject, general, log, shortcut).read();
     },
   };
 }

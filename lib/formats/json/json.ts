@@ -4,6 +4,7 @@ import type { FileInfo, FileShard, Format, RecordHandler, RecordLog } from '../f
 import { trustsUtf8 } from '../text/encoding';
 import { detectJson, detectWithColumns, type JsonDialect } from './detect-json';
 import { columnsPath } from './json-path';
+import { shortcutOf } from './kernel-window';
 import { checkObject, type JsonObject, parseObject } from './parse-object';
 import { JsonReader, type Shortcut } from './read-json';
 import { ShapeScanner } from './shape-scanner';
@@ -28,13 +29,7 @@ export function readObjects(
   log: RecordLog,
 ): Promise<void> {
   shapes ??= ShapeScanner.start();
-  const scanner = trustsUtf8(shard.dialect.encoding) ? shapes : undefined;
-  const spansLines = shard.dialect.layout !== 'lines';
-  const shortcut: Shortcut | undefined = scanner && {
-    begin: () => scanner.window.forget(),
-    scan: (bytes, start, end) => scanner.scan(bytes, start, end, spansLines),
-    record: () => handler.record(scanner.object),
-  };
+  const shortcut = shortcutOf(shapes, shard.dialect, () => handler.record(shapes!.object));
   return new JsonReader(shard, parseObject, handler, log, shortcut).read();
 }
 

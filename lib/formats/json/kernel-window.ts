@@ -1,4 +1,7 @@
 import { type KernelExports, startKernel } from '../kernel';
+import { trustsUtf8 } from '../text/encoding';
+import type { JsonDialect } from './detect-json';
+import type { Shortcut } from './read-json';
 import compiled from './wasm/compiled.json';
 import { UNUSUAL, WINDOW, WINDOW_BYTES } from './wasm/layout';
 
@@ -64,4 +67,25 @@ export class KernelWindow {
     this.forget();
     return true;
   }
+}
+
+export interface KernelScanner {
+  readonly window: KernelWindow;
+  /** Returns where the object at `start` ends, or -1 to leave it to the general path. */
+  scan(bytes: Buffer, start: number, end: number, spansLines: boolean): number;
+}
+
+/** The scanner as a reader's fast path, if the file is UTF-8. `record` hands on what was scanned. */
+export function shortcutOf(
+  scanner: KernelScanner | undefined,
+  { encoding, layout }: JsonDialect,
+  record: Shortcut['record'],
+): Shortcut | undefined {
+  if (scanner === undefined || !trustsUtf8(encoding)) return undefined;
+  const spansLines = layout !== 'lines';
+  return {
+    begin: () => scanner.window.forget(),
+    scan: (bytes, start, end) => scanner.scan(bytes, start, end, spansLines),
+    record,
+  };
 }

@@ -1,22 +1,46 @@
 import { Reject, shown } from '../../schema/reject';
 import { MAX_NESTING, MAX_RECORD_BYTES, nestedTooDeep, recordTooLong } from '../limits';
 import { decodeText, type Encoding } from '../text/encoding';
-import { restoreLargeNumbers } from './large-numbers';
 import { wrapperAdvice } from './wrapper';
 
 export type JsonObject = Record<string, unknown>;
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+/** Beyond this a number is no id, and making a `bigint` of it would take long. */
+const WHOLE = /^-?\d{1,400}$/;
+
+/** A JSON number's value: a `bigint` if it is whole and beyond 2^53. */
+export const wholeOrNearest = (text: string): number | bigint =>
+  Number.isSafeInteger(Number(text)) || !WHOLE.test(text) ? Number(text) : BigInt(text);
+
+function restore(parsed: JsonObject, spelled: JsonObject): void {
+  for (const [key, value] of Object.entries(parsed)) {
+    const text = spelled[key];
+    if (typeof value === 'object' && value !== null) restore(value as JsonObject, text as JsonObject);
+    else if (typeof value === 'number') parsed[key] = wholeOrNearest(text as string);
+  }
+}
+
+/**
+ * Makes a `bigint` of each whole number that `JSON.parse` has rounded. In Node 20 that shows no number's digits, so
+ * `text` is parsed again with its numbers in quotes.
+ */
+function restoreLargeNumbers(parsed: JsonObject, text: string): void {
+  const quoted = text.replace(STRING_OR_NUMBER, (token) => (token[0] === '"' ? token : `"${token}"`));
+  restore(parsed, JSON.parse(quoted) as JsonObject);
+}
 
 const TOO_DEEP = 1;
 const HAS_LARGE_NUMBER = 2;
 
 /** The bits of what is unusual about a parsed value that may have `levels` levels. */
-function oddities(value: unknown, levels: number): number {
+function unusualBits(value: unknown, levels: number): number {
   if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER ? HAS_LARGE_NUMBER : 0;
   if (typeof value !== 'object' || value === null) return 0;
   if (levels === 0) return TOO_DEEP;
   let found = 0;
-  if (Array.isArray(value)) for (const inner of value) found |= oddities(inner, levels - 1);
-  else for (const key in value) found |= oddities((value as JsonObject)[key], levels - 1);
+  if (Array.isArray(value)) for (const inner of value) found |= unusualBits(inner, levels - 1);
+  else for (const key in value) found |= unusualBits((value as JsonObject)[key], levels - 1);
   return found;
 }
 
@@ -40,7 +64,7 @@ function parseText(text: string): JsonObject | Reject {
     const cause = (error as SyntaxError).message.replace(/\s+/g, ' ');
     return new Reject('malformed', `the record is not valid JSON: ${cause}.`);
   }
-  const found = oddities(object, MAX_NESTING);
+  const found = unusualBits(object, MAX_NESTING);
   if (found & TOO_DEEP) return nestedTooDeep();
   if (found & HAS_LARGE_NUMBER) restoreLargeNumbers(object, text);
   return object;

@@ -7,12 +7,20 @@ import { type LineHandler, readLines } from '../text/lines';
 import { savedLength } from '../text/text-file';
 import { TextWindow } from '../text/text-window';
 import type { JsonDialect } from './detect-json';
-import { brokenEnd, LOOKAHEAD_BYTES, nextRecord } from './joined';
 import type { JsonParser } from './parse-object';
-import { CLOSE_ARRAY, OPEN_ARRAY, OPEN_OBJECT, skipSeparators, valueEnd } from './syntax';
+import {
+  brokenEnd,
+  CLOSE_ARRAY,
+  LOOKAHEAD_BYTES,
+  nextRecord,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  skipSeparators,
+  valueEnd,
+} from './syntax';
 import { type WrapperText, WrapperWalker, wrapperAdvice } from './wrapper';
 
-/** A faster way to the same result, for the objects that it understands. */
+/** A fast path. It must give the same result as the general path, and may decline any object. */
 export interface Shortcut {
   /** Comes before each run of calls to `scan`, during which the bytes stay the same. */
   begin(): void;

@@ -1,15 +1,58 @@
 import { isUtf8 } from 'node:buffer';
 import { Reject } from '../../schema/reject';
-import { KernelWindow } from './kernel-window';
-import { wholeOrNearest } from './large-numbers';
-import { checkObject, type JsonObject } from './parse-object';
-import { MAX_SHAPE_BYTES, type Shape, shapeOf, type ValueSource } from './shape';
+import { type KernelScanner, KernelWindow } from './kernel-window';
+import { checkObject, type JsonObject, wholeOrNearest } from './parse-object';
 import { OPEN_OBJECT, valueEnd } from './syntax';
 import * as layout from './wasm/layout';
 
+/** The most that a shape's texts may take in the kernel's memory. */
+const MAX_SHAPE_BYTES = 16 * 1024;
+
+/** A key with its colon, or a plain value. What lies between them is brackets, commas and white space. */
+const KEY_OR_VALUE = /("(?:[^"\\]|\\.)*")(\s*:)?|[-\d][\d.eE+-]*|true|false|null/g;
+
+interface ValueSource {
+  valueAt(index: number): unknown;
+}
+
+/** All of an object's text but its plain values. The records of one file mostly have only a few shapes. */
+interface Shape {
+  /** The texts around the values, each after its 16-bit length. */
+  readonly texts: Buffer;
+  readonly values: number;
+  readonly spansLines: boolean;
+  /** Makes the object that `JSON.parse` would. */
+  build(source: ValueSource): JsonObject;
+}
+
+/** Of the text of a valid object. Undefined for one that is too large, or where no code may be made. */
+function shapeOf(text: string): Shape | undefined {
+  const texts: Buffer[] = [];
+  const keys: string[] = [];
+  let textStart = 0;
+  // No text of the file gets into the code: keys and values are both only numbered there.
+  const code = text.replace(KEY_OR_VALUE, (token: string, quoted: string, colon: string | undefined, at: number) => {
+    if (colon !== undefined) return `[k${keys.push(JSON.parse(quoted) as string) - 1}]:`;
+    texts.push(Buffer.from(text.slice(textStart, at)));
+    textStart = at + token.length;
+    return `s.valueAt(${texts.length - 1})`;
+  });
+  const values = texts.push(Buffer.from(text.slice(textStart))) - 1;
+  const joined = Buffer.concat(texts.flatMap((bytes) => [Buffer.of(bytes.length, bytes.length >> 8), bytes]));
+  if (values > layout.MAX_FIELDS || joined.length > MAX_SHAPE_BYTES) return undefined;
+  try {
+    // A literal is several times quicker than adding the keys one by one.
+    const builder = new Function(...keys.map((_, at) => `k${at}`), `return (s) => (${code});`);
+    return { texts: joined, values, spansLines: /[\r\n]/.test(text), build: builder(...keys) as Shape['build'] };
+  } catch (error) {
+    if ((error as Error).name === 'EvalError') return undefined;
+    throw error;
+  }
+}
+
 const MAX_SHAPES = 8;
-/** Learning a shape costs as much as parsing some hundred objects, so the misses between two lessons double. */
-const LESSON_MISSES = { first: 16, most: 4096 };
+/** Learning a shape costs as much as parsing some hundred objects, so the misses allowed before the next one double. */
+const MISSES_TO_LEARN = { first: 16, most: 4096 };
 
 interface Known {
   readonly shape: Shape;
@@ -17,13 +60,13 @@ interface Known {
   readonly place: number;
 }
 
-/** Makes objects of the shapes that it has met, in a third of the time of `JSON.parse`. It leaves the others to that. */
-export class ShapeScanner implements ValueSource {
+/** The fast path for whole objects. It builds those of a known shape in a third of the time of `JSON.parse`. */
+export class ShapeScanner implements KernelScanner, ValueSource {
   /** The one just scanned. */
   object: JsonObject = {};
   /** The most often matched first, roughly. */
   private readonly known: Known[] = [];
-  private patience = LESSON_MISSES.first;
+  private missLimit = MISSES_TO_LEARN.first;
   private misses = 0;
   private isValid = true;
   private text = '';
@@ -36,7 +79,6 @@ export class ShapeScanner implements ValueSource {
 
   private constructor(readonly window: KernelWindow) {}
 
-  /** Returns where the object at `start` ends, or -1. */
   scan(bytes: Buffer, start: number, end: number, spansLines: boolean): number {
     const { window, known } = this;
     if (known.length > 0) window.reach(bytes, start, end);
@@ -54,7 +96,7 @@ export class ShapeScanner implements ValueSource {
     if (known.length > 0 && window.mayHaveCut(start, end)) {
       return this.scan(bytes, start, end, spansLines);
     }
-    if (++this.misses >= this.patience) this.learn(bytes, start, Math.min(end, start + layout.WINDOW_BYTES));
+    if (++this.misses >= this.missLimit) this.learn(bytes, start, Math.min(end, start + layout.WINDOW_BYTES));
     return -1;
   }
 
@@ -85,7 +127,7 @@ export class ShapeScanner implements ValueSource {
 
   private learn(bytes: Buffer, start: number, limit: number): void {
     this.misses = 0;
-    this.patience = Math.min(2 * this.patience, LESSON_MISSES.most);
+    this.missLimit = Math.min(2 * this.missLimit, MISSES_TO_LEARN.most);
     const end = bytes[start] === OPEN_OBJECT ? valueEnd(bytes, start, limit, false) : -1;
     const text = end < 0 ? undefined : checkObject('utf-8', bytes, start, end);
     const shape = text === undefined || text instanceof Reject ? undefined : shapeOf(text);

@@ -48,7 +48,7 @@ interface Level {
 }
 
 /**
- * Walks the text round the records, a token at a time, so that neither they nor their siblings are held whole.
+ * Walks the text around the records, a token at a time, so that neither they nor their siblings are held whole.
  * Lists on the way are looked into, so a file may hold any number of wrappers, in any layout.
  */
 export class WrapperWalker {

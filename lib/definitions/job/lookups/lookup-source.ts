@@ -1,7 +1,6 @@
 import type { MapContext, Source } from '../../../engine/job';
 import { type RecordHandler, Refusal } from '../../../formats/format';
-import { halfCharacter } from '../../../formats/json/json-field';
-import { shown } from '../../../schema/reject';
+import { halfCharacter, shown } from '../../../schema/reject';
 import { enterScope, leaveScope } from '../day-of';
 import type { JobDefinition, Lookup } from '../definition';
 import type { ReadableInput } from '../inputs';
