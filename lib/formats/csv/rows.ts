@@ -126,7 +126,7 @@ export class RowJoiner {
     else this.held.push({ text, byteOffset });
   }
 
-  /** Gives up on the open quote, if there is one. */
+  /** Takes an open quote for plain text, and hands on each held line as a row. */
   release(): void {
     if (!this.isOpen) return;
     for (const line of this.held) {

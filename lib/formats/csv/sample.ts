@@ -21,7 +21,7 @@ export function sampleLines({ bytes, dialect, isWhole }: TextHead, maxLines: num
   return lines;
 }
 
-/** The rows that these lines are with this delimiter, less the blank ones. */
+/** Splits and joins the lines into rows, and leaves out the blank ones. */
 export function sampleRows(lines: readonly Line[], delimiter: string): Row[] {
   const rows: Row[] = [];
   const joiner = new RowJoiner(delimiter, MAX_SAMPLE_WIDTH, (row) => rows.push(row));
@@ -30,7 +30,7 @@ export function sampleRows(lines: readonly Line[], delimiter: string): Row[] {
   return rows.filter((row) => filledWidthOf(row.fields) > 0);
 }
 
-/** The most frequent of the numbers, and of several the least. */
+/** The most frequent of the numbers. In a tie, the smallest. */
 export function commonest(numbers: readonly number[]): number | undefined {
   const counts = new Map<number, number>();
   for (const number of numbers) counts.set(number, (counts.get(number) ?? 0) + 1);

@@ -2,14 +2,25 @@ import { isNullMark, parseValue, type Value } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { ColumnName } from '../chosen-columns';
+import type { Row } from '../csv/rows';
 import { isMostly } from '../csv/sample';
+import type { ColumnChoice } from './column-choice';
 import type { NamedColumn, NumberWords } from './columns';
-import { wordsOf } from './source-schema';
+import { type SourceSchema, wordsOf } from './source-schema';
 
 /** What the setting calls a field: its header, if no other has the same, or else its place. */
 export function columnName(cells: readonly string[], index: number): ColumnName {
   const cell = cells[index] ?? '';
   return cell !== '' && cells.indexOf(cell) === cells.lastIndexOf(cell) ? cell : index + 1;
+}
+
+/** What the search for a source's columns knows, besides the file's rows. */
+export interface ColumnSearch {
+  readonly schema: SourceSchema;
+  readonly choice: ColumnChoice;
+  readonly settings: Settings;
+  /** Empty for JSON. */
+  readonly delimiter: string;
 }
 
 /** A file's column names, with the first rows below them. */
@@ -18,21 +29,20 @@ export class ColumnSample {
 
   constructor(
     readonly cells: readonly string[],
-    readonly rows: readonly (readonly string[])[],
-    private readonly delimiter: string,
-    readonly settings: Settings,
+    readonly rows: readonly Pick<Row, 'fields'>[],
+    readonly search: ColumnSearch,
   ) {
     this.indexes = [...cells.keys()];
   }
 
-  /** Less the missing ones. */
+  /** Without blanks and nulls. */
   values(index: number): string[] {
-    return this.rows.map((fields) => fields[index] ?? '').filter((text) => text !== '' && !isNullMark(text));
+    return this.rows.map(({ fields }) => fields[index] ?? '').filter((text) => text !== '' && !isNullMark(text));
   }
 
   /** In UTC unless told otherwise, so that no setting changes which column is taken. */
   parse(column: NamedColumn, text: string, timezone = 'UTC'): Value | Reject {
-    return parseValue(column, text, this.delimiter, { ...this.settings, timezone });
+    return parseValue(column, text, this.search.delimiter, { ...this.search.settings, timezone });
   }
 
   isOfKind(column: NamedColumn, text: string): boolean {
@@ -116,7 +126,7 @@ function numbersRows(values: readonly string[], minRows = MIN_NUMBERED_ROWS): bo
   return values.length >= minRows && Math.abs(step) === 1 && values.every(isNext);
 }
 
-/** Whether nothing speaks against this field being the count of a row. Only a first one is nameless for a reason. */
+/** Whether the field could be the row's count. A first field without a name is taken to number the rows. */
 export function mayCount(sample: ColumnSample, column: NamedColumn, index: number): boolean {
   const cell = sample.cells[index]!;
   if ((cell !== '' || index === 0) && namesOtherNumber(cell, column)) return false;
@@ -126,7 +136,7 @@ export function mayCount(sample: ColumnSample, column: NamedColumn, index: numbe
   return sample.fits(column, index) && !sample.holds(index, TIME_LIKE) && !numbersRows(values);
 }
 
-/* What to make of a file that has more than one column of times. */
+/* Files that have more than one column of times. */
 
 const CLOCK = /^\d\d?:\d\d/;
 /** A date with no time of day. Eight digits are one, and more are a Unix time. */
@@ -146,8 +156,8 @@ export function clockFor(
   if (!sample.holds(position, DATE)) return -1;
   const joins = (index: number): boolean =>
     isMostly(
-      sample.rows.filter((fields) => fields[position] && fields[index]),
-      (fields) => sample.isOfKind(column, `${fields[position]} ${fields[index]}`),
+      sample.rows.filter(({ fields }) => fields[position] && fields[index]),
+      ({ fields }) => sample.isOfKind(column, `${fields[position]} ${fields[index]}`),
     );
   return others.find((index) => sample.holds(index, CLOCK) && joins(index)) ?? -1;
 }

@@ -32,7 +32,7 @@ export interface NamedColumn extends DelimitedColumn {
   readonly name: string;
 }
 
-/** Where a file keeps each column. All but `skipMarks` go by column. */
+/** Where a file keeps each column. Each list but `skipMarks` has one item for each column. */
 export interface Places {
   /** The index of the column's field, or -1. */
   readonly positions: readonly number[];
@@ -50,7 +50,7 @@ export interface Layout extends Places {
   readonly delimiter: string;
   /** How many fields a row has. */
   readonly width: number;
-  /** The same, less the trailing ones that are usually empty. */
+  /** The same, without the trailing ones that are usually empty. */
   readonly filledWidth: number;
   /** The same, with the empty fields that most rows have beyond their header. */
   readonly maxWidth: number;
@@ -61,7 +61,7 @@ export interface Layout extends Places {
   /** As in the logs of web servers, `-` is null in an optional column. */
   readonly hasDashes?: boolean;
   /** Ends the message of a bad value, in a file that may have its columns elsewhere. */
-  readonly doubt?: string;
+  readonly hint?: string;
 }
 
 export const isRequired = ({ optional, unit }: DelimitedColumn): boolean => !optional && unit === undefined;
@@ -72,3 +72,7 @@ export const plainPlaces = (positions: readonly number[]): Places => ({
   inUtc: positions.map(() => false),
   skipMarks: [],
 });
+
+/** Each column at the place that it is declared in. */
+export const usualPlaces = ({ columns }: { columns: readonly NamedColumn[] }): Places =>
+  plainPlaces([...columns.keys()]);

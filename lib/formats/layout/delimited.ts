@@ -39,7 +39,7 @@ class ColumnConverter<C extends DelimitedColumns> implements RowConverter<Delimi
   convert(row: Row, undecodable: Reject | undefined): DelimitedRow<C> | Reject | 'skipped' {
     const { dialect, settings } = this.shard;
     this.parser ??= new RowParser(this.schema, dialect, settings);
-    this.headers ??= new LaterHeaders(this.schema, dialect, dialect.header ?? [], dialect.names);
+    this.headers ??= new LaterHeaders(this.schema, dialect, dialect.header ?? []);
     const keepsQuotes = dialect.keepsNeedlessQuotes && hasNeedlessQuotes(row.text);
     const record = undecodable ?? this.parser.parse(keepsQuotes ? { ...row, fields: [row.text.trim()] } : row);
     const isRepeat = this.headers.isRepeat(row, record instanceof Reject);
@@ -57,31 +57,26 @@ export function delimited<const C extends DelimitedColumns>(
 ): Format<DelimitedHandler<C>, DelimitedDialect> {
   const schema = schemaOf(declared, options);
   const { columns } = schema;
+  const choosable = columns.map((column) => ({ name: column.name, mayLack: !isRequired(column) }));
   const names = Object.keys(declared).join(', ');
   return {
     summary: columns.length === 1 ? `one ${names} a line` : `delimited text: ${names}`,
 
-    checkColumns: (value: string): string | undefined =>
-      checkChosenColumns(
-        value,
-        columns.map((column) => ({ name: column.name, mayLack: !isRequired(column) })),
-      ),
+    checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
 
     detect: (head: Buffer, file: FileInfo, settings: Settings): DelimitedDialect =>
       detectLayout({ ...schema, source: file.source }, detectText(head, file, settings), settings),
 
-    read: (shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> =>
-      readRows(
-        shard,
-        new ColumnConverter<C>({ ...schema, source: shard.file.source }, shard, handler, log),
-        handler,
-        log,
-      ),
+    read(shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
+      const converter = new ColumnConverter<C>({ ...schema, source: shard.file.source }, shard, handler, log);
+      return readRows(shard, converter, handler, log);
+    },
   };
 }
 
 /** An object or a list of them, perhaps below comments, or an empty list. A name such as "[unknown]" starts otherwise. */
 const JSON_START = /^\s*(((\/\/|#|```).*[\r\n]\s*){0,30}(\[\s*)*\{\s*["}]|\[\s*\]\s*$)/;
+
 type EitherDialect = DelimitedDialect | JsonLayoutDialect;
 
 /** `delimited`, or JSON objects that have the same columns, at any depth. */
@@ -106,11 +101,8 @@ export function delimitedOrJson<const C extends DelimitedColumns>(
     read(shard: FileShard<EitherDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
       const { dialect } = shard;
       if (!('paths' in dialect)) return text.read({ ...shard, dialect }, handler, log);
-      return readObjects(
-        { ...shard, dialect },
-        new ObjectRows<DelimitedRow<C>>({ ...schema, source: shard.file.source }, { ...shard, dialect }, handler),
-        log,
-      );
+      const json = { ...shard, dialect };
+      return readObjects(json, new ObjectRows({ ...schema, source: shard.file.source }, json, handler), log);
     },
   };
 }

@@ -12,7 +12,7 @@ import { filledWidthOf } from '../csv/rows';
 import { isMostly } from '../csv/sample';
 import type { TextHead } from '../text/text-file';
 import { ColumnChoice } from './column-choice';
-import { saysUtc } from './column-sample';
+import { type ColumnSearch, saysUtc } from './column-sample';
 import type { Layout } from './columns';
 import type { LayoutGuess } from './header';
 import { quotesEverything, readList } from './list-layout';
@@ -44,21 +44,21 @@ function candidateOf(guess: LayoutGuess, score: readonly number[], isCertain: bo
 }
 
 /** For several columns, the delimiter that gives most good rows wins. The setting is only a preference. */
-const tableRules = (schema: SourceSchema, choice: ColumnChoice, settings: Settings): DialectRules<LayoutCandidate> => ({
+const tableRules = (search: Omit<ColumnSearch, 'delimiter'>): DialectRules<LayoutCandidate> => ({
   sampleLines: SAMPLE_LINES,
   delimiters({ stated, chosen, occurs }: Evidence): string[] {
     const present = [...USUAL_DELIMITERS, ...(chosen === ' ' ? [chosen] : [])].filter(occurs);
-    return present.length > 0 ? present : [stated ?? chosen ?? schema.usualDelimiter];
+    return present.length > 0 ? present : [stated ?? chosen ?? search.schema.usualDelimiter];
   },
   evaluate(sample: SplitSample): LayoutCandidate {
     const { delimiter, chosen } = sample;
-    const guess = readTable({ ...sample, schema, choice, settings });
+    const guess = readTable({ ...sample, ...search });
     const { header, titles, rows, goodRows, refusal } = guess;
     const isReadable = refusal === undefined && goodRows > 0;
     // Not trying the commas in the names of a flawless tab-separated file saves much of the cost of a tiny one.
     const isFlawless = isReadable && goodRows === rows.length && titles.length === 0;
     if (isFlawless && delimiter === '\t' && chosen === undefined) return candidateOf(guess, [], true);
-    const wide = rows.filter(({ fields }) => fields.length >= schema.columns.length);
+    const wide = rows.filter(({ fields }) => fields.length >= search.schema.columns.length);
     const score = [
       Number(header !== undefined),
       Number(isReadable),
@@ -68,7 +68,7 @@ const tableRules = (schema: SourceSchema, choice: ColumnChoice, settings: Settin
       wide.length,
       // In names, a comma or a semicolon has a space after it.
       -wide.filter(({ text, fields }) => spacedCount(text, delimiter) >= fields.length - 1).length,
-      Number(delimiter === schema.usualDelimiter),
+      Number(delimiter === search.schema.usualDelimiter),
     ];
     return candidateOf(guess, score, false);
   },
@@ -82,15 +82,15 @@ const tableRules = (schema: SourceSchema, choice: ColumnChoice, settings: Settin
 });
 
 /** For one column, the first delimiter that plainly makes columns wins. Failing that, lines are not split. */
-const listRules = (schema: SourceSchema, choice: ColumnChoice, settings: Settings): DialectRules<LayoutCandidate> => ({
+const listRules = (search: Omit<ColumnSearch, 'delimiter'>): DialectRules<LayoutCandidate> => ({
   sampleLines: SAMPLE_LINES,
   delimiters({ lines, stated, chosen }: Evidence): string[] {
     const isCommon = (one: string): boolean => isMostly(lines.slice(-HEADER_ROWS), ({ text }) => text.includes(one));
-    const possible = [...(choice.isSet && chosen ? [chosen] : []), ...USUAL_DELIMITERS];
+    const possible = [...(search.choice.isSet && chosen ? [chosen] : []), ...USUAL_DELIMITERS];
     return stated ? [stated] : [...possible.filter(isCommon), ''];
   },
   evaluate(sample: SplitSample): LayoutCandidate | undefined {
-    const guess = readList({ ...sample, schema, choice, settings });
+    const guess = readList({ ...sample, ...search });
     return guess && candidateOf(guess, [], true);
   },
 });
@@ -105,7 +105,7 @@ function describeColumns({ layout, cells = [] }: LayoutGuess, { columns }: Sourc
 /** Finds a file's dialect, and the field of each of the source's columns. */
 export function detectLayout(schema: SourceSchema, head: TextHead, settings: Settings): DelimitedDialect {
   const choice = new ColumnChoice(schema, settings);
-  const rules = (schema.columns.length === 1 ? listRules : tableRules)(schema, choice, settings);
+  const rules = (schema.columns.length === 1 ? listRules : tableRules)({ schema, choice, settings });
   const { dialect, best } = detectDialect(head, settings, rules);
   const isSplit = dialect.delimiter !== '';
   return {
@@ -146,7 +146,7 @@ function usualHead(delimiter: string): RegExp {
 
 const USUAL_HEADS = USUAL_DELIMITERS.map((delimiter) => ({ delimiter, pattern: usualHead(delimiter) }));
 
-/** Whether the values had no say in it, beyond being good. */
+/** Whether the dialect would be the same for any other good values. */
 const isPlain = ({ positions, names, warnings = [] }: DelimitedDialect): boolean =>
   positions.every((position, column) => position === column) && warnings.length === 0 && !names.some(saysUtc);
 

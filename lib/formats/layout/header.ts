@@ -1,21 +1,16 @@
 import { Reject, shown } from '../../schema/reject';
-import type { Settings } from '../../setting';
 import { columnsSettingName } from '../../setting';
-import type { Candidate, SplitSample } from '../csv/dialect';
+import type { Candidate, CsvDialect, SplitSample } from '../csv/dialect';
 import { HEADER_ROWS } from '../csv/header';
 import { directiveFields, filledWidthOf, type Row } from '../csv/rows';
 import { Refusal } from '../format';
-import type { ColumnChoice } from './column-choice';
-import { type Layout, plainPlaces } from './columns';
+import type { ColumnSearch } from './column-sample';
+import { type Layout, usualPlaces } from './columns';
 import { FieldParser } from './row-parser';
 import { headerKey, type SourceSchema } from './source-schema';
 
 /** A file's first rows, with what the source and the settings say of its columns. */
-export interface SplitHead extends SplitSample {
-  readonly schema: SourceSchema;
-  readonly choice: ColumnChoice;
-  readonly settings: Settings;
-}
+export type SplitHead = SplitSample & ColumnSearch;
 
 /** One way to find the columns in a `SplitHead`. */
 export interface LayoutGuess extends Pick<Candidate, 'header' | 'titles' | 'rows' | 'refusal'> {
@@ -26,17 +21,17 @@ export interface LayoutGuess extends Pick<Candidate, 'header' | 'titles' | 'rows
   readonly warnings: readonly string[];
 }
 
-/** Whether no record of this table could be so wordy. */
-export const isWordy = ({ columns }: SourceSchema, { text, fields }: Row, width = columns.length): boolean =>
+/** Whether the row has no digit at all, although a record would have a time or a number. */
+export const isAllWords = ({ columns }: SourceSchema, { text, fields }: Row, width = columns.length): boolean =>
   columns.some(({ kind }) => kind !== 'text') && filledWidthOf(fields) >= width && !/\d/.test(text);
 
-/** Whether a header could not pass for a good record. */
+/** If so, a header cannot be mistaken for a good record. */
 export const hasTypedColumn = ({ columns }: SourceSchema): boolean =>
   columns.some(({ kind, optional }) => kind !== 'text' && !optional);
 
 /** Whether the row is a record in the usual order, and so neither names nor part of an export. */
-export function isUsual({ fields }: Row, { schema: { columns }, delimiter, settings }: SplitHead): boolean {
-  const parser = new FieldParser(columns, { ...plainPlaces([...columns.keys()]), delimiter }, settings);
+export function isUsual({ fields }: Row, { schema, delimiter, settings }: SplitHead): boolean {
+  const parser = new FieldParser(schema.columns, { ...usualPlaces(schema), delimiter }, settings);
   return !(parser.parse(fields) instanceof Reject);
 }
 
@@ -55,32 +50,31 @@ export function findHeader(split: SplitHead): number {
   const declared = top.findIndex(({ text, fields }) => directiveFields(text) !== undefined || choice.isHeader(fields));
   if (declared >= 0) return declared;
   const named = top.map(({ fields }) => schema.names.countIn(fields));
-  // Band may have played a track called Time.
+  // A good record is no header, even if its values are also names of columns.
   const index = top.findIndex((row, at) => named[at]! >= 2 && !(hasTypedColumn(schema) && isUsual(row, split)));
   if (index >= 0) return index;
   const first = top.findIndex(({ fields }) => filledWidthOf(fields) >= (choice.isSet ? 2 : schema.columns.length));
   if (first < 0) return -1;
   const row = top[first]!;
-  if (!choice.isSet) return named[first] === 1 && isWordy(schema, row) ? first : -1;
+  if (!choice.isSet) return named[first] === 1 && isAllWords(schema, row) ? first : -1;
   const places = choice.placesIn(undefined, row.fields.length);
   // To give the usual places is how the user says that a doubtful first row is a record.
   const isMovedToName = (indexes: number[], column: number): boolean =>
     !(places instanceof Refusal) && indexes.some((index) => index !== column && index === places[column]?.position);
-  return isWordy(schema, row, 2) || schema.names.candidates(row.fields).some(isMovedToName) ? first : -1;
+  return isAllWords(schema, row, 2) || schema.names.candidates(row.fields).some(isMovedToName) ? first : -1;
 }
 
-/** Files that were joined bring their headers with them. */
+/** Finds the headers in the middle of a file that was made by joining others. */
 export class LaterHeaders {
   private readonly lowerCells: ReadonlySet<string>;
-  /** Then a header is a good record too. */
+  /** If so, a header parses as a good record, and must be found by its names. */
   private readonly isAllText: boolean;
 
   constructor(
     private readonly schema: SourceSchema,
-    private readonly layout: Layout,
-    /** The first header as it was written, and its name for each field. Both are empty if there is none. */
+    private readonly layout: Layout & Pick<CsvDialect, 'names'>,
+    /** The first header as it was written. Empty if there is none. */
     private readonly header: readonly string[],
-    private readonly cells: readonly string[],
   ) {
     this.isAllText = schema.columns.every(({ kind }, column) => kind === 'text' || layout.positions[column]! < 0);
     this.lowerCells = new Set(header.map((cell) => cell.toLowerCase()));
@@ -98,7 +92,12 @@ export class LaterHeaders {
     )
       return true;
     if (written === row.fields && !this.isHeader(names, isBad)) return false;
-    if (this.keepsPlaces([...this.cells.slice(0, Math.max(0, this.cells.length - this.header.length)), ...names]))
+    if (
+      this.keepsPlaces([
+        ...this.layout.names.slice(0, Math.max(0, this.layout.names.length - this.header.length)),
+        ...names,
+      ])
+    )
       return true;
     throw new Refusal(
       `it has a second header at byte ${row.byteOffset}, ${shown(row.text)}, whose columns are not those of the rows ` +
@@ -117,7 +116,7 @@ export class LaterHeaders {
   private keepsPlaces(names: readonly string[]): boolean {
     const { positions, clocks, width } = this.layout;
     const isSame = (index: number): boolean =>
-      index < 0 || headerKey(names[index] ?? '') === headerKey(this.cells[index] ?? '\0');
+      index < 0 || headerKey(names[index] ?? '') === headerKey(this.layout.names[index] ?? '\0');
     const candidates = this.schema.names.candidates(names);
     const isKept = (position: number, column: number): boolean =>
       position < 0

@@ -76,8 +76,8 @@ function placeIn(
   const chosen = choice.headers.filter((path) => isAllSkipped || isThere(path));
   const cells = [...new Set([...own, ...chosen, ...unseen.map(({ name }) => name)])];
   const values = cells.map((path) => sampled(path, records));
-  const rows = records.map((_, index) => values.map((column) => fieldText(column[index]) ?? ''));
-  const placed = placeByName(schema, new ColumnSample(cells, rows, '', settings), choice, false);
+  const rows = records.map((_, index) => ({ fields: values.map((column) => fieldText(column[index]) ?? '') }));
+  const placed = placeByName(new ColumnSample(cells, rows, { schema, choice, settings, delimiter: '' }), false);
   if (placed instanceof Refusal) {
     if (own.length > 0 || !records.some((record) => [record, ...Object.values(record)].some(isKeyedByRow)))
       return placed;

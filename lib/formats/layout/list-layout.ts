@@ -108,7 +108,8 @@ function unnamedColumn(choice: ColumnChoice, name: string, rows: readonly Row[],
   return [first, next === undefined ? [] : [warning]];
 }
 
-function asColumns({ schema, all, delimiter, stated, choice, settings }: SplitHead): LayoutGuess | undefined {
+function asColumns(split: SplitHead): LayoutGuess | undefined {
+  const { schema, all, delimiter, stated, choice } = split;
   const isSure = choice.isSet || delimiter === stated;
   const width = commonest(all.map(({ fields }) => fields.length).filter((length) => length > 1)) ?? 1;
   // A header is the first row to fill several cells, or has nothing but such titles above it.
@@ -134,8 +135,7 @@ function asColumns({ schema, all, delimiter, stated, choice, settings }: SplitHe
     return { ...found, warnings, layout: listLayout(delimiter, position, width, filledWidth) };
   }
   const cells = header.fields;
-  const below = rows.map(({ fields }) => fields);
-  const placed = placeByName(schema, new ColumnSample(cells, below, delimiter, settings), choice);
+  const placed = placeByName(new ColumnSample(cells, rows, split));
   if (placed instanceof Refusal) throw placed;
   const layout = listLayout(delimiter, placed.places.positions[0]!, cells.length, filledWidthOf(cells));
   return {

@@ -2,7 +2,7 @@ import { shown } from '../../schema/reject';
 import { spelledColumn } from '../chosen-columns';
 import { filledWidthOf } from '../csv/rows';
 import { Refusal } from '../format';
-import { type ChosenPlace, type ColumnChoice, shownCells } from './column-choice';
+import { type ChosenPlace, shownCells } from './column-choice';
 import {
   type ColumnSample,
   clockFor,
@@ -39,7 +39,7 @@ function differs(sample: ColumnSample, column: NamedColumn, { position, clock }:
   if (sample.cells[rival] === sample.cells[position]) return true;
   if (!sample.fits(column, rival))
     return column.kind === 'time' && holdsClocks(sample, rival) && !sample.holds(position, /:|\d{9}/) && clock < 0;
-  return sample.rows.some((fields) => {
+  return sample.rows.some(({ fields }) => {
     const [taken, other] = [fields[position] ?? '', fields[rival] ?? ''];
     if (column.kind !== 'time') return taken !== other;
     return !isSameTime(sample, column, clock < 0 ? taken : `${taken} ${fields[clock]}`, other);
@@ -52,14 +52,14 @@ function couldBe(sample: ColumnSample, column: NamedColumn, index: number): bool
   return sample.fits(column, index) && (column.kind === 'time' || !sample.holds(index, ID));
 }
 
-/** The warning that a column needs, if its field was not plain to see. `free` are the fields that no column took. */
+/** The warning for a column whose field was guessed or has rivals. `free` are the fields that no column took. */
 function warningFor(
   column: NamedColumn,
   taken: ColumnMatch | undefined,
   free: readonly number[],
   sample: ColumnSample,
-  choice: ColumnChoice,
 ): string | undefined {
+  const { choice } = sample.search;
   const { name, unit } = column;
   const advice = (index: number): string => choice.advice([name, sample.nameOf(index)]);
   const labels = (indexes: readonly number[]): string => indexes.map((index) => label(sample, index)).join(' or ');
@@ -154,7 +154,7 @@ class Placer {
     return this.free().find((index) => isDate(index) && clockFor(sample, column, index, named) >= 0);
   }
 
-  /** Only a column that lists vague names is looked for so widely. */
+  /** Whether the header ends with one of the column's names. Only columns that list vague names are found this way. */
   private hints(column: number, index: number): boolean {
     const { sample, schema } = this;
     const declared = schema.columns[column]!;
@@ -166,7 +166,8 @@ class Placer {
   }
 }
 
-function lacks(sample: ColumnSample, column: NamedColumn, likely: readonly number[], choice: ColumnChoice): Refusal {
+function missingColumn(sample: ColumnSample, column: NamedColumn, likely: readonly number[]): Refusal {
+  const { choice } = sample.search;
   const remedy =
     likely.length === 1
       ? `If it is ${shown(sample.cells[likely[0]!]!)}, ${choice.advice([column.name, sample.nameOf(likely[0]!)])}`
@@ -175,12 +176,8 @@ function lacks(sample: ColumnSample, column: NamedColumn, likely: readonly numbe
 }
 
 /** `keepsOrder` is false for names whose order says nothing, as the keys of JSON. */
-export function placeByName(
-  schema: SourceSchema,
-  sample: ColumnSample,
-  choice: ColumnChoice,
-  keepsOrder = true,
-): PlacedColumns | Refusal {
+export function placeByName(sample: ColumnSample, keepsOrder = true): PlacedColumns | Refusal {
+  const { schema, choice } = sample.search;
   const { columns } = schema;
   const { cells } = sample;
   const chosen = choice.placesIn(cells, cells.length);
@@ -192,13 +189,10 @@ export function placeByName(
   if (keepsOrder) placer.byElimination();
   const free = placer.free();
   const missing = columns.find((column, index) => !taken[index] && isRequired(column));
-  if (missing)
-    return lacks(
-      sample,
-      missing,
-      free.filter((index) => placer.mayBe(missing, index)),
-      choice,
-    );
+  if (missing) {
+    const likely = free.filter((index) => placer.mayBe(missing, index));
+    return missingColumn(sample, missing, likely);
+  }
 
   const isInUtc = ({ position, clock }: ColumnMatch): boolean =>
     (saysUtc(cells[position]) || saysUtc(cells[clock]) || schema.keepsUtc?.(cells, sample.values(position)) === true) &&
@@ -209,7 +203,7 @@ export function placeByName(
     inUtc: taken.map((place, column) => place !== undefined && columns[column]!.kind === 'time' && isInUtc(place)),
     skipMarks: free.filter((index) => schema.skipMarks?.some((mark) => isSameName(mark, cells[index]!))),
   };
-  const warnings = columns.flatMap((column, index) => warningFor(column, taken[index], free, sample, choice) ?? []);
+  const warnings = columns.flatMap((column, index) => warningFor(column, taken[index], free, sample) ?? []);
   return { places, warnings };
 }
 
@@ -217,11 +211,9 @@ export function placeByName(
  * For a file with no header, whose `sample` has blank names. The columns that the setting leaves open keep their usual
  * places, if those that it names have kept theirs, or have only changed places among the first fields.
  */
-export function placeByOrder(
-  { columns }: SourceSchema,
-  sample: ColumnSample,
-  choice: ColumnChoice,
-): PlacedColumns | Refusal {
+export function placeByOrder(sample: ColumnSample): PlacedColumns | Refusal {
+  const { choice } = sample.search;
+  const { columns } = sample.search.schema;
   const width = sample.cells.length;
   const chosen = choice.placesIn(undefined, width);
   if (chosen instanceof Refusal) return chosen;
@@ -247,9 +239,8 @@ export function placeByOrder(
     const position = positions[column]!;
     const declared = columns[column]!;
     if (position === column) return [];
-    if (position >= 0)
-      return warningFor(declared, { position, clock: -1, by: 'guess', rivals: [] }, free, sample, choice)!;
-    if (declared.unit) return warningFor(declared, undefined, free, sample, choice) ?? [];
+    if (position >= 0) return warningFor(declared, { position, clock: -1, by: 'guess', rivals: [] }, free, sample)!;
+    if (declared.unit) return warningFor(declared, undefined, free, sample) ?? [];
     return `it has no header, so the ${declared.name} was left null. Add its place to ${choice.name}, or ${choice.advice([declared.name, null])}.`;
   });
   return { places: { ...plainPlaces(positions), clocks: chosen.map((place) => place?.clock ?? -1) }, warnings };

@@ -3,6 +3,7 @@ import { Reject } from '../../schema/reject';
 import { columnsSettingName, type Settings } from '../../setting';
 import { filledWidthOf, type Row } from '../csv/rows';
 import { commonest, isMostly, usualWidth } from '../csv/sample';
+import type { ColumnSearch } from './column-sample';
 import { isRequired, type Layout, type NamedColumn, type Places } from './columns';
 import type { SourceSchema } from './source-schema';
 
@@ -79,21 +80,17 @@ export class RowParser {
   }
 
   parse(row: Row): Parsed {
-    const { doubt, minWidth } = this.layout;
+    const { hint, minWidth } = this.layout;
     if (row.fields.length < minWidth || this.isTooWide(row)) return this.wrongWidth(row.fields.length);
     const record = this.fields.parse(row.fields);
-    if (doubt === undefined || !(record instanceof Reject) || record.needsSetting) return record;
-    return new Reject(record.reason, `${record.message} ${doubt}`);
-  }
-
-  isGood(row: Row): boolean {
-    return !(this.parse(row) instanceof Reject);
+    if (hint === undefined || !(record instanceof Reject) || record.needsSetting) return record;
+    return new Reject(record.reason, `${record.message} ${hint}`);
   }
 
   private isTooWide(row: Row): boolean {
     const { fields } = row;
     const { delimiter, width, filledWidth, maxWidth, endsBlank, positions } = this.layout;
-    // A blank surplus may be the last column's own blank, pushed along, unless that column is never blank.
+    // An extra blank field may be the last column, moved right by a split value, unless that column is never blank.
     if (filledWidthOf(fields) <= filledWidth) return fields.length > maxWidth && (!this.last || !!this.last.optional);
     if (fields.length > width) return true;
     // Only words after a number or a time are surely a note, and not the rest of a value.
@@ -132,11 +129,10 @@ function requiredWidth(columns: readonly NamedColumn[], { positions, clocks }: P
 
 /** The header sets the width. The rows tell whether they usually stop short of it, or have blanks beyond it. */
 export function namedLayout(
-  columns: readonly NamedColumn[],
   places: Places,
   cells: readonly string[],
   rows: readonly Row[],
-  delimiter: string,
+  { schema: { columns }, delimiter }: ColumnSearch,
 ): Layout {
   const width = cells.length;
   const usual = usualWidth(rows) ?? width;
@@ -156,14 +152,13 @@ export function namedLayout(
 
 /** Without a header, the good rows vote on how many fields follow those of the columns. */
 export function votedLayout(
-  columns: readonly NamedColumn[],
   places: Places,
   rows: readonly Row[],
-  delimiter: string,
-  settings: Settings,
+  { schema, delimiter, settings }: ColumnSearch,
 ): Layout {
+  const { columns } = schema;
   const used = widthFor([...places.positions, ...places.clocks]);
-  // A line with no delimiter at all says nothing for this one.
+  // A line without the delimiter is no evidence for it.
   const minWidth = Math.min(used, Math.max(requiredWidth(columns, places) ?? used, 2));
   const last = columns[places.positions.indexOf(used - 1)];
   /** Such a row may owe its extra fields to an unquoted "1,250" or "Doors, The". */

@@ -64,7 +64,7 @@ export class HeaderNames {
   }
 }
 
-/** What some program writes with no header. */
+/** The columns that a known program writes without a header. */
 export interface KnownExport {
   /** "a Last.fm export" */
   readonly name: string;
@@ -84,7 +84,7 @@ export interface LayoutOptions {
   keepsUtc?(cells: readonly string[], times: readonly string[]): boolean;
 }
 
-/** What a format declares. */
+/** A source's columns, as its job declares them. */
 export interface DeclaredSchema extends LayoutOptions {
   readonly columns: readonly NamedColumn[];
   readonly names: HeaderNames;

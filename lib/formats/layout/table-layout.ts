@@ -1,22 +1,28 @@
-import { shown } from '../../schema/reject';
+import { Reject, shown } from '../../schema/reject';
+import type { ColumnName } from '../chosen-columns';
 import { HEADER_ROWS } from '../csv/header';
 import { directiveFields, filledWidthOf, type Line, type Row } from '../csv/rows';
 import { isMostly, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
 import { ColumnSample } from './column-sample';
-import { type Layout, plainPlaces } from './columns';
+import { type Layout, type Places, plainPlaces, usualPlaces } from './columns';
 import {
   findHeader,
   hasTypedColumn,
+  isAllWords,
   isPlaceholder,
   isUsual,
-  isWordy,
   type LayoutGuess,
   type SplitHead,
 } from './header';
 import { type PlacedColumns, placeByName, placeByOrder } from './place-columns';
 import { namedLayout, RowParser, votedLayout } from './row-parser';
 import { headerKey, type KnownExport } from './source-schema';
+
+function isGoodIn(layout: Layout, { schema, settings }: SplitHead): (row: Row) => boolean {
+  const parser = new RowParser(schema, layout, settings);
+  return (row) => !(parser.parse(row) instanceof Reject);
+}
 
 /** R's `write.table` starts each row with its name, which the header has no cell for. */
 function hasRowNames(header: Row, rows: readonly Row[]): boolean {
@@ -26,43 +32,24 @@ function hasRowNames(header: Row, rows: readonly Row[]): boolean {
   return wider.length * 2 > rows.length && wider.every(isRowName) && wider.some(({ fields }) => fields.at(-1) !== '');
 }
 
+/** A file that would be refused is still scored, with its columns in their usual places. */
+function placedOrUsual(placed: PlacedColumns | Refusal, { schema }: SplitHead): PlacedColumns & { refusal?: Refusal } {
+  return placed instanceof Refusal ? { places: usualPlaces(schema), warnings: [], refusal: placed } : placed;
+}
+
 /** Reads `rows` as if `cells` were their header. */
 function readUnder(cells: readonly string[], rows: readonly Row[], split: SplitHead): LayoutGuess {
-  const { schema, delimiter, choice, settings } = split;
-  const sample = new ColumnSample(
-    cells,
-    rows.map(({ fields }) => fields),
-    delimiter,
-    settings,
-  );
-  const placed = placeByName(schema, sample, choice);
-  const isRefused = placed instanceof Refusal;
-  const places = isRefused ? plainPlaces([...schema.columns.keys()]) : placed.places;
-  const layout = namedLayout(schema.columns, places, cells, rows, delimiter);
-  const parser = new RowParser(schema, layout, settings);
-  const goodRows = rows.filter((row) => parser.isGood(row)).length;
-  return {
-    layout,
-    titles: [],
-    rows,
-    goodRows,
-    ...(isRefused ? { warnings: [], refusal: placed } : { warnings: placed.warnings }),
-  };
+  const { places, warnings, refusal } = placedOrUsual(placeByName(new ColumnSample(cells, rows, split)), split);
+  const layout = namedLayout(places, cells, rows, split);
+  return { layout, titles: [], rows, goodRows: rows.filter(isGoodIn(layout, split)).length, warnings, refusal };
 }
 
 /** Refuses a file that starts with records in the usual order, and then has a header with another. */
-function refusalOfRecords(
-  above: readonly Row[],
-  header: Row,
-  { positions }: Layout,
-  split: SplitHead,
-): Refusal | undefined {
-  const { schema, delimiter, settings, choice } = split;
-  if (!hasTypedColumn(schema) || choice.isSet || positions.every((position, column) => position === column))
-    return undefined;
-  const usual = votedLayout(schema.columns, plainPlaces([...schema.columns.keys()]), above, delimiter, settings);
-  const parser = new RowParser(schema, usual, settings);
-  if (!above.some((row) => parser.isGood(row))) return undefined;
+function recordsAbove(header: Row, above: readonly Row[], layout: Layout, split: SplitHead): Refusal | undefined {
+  const { schema, choice } = split;
+  const isMoved = layout.positions.some((position, column) => position !== column);
+  if (!hasTypedColumn(schema) || choice.isSet || !isMoved) return undefined;
+  if (!above.some(isGoodIn(votedLayout(usualPlaces(schema), above, split), split))) return undefined;
   return new Refusal(
     `it has records above its header at byte ${header.byteOffset}, ${shown(header.text)}, which puts the columns in ` +
       `other places. Split the file there: ${choice.name} cannot give one file two layouts.`,
@@ -70,7 +57,7 @@ function refusalOfRecords(
 }
 
 function readWithHeader(headerIndex: number, split: SplitHead): LayoutGuess {
-  const { schema, all, delimiter, settings, choice } = split;
+  const { all, delimiter, choice } = split;
   const directive = directiveFields(all[headerIndex]!.text);
   const header = { ...all[headerIndex]!, ...(directive && { fields: directive }) };
   const below = all.slice(headerIndex + 1).filter(({ text }) => !directive || !text.startsWith('#'));
@@ -79,33 +66,29 @@ function readWithHeader(headerIndex: number, split: SplitHead): LayoutGuess {
   const guess = guesses.find(({ goodRows }) => goodRows > 0) ?? guesses[0]!;
   const hasDashes = directive !== undefined || delimiter === ' ';
   const layout = { ...guess.layout, ...(hasDashes && { hasDashes }) };
-  const parser = new RowParser(schema, layout, settings);
+  const isGood = isGoodIn(layout, split);
   const above = all.slice(0, headerIndex);
-  const records = above.filter((row) => !directive && filledWidthOf(row.fields) > 1 && parser.isGood(row));
-  const doubt = `If the columns are not where the header puts them, name them in ${choice.name}.`;
+  const records = above.filter((row) => !directive && filledWidthOf(row.fields) > 1 && isGood(row));
+  const hint = `If the columns are not where the header puts them, name them in ${choice.name}.`;
   return {
     ...guess,
-    layout: guess.goodRows > 0 ? layout : { ...layout, doubt },
+    layout: guess.goodRows > 0 ? layout : { ...layout, hint },
     header,
     titles: above.filter((row) => !records.includes(row)),
     rows: [...records, ...below],
     goodRows: records.length + guess.goodRows,
-    refusal: guess.refusal ?? refusalOfRecords(above, header, layout, split),
+    refusal: guess.refusal ?? recordsAbove(header, above, layout, split),
   };
 }
 
 /** "set plays.columns=…" with the places of the columns that the setting leaves open. */
-function adviceFor(positions: readonly number[], clocks: readonly number[], { schema, choice }: SplitHead): string {
-  const placeOf = (column: number): string | number | null =>
-    positions[column]! < 0
-      ? null
-      : clocks[column]! < 0
-        ? positions[column]! + 1
-        : `${positions[column]! + 1}+${clocks[column]! + 1}`;
-  const open = [...schema.columns.keys()].filter((column) => !choice.has(column));
-  return choice.advice(
-    ...open.map((column): [string, string | number | null] => [schema.columns[column]!.name, placeOf(column)]),
-  );
+function adviceFor({ positions, clocks }: Places, { schema, choice }: SplitHead): string {
+  const placeOf = (column: number): ColumnName | null => {
+    const [place, clock] = [positions[column]! + 1, clocks[column]! + 1];
+    return place === 0 ? null : clock === 0 ? place : `${place}+${clock}`;
+  };
+  const open = [...schema.columns.entries()].filter(([column]) => !choice.has(column));
+  return choice.advice(...open.map(([column, { name }]): [string, ColumnName | null] => [name, placeOf(column)]));
 }
 
 /**
@@ -122,21 +105,12 @@ function bareTitles(rows: readonly Row[], lines: readonly Line[], isGood: (row: 
     .filter(({ text, byteOffset }) => text.startsWith('#') || byteOffset < (gap?.byteOffset ?? 0));
 }
 
-function usualPlaces(split: SplitHead): PlacedColumns | Refusal {
-  const { schema, all, delimiter, choice, settings } = split;
-  const { columns } = schema;
+function placeWithoutHeader(split: SplitHead): PlacedColumns | Refusal {
+  const { all, choice } = split;
+  const { columns } = split.schema;
   if (choice.isSet) {
     const cells = new Array<string>(usualWidth(all.filter(({ fields }) => fields.length > 1)) ?? 1).fill('');
-    return placeByOrder(
-      schema,
-      new ColumnSample(
-        cells,
-        all.map(({ fields }) => fields),
-        delimiter,
-        settings,
-      ),
-      choice,
-    );
+    return placeByOrder(new ColumnSample(cells, all, split));
   }
   const { unit } = columns.at(-1)!;
   const lacksCount =
@@ -156,46 +130,36 @@ function usualPlaces(split: SplitHead): PlacedColumns | Refusal {
 /** Whether a first row that was read as a record may be a header in words that are not known. */
 function mayBeHeader({ schema, choice }: SplitHead, row: Row): boolean {
   if (choice.isSet) return false;
-  if (schema.columns.some(({ kind }) => kind !== 'text')) return isWordy(schema, row);
+  if (schema.columns.some(({ kind }) => kind !== 'text')) return isAllWords(schema, row);
   const holdsName = (cell: string): boolean =>
     schema.columns.some(({ name }) => name.length > 2 && headerKey(cell).includes(headerKey(name)));
   return schema.names.countIn(row.fields) > 0 || (!/[\d.]/.test(row.text) && row.fields.some(holdsName));
 }
 
 function readWithoutHeader(split: SplitHead): LayoutGuess {
-  const { schema, all, delimiter, choice, settings } = split;
-  const placed = usualPlaces(split);
-  const isRefused = placed instanceof Refusal;
-  const places = isRefused ? plainPlaces([...schema.columns.keys()]) : placed.places;
-  const layout = votedLayout(schema.columns, places, all, delimiter, settings);
-  const parser = new RowParser(schema, layout, settings);
-  const isGood = (row: Row): boolean => parser.isGood(row);
+  const { schema, all, choice } = split;
+  const { places, warnings: guessed, refusal } = placedOrUsual(placeWithoutHeader(split), split);
+  const layout = votedLayout(places, all, split);
+  const isGood = isGoodIn(layout, split);
   const hasPlaceholder = choice.isSet && all[0] !== undefined && isPlaceholder(all[0]) && !isGood(all[0]);
   const titles = hasPlaceholder ? all.slice(0, 1) : bareTitles(all.slice(0, HEADER_ROWS), split.lines, isGood);
   const rows = all.filter((row) => !titles.includes(row));
   const goodRows = rows.filter(isGood).length;
-  const warnings = isRefused ? [] : [...placed.warnings];
+  const warnings = [...guessed];
   const order = schema.columns.map(({ name }) => name).join(', ');
   if (goodRows > 0 && mayBeHeader(split, rows[0]!)) {
-    const confirm = adviceFor(places.positions, places.clocks, split);
-    const remedy = parser.isGood(rows[0]!)
+    const confirm = adviceFor(places, split);
+    const remedy = isGood(rows[0]!)
       ? `If it is one, name its columns in ${choice.name}; if not, ${confirm}`
       : `If that is their order, ${confirm}; if not, give their names there`;
     warnings.push(
       `its first row, ${shown(rows[0]!.text)}, may be a header, but was read as a record, and the columns were taken to be ${order}. ${remedy}.`,
     );
   }
-  const doubt = choice.isSet
+  const hint = choice.isSet
     ? `Check the places in ${choice.name}.`
     : `No header was recognised, so the columns were taken to be ${order}. If they are others, give their names or places in ${choice.name}.`;
-  return {
-    layout: goodRows > 0 ? layout : { ...layout, doubt },
-    titles,
-    rows,
-    goodRows,
-    warnings,
-    refusal: isRefused ? placed : undefined,
-  };
+  return { layout: goodRows > 0 ? layout : { ...layout, hint }, titles, rows, goodRows, warnings, refusal };
 }
 
 /** The export that the rows are, after `lead` fields of row numbers, and the titles above them. */
@@ -206,7 +170,7 @@ function exportIn(rows: readonly Row[], lead: number, split: SplitHead): [KnownE
     const top = rows.slice(0, HEADER_ROWS);
     const first = top.findIndex(isRow);
     if (first < 0 || !isMostly(rows.slice(first), isRow)) continue;
-    // A header knows better.
+    // A header above the rows takes precedence.
     const isNamed = ({ fields }: Row): boolean =>
       split.schema.names.countIn(fields) >= 2 || split.choice.isHeader(fields);
     if (!top.slice(0, first).some(isNamed)) return [known, bareTitles(top, split.lines, isRow)];
@@ -227,11 +191,10 @@ function readKnownLayout(split: SplitHead): LayoutGuess | undefined {
   const cells = Array.from({ length: Math.max(usualWidth(rows) ?? 0, names.length) }, (_, index) => names[index] ?? '');
   const guess = readUnder(cells, rows, split);
   if (!known && (choice.isSet || guess.goodRows === 0)) return undefined;
-  const { positions, clocks } = guess.layout;
   const isSettled = schema.columns.every(({ unit }, column) => unit !== undefined || choice.has(column));
   const warning =
     `it has no names for its columns, and was read as ${known?.name ?? 'having them in the usual order'}. ` +
-    `If that is right, ${adviceFor(positions, clocks, split)}; if not, give other places there.`;
+    `If that is right, ${adviceFor(guess.layout, split)}; if not, give other places there.`;
   return { ...guess, header, titles, warnings: isSettled ? guess.warnings : [warning] };
 }
 
