@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { GlueCatalog } from '../../lib/catalog/glue-catalog';
 import { type LeadStep, QUERY_RESULTS, type Run } from '../../lib/constructs/runtime/protocol';
+import { shuffle } from '../../lib/engine/next-phase';
 import { plan } from '../../lib/engine/plan/plan';
 import type { LeaderContext } from '../../lib/engine/protocol/run-context';
 import type { RunRecord } from '../../lib/engine/protocol/run-record';
@@ -8,7 +9,6 @@ import { findJson } from '../../lib/engine/protocol/scratch';
 import { withDefaults } from '../../lib/engine/protocol/settings';
 import { publish } from '../../lib/engine/publish/publish';
 import { GRACE_MS } from '../../lib/engine/publish/sweep';
-import { shuffle } from '../../lib/engine/shuffle/shuffle';
 import { layoutOf } from '../../lib/engine/state/layout';
 import { recordKey, recordKeysSince } from '../../lib/engine/state/run-records';
 import { deployment, lake } from '../deployment';

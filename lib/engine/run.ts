@@ -1,11 +1,11 @@
 import { mapTask } from './map/map';
+import { shuffle } from './next-phase';
 import { plan } from './plan/plan';
 import type { LeaderContext, Phase, RunContext, RunOptions, TaskRef } from './protocol/run-context';
 import type { RunRecord } from './protocol/run-record';
 import { findJson } from './protocol/scratch';
 import { publish } from './publish/publish';
 import { reduceTask } from './reduce/reduce';
-import { shuffle } from './shuffle/shuffle';
 
 /** Runs a phase's tasks, each at least once, and rejects if one fails. */
 export type Scheduler = (step: Phase['step'], tasks: readonly TaskRef[]) => Promise<void>;

@@ -1,9 +1,9 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { shuffle } from '../../lib/engine/next-phase';
 import { plan } from '../../lib/engine/plan/plan';
 import { publish } from '../../lib/engine/publish/publish';
 import { runJob } from '../../lib/engine/run';
-import { shuffle } from '../../lib/engine/shuffle/shuffle';
 import { layoutOf } from '../../lib/engine/state/layout';
 import { pageKeysOf } from '../../lib/engine/state/ledger';
 import { MAP_NAMES, manifestBytes } from '../../lib/engine/state/manifest';

@@ -4,6 +4,7 @@ import type { ReducePlan } from '../protocol/reduce-tasks';
 import type { LeaderContext, RunContext } from '../protocol/run-context';
 import { type RunRecord, warn } from '../protocol/run-record';
 import type { Plan } from '../protocol/run-state';
+import type { Reindexing } from '../reconcile/partition-index';
 import { addressOf, originNow } from '../state/addresses';
 import { nameIn, type Version } from '../state/files';
 import { keysOf, type Ledger, locationsOf, segmentsOf } from '../state/ledger';
@@ -13,7 +14,6 @@ import { countOf, type Ranges, shared, union } from '../state/ranges';
 import { lookupId, type PartitionId, partitionId, reducersOf, splitPartitionId } from '../state/tables';
 import { planMerges } from './compaction';
 import { shareOutLanes } from './lanes';
-import type { Reindexing } from './partition-index';
 
 /** Up to this many, reducers get the keys of all their files, for their messages. Otherwise only those that they use. */
 const FEW_KEYS = 10_000;

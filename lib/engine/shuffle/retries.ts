@@ -12,7 +12,7 @@ import type { RunContext } from '../protocol/run-context';
 import { someOf } from '../protocol/run-record';
 import type { MapRound, Piece, Plan, PlannedFile, ReduceRound, Shard } from '../protocol/run-state';
 import { type Cutting, cutShards } from '../protocol/shards';
-import { recordsOf } from './verdicts';
+import { recordsOf } from '../reconcile/observe';
 
 /** A pack whose mapper died is split this many ways, so two more rounds single out one file in a thousand. */
 const PACK_SPLIT = 32;

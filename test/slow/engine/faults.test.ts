@@ -1,12 +1,12 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import type { Catalog, Location } from '../../../lib/catalog/catalog';
+import { shuffle } from '../../../lib/engine/next-phase';
 import { moreToDo } from '../../../lib/engine/plan/listing';
 import { plan } from '../../../lib/engine/plan/plan';
 import type { Phase, TaskRef } from '../../../lib/engine/protocol/run-context';
 import { publish } from '../../../lib/engine/publish/publish';
 import { runJob, runTask } from '../../../lib/engine/run';
-import { shuffle } from '../../../lib/engine/shuffle/shuffle';
 import { saveLake, sweepFaults } from '../../engine/fault-sweep';
 import { oneByOne } from '../../engine/local-run';
 import { plays, playsRun, totals, treeOf } from '../../engine/plays';

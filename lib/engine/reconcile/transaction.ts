@@ -4,7 +4,7 @@ import type { Plan } from '../protocol/run-state';
 import type { Version } from '../state/files';
 import type { Ledger } from '../state/ledger';
 import type { KeptFiles } from './kept-files';
-import type { Notices } from './notices';
+import type { Notices } from './warnings';
 
 /** Whether a version has rows in the tables, only blocks in the partials, or neither. */
 export type Standing = 'live' | 'replaced' | 'gone';

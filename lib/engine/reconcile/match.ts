@@ -5,7 +5,7 @@ import type { RunContext } from '../protocol/run-context';
 import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import { inSource, type KeptVersion, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
-import type { Arrival } from './verdicts';
+import type { Arrival } from './observe';
 
 /* A file is known by its content: a version that turns up in another file, whole and at its start, has become that file. */
 

@@ -6,20 +6,20 @@ import type { Plan, ReduceRound, UnchangedFile } from '../protocol/run-state';
 import { keyOf } from '../state/files';
 import { type Ledger, openLedger } from '../state/ledger';
 import { idKey } from '../state/manifest';
-import { type Books, type Move, Moves } from './books';
-import { departuresOf, unreadArrivals } from './comings-and-goings';
-import { tellOfCopies } from './copies';
-import { Fates } from './fates';
-import { type Departure, Identity, isKept } from './identity';
+import { absorb, succeed } from './apply';
+import { Fates } from './classify';
+import { tellOfCopies } from './duplicates';
+import { refuseMixUps } from './input-folders';
 import { KeptFiles } from './kept-files';
-import { Notices } from './notices';
-import { refuseMixUps } from './origins';
+import { departuresOf, unreadArrivals } from './load';
+import { type Departure, Identity, isKept } from './match';
+import { type Arrival, fingerprintsOf, Verdicts } from './observe';
 import { remarkOn } from './remarks';
 import { expireReplaced, restore, retractKept } from './requests';
 import { Rotations } from './rotation';
-import { StaleFiles } from './stale-files';
-import { absorb, succeed } from './successions';
-import { type Arrival, fingerprintsOf, Verdicts } from './verdicts';
+import { StaleFiles } from './stale-versions';
+import { type Books, type Move, Moves } from './transaction';
+import { Notices } from './warnings';
 
 /** What a run's changes to its files come to. */
 export interface Judgement {

@@ -1,8 +1,8 @@
 import { originsOf } from '../protocol/config-hashes';
 import { type KeptVersion, keyOf, nameIn, nameOf, printsOf, type Version } from '../state/files';
-import type { Books } from './books';
-import type { Departure } from './identity';
-import type { Arrival } from './verdicts';
+import type { Departure } from './match';
+import type { Arrival } from './observe';
+import type { Books } from './transaction';
 
 /* What a run has to explain: the versions that have left their names, and what the names hold now. */
 

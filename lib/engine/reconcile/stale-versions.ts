@@ -2,8 +2,8 @@ import { RunStopped } from '../../errors';
 import { cannotReadAgain, isStale, withStaleKept } from '../protocol/config-hashes';
 import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
 import { isVersion, printOf, type RefusedVersion, sourceOf, type Version } from '../state/files';
-import { type Books, remove } from './books';
-import type { Arrival } from './verdicts';
+import type { Arrival } from './observe';
+import { type Books, remove } from './transaction';
 
 /** The versions that should be read again and cannot be. What becomes of their rows is for the user to say. */
 export class StaleFiles {

@@ -2,8 +2,8 @@ import { addRecords, MAX_LISTED, type RunRecord } from '../protocol/run-record';
 import { signature } from '../protocol/settings';
 import { policyOf } from '../source-policy';
 import { lastDayIn, type PartitionSet } from '../state/partition-set';
-import type { Books } from './books';
-import { type Arrival, recordsOf } from './verdicts';
+import { type Arrival, recordsOf } from './observe';
+import type { Books } from './transaction';
 
 /** Later than any time zone or wrong clock would explain. */
 const FAR_AHEAD_MS = 7 * 86_400_000;

@@ -1,8 +1,8 @@
 import { addsNumber, placeOf } from '../protocol/rotation-names';
 import type { UnchangedFile } from '../protocol/run-state';
 import { nameIn, nameOf, printOf } from '../state/files';
-import { type Departure, isKept } from './identity';
-import type { Arrival } from './verdicts';
+import { type Departure, isKept } from './match';
+import type { Arrival } from './observe';
 
 /*
  * A rotation and a correction both put other content under a name. What tells them apart is the other names: a

@@ -7,7 +7,7 @@ import type { WrittenPartial } from '../state/partials/partial-writer';
 import { partitionsIn } from '../state/partition-set';
 import { numbersOf, type Ranges, RangesBuilder, rangesOf, shared, union, without } from '../state/ranges';
 import { type PartitionId, splitPartitionId } from '../state/tables';
-import type { Move } from './books';
+import type { Move } from './transaction';
 
 /** What a run does to the index of the partials. */
 export interface Reindexing {

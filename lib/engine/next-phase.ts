@@ -1,17 +1,17 @@
-import { gatherResults, type Results } from '../protocol/map-results';
-import { startMapPhase } from '../protocol/map-tasks';
-import { snapshotName } from '../protocol/reduce-tasks';
-import type { LeaderContext, Phase } from '../protocol/run-context';
-import type { RunRecord } from '../protocol/run-record';
-import { type MapRound, type Plan, type ReduceRound, type RunState, stateName } from '../protocol/run-state';
-import { checkCode, loadScratch, saveOnce, startPhase } from '../protocol/scratch';
-import { signature } from '../protocol/settings';
-import { saveLedger } from '../state/ledger';
-import { checkpointsAfter } from '../state/roots';
-import { judge } from './judge';
-import { reindex } from './partition-index';
-import { planReduce } from './reduce-plan';
-import { blamedAfter, nextMapRound } from './retries';
+import { gatherResults, type Results } from './protocol/map-results';
+import { startMapPhase } from './protocol/map-tasks';
+import { snapshotName } from './protocol/reduce-tasks';
+import type { LeaderContext, Phase } from './protocol/run-context';
+import type { RunRecord } from './protocol/run-record';
+import { type MapRound, type Plan, type ReduceRound, type RunState, stateName } from './protocol/run-state';
+import { checkCode, loadScratch, saveOnce, startPhase } from './protocol/scratch';
+import { signature } from './protocol/settings';
+import { reindex } from './reconcile/partition-index';
+import { judge } from './reconcile/reconcile';
+import { planReduce } from './shuffle/reduce-plan';
+import { blamedAfter, nextMapRound } from './shuffle/retries';
+import { saveLedger } from './state/ledger';
+import { checkpointsAfter } from './state/roots';
 
 /** Judges the run's files, and plans the tables that follow from that. It starts from the plan each time. */
 async function reduceRound(

@@ -1,8 +1,8 @@
 import { countsFor } from '../protocol/run-record';
 import { isVersion, nameOf, sourceOf } from '../state/files';
-import type { Books } from './books';
-import { type Departure, isKept } from './identity';
-import type { Arrival } from './verdicts';
+import { type Departure, isKept } from './match';
+import type { Arrival } from './observe';
+import type { Books } from './transaction';
 
 /* A version that has become another file counts once. */
 

@@ -3,7 +3,7 @@ import { mayStartWith } from '../protocol/prefix-checkpoints';
 import { countsFor } from '../protocol/run-record';
 import { expiryDueAt, nameOf, restorableUntil, versionKey, wasDeleted } from '../state/files';
 import { lastReplaced } from '../state/ledger';
-import { type Books, remove } from './books';
+import { type Books, remove } from './transaction';
 
 /* What the user asks to be done to files that are no longer in the input, and what time does to them. */
 

@@ -3,11 +3,11 @@ import { policyOf } from '../source-policy';
 import { type KeptVersion, nameOf, RESTORABLE_DAYS, sourceOf, type Version, versionKey } from '../state/files';
 import { partitionsIn } from '../state/partition-set';
 import { lookupId, splitPartitionId } from '../state/tables';
-import { type Books, remove } from './books';
-import { type Departure, isKept } from './identity';
+import { type Departure, isKept } from './match';
+import type { Arrival } from './observe';
 import type { Rotations } from './rotation';
-import type { StaleFiles } from './stale-files';
-import type { Arrival } from './verdicts';
+import type { StaleFiles } from './stale-versions';
+import { type Books, remove } from './transaction';
 
 const NO_SOURCE =
   'its rows stay, although the job no longer has its source. If another source now has the file in a corrected form, retract this one with shardlake forget.';

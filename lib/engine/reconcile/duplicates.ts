@@ -2,9 +2,9 @@ import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import { inSource, printOf, sourceOf } from '../state/files';
 import { idKey } from '../state/manifest';
-import type { Books, Move } from './books';
-import type { Departure } from './identity';
-import type { Arrival } from './verdicts';
+import type { Departure } from './match';
+import type { Arrival } from './observe';
+import type { Books, Move } from './transaction';
 
 /* Two files with the same records both count. The run says so. */
 

@@ -6,9 +6,9 @@ import { policyOf } from '../source-policy';
 import { originNow } from '../state/addresses';
 import { keyOf, pathOf, printOf, sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
-import type { Books } from './books';
-import { type Departure, isKept } from './identity';
-import { type Arrival, refusalOf } from './verdicts';
+import { type Departure, isKept } from './match';
+import { type Arrival, refusalOf } from './observe';
+import type { Books } from './transaction';
 
 /*
  * A name is a path below its source, so that moving the input changes nothing. The price is that `january/plays.tsv`
