@@ -18,7 +18,7 @@ function importsOf(path: string): string[] {
   );
 }
 
-const STEPS = ['plan', 'map', 'shuffle', 'reduce', 'publish'];
+const STEPS = ['plan', 'map', 'reconcile', 'shuffle', 'reduce', 'publish'];
 
 /** All that a job may import from the engine. */
 const FOR_JOBS = 'engine/(job|entries/(entry|key-table|sort-keys))$';
@@ -38,6 +38,7 @@ it.each([
   ...['protocol', 'state'].map(
     (room) => [`lib/engine/${room}/`, new RegExp(`^lib/engine/(${STEPS.join('|')})/`)] as const,
   ),
+  ['lib/engine/state/', /^lib\/engine\/protocol\//],
   ['lib/engine/entries/', /^lib\/engine\/(?!entries\/)\w+\//],
   ['lib/jobs/', jobsMayNot('jobs')],
   ['lib/definitions/job/', jobsMayNot('definitions')],

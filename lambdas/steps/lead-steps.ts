@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { GlueCatalog } from '../../lib/catalog/glue-catalog';
 import { type LeadStep, QUERY_RESULTS, type Run } from '../../lib/constructs/runtime/protocol';
-import { shuffle } from '../../lib/engine/next-phase';
+import { nextPhase } from '../../lib/engine/next-phase';
 import { plan } from '../../lib/engine/plan/plan';
 import type { LeaderContext } from '../../lib/engine/protocol/run-context';
 import type { RunRecord } from '../../lib/engine/protocol/run-record';
@@ -70,7 +70,7 @@ export const steps: Record<LeadStep, (run: Run, context: LeaderContext) => Promi
     }),
   }),
 
-  shuffle: async (run, context) => ({ ...run, phase: await shuffle(context, run.phase!.round) }),
+  shuffle: async (run, context) => ({ ...run, phase: await nextPhase(context, run.phase!.round) }),
 
   publish: async (run, context) => {
     const record = await publish(context, run.phase!.round);

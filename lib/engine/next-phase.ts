@@ -1,4 +1,4 @@
-import { gatherResults, type Results } from './protocol/map-results';
+import { gatherResults, type MapResults } from './protocol/map-results';
 import { startMapPhase } from './protocol/map-tasks';
 import { snapshotName } from './protocol/reduce-tasks';
 import type { LeaderContext, Phase } from './protocol/run-context';
@@ -6,31 +6,29 @@ import type { RunRecord } from './protocol/run-record';
 import { type MapRound, type Plan, type ReduceRound, type RunState, stateName } from './protocol/run-state';
 import { checkCode, loadScratch, saveOnce, startPhase } from './protocol/scratch';
 import { signature } from './protocol/settings';
-import { reindex } from './reconcile/partition-index';
-import { judge } from './reconcile/reconcile';
+import { reconcile } from './reconcile/reconcile';
 import { planReduce } from './shuffle/reduce-plan';
 import { blamedAfter, nextMapRound } from './shuffle/retries';
 import { saveLedger } from './state/ledger';
 import { checkpointsAfter } from './state/roots';
 
-/** Judges the run's files, and plans the tables that follow from that. It starts from the plan each time. */
+/** Reconciles the run's files, and plans the reduce tasks that follow. It starts from the plan each time. */
 async function reduceRound(
   context: LeaderContext,
   plan: Plan,
   rounds: readonly RunState[],
-  results: Results,
+  results: MapResults,
   record: RunRecord,
 ): Promise<ReduceRound> {
   const last = rounds.at(-1)!;
   const attempts = rounds.filter(({ step }) => step === 'reduce').length;
-  const poisoned = last.step === 'reduce' ? await blamedAfter(context, plan, last, attempts) : {};
-  const judged = structuredClone(record);
-  const { ledger, moves } = await judge(context, plan, results.files, { record: judged, poisoned });
-  const reindexing = await reindex(context.job, ledger, moves, results.partials);
+  const blamed = last.step === 'reduce' ? await blamedAfter(context, plan, last, attempts) : {};
+  const reconciled = structuredClone(record);
+  const { ledger, index } = await reconcile(context, plan, results, { record: reconciled, poisoned: blamed });
   ledger.root.nextFileId = rounds.findLast((state) => state.step === 'map')!.nextFileId;
   const draft = await saveLedger(ledger);
   const folder = attempts === 0 ? context.runId : `${context.runId}-${attempts + 1}`;
-  const reduce = await planReduce(context, plan, ledger, reindexing, { round: rounds.length, folder, record: judged });
+  const reduce = await planReduce(context, plan, ledger, index, { round: rounds.length, folder, record: reconciled });
 
   // An empty lake with an empty input stays without a manifest, unless there are settings to remember.
   const isNew = plan.baseEtag === undefined && plan.baseSignature !== '';
@@ -41,22 +39,22 @@ async function reduceRound(
   return {
     step: 'reduce',
     code: context.code,
-    record: judged,
+    record: reconciled,
     mapped: record,
     draft: isIdle ? undefined : { ...commit, checkpoints: checkpointsAfter(commit, context.now().getTime()) },
     baseEtag: plan.baseEtag,
     baseRunId: plan.root.runId,
     reduce,
-    dropped: reindexing.dropped,
-    poisoned,
+    dropped: index.dropped,
+    poisoned: blamed,
   };
 }
 
 /**
- * Follows a map round, or a reduce round that met poison. Asks for another map round if some file needs one.
- * Otherwise it judges the files and sizes the reducers' lanes.
+ * Composes reconcile and shuffle, for `runJob` and for the state machine's Shuffle state. It follows a map round, or
+ * a reduce round that blamed a file. It starts another map round if some file needs one, and otherwise a reduce round.
  */
-export async function shuffle(context: LeaderContext, round: number): Promise<Phase> {
+export async function nextPhase(context: LeaderContext, round: number): Promise<Phase> {
   await context.fence();
   const rounds = await Promise.all(
     Array.from({ length: round + 1 }, (_, index) => loadScratch<RunState>(context, stateName(index))),

@@ -1,5 +1,5 @@
 import { mapTask } from './map/map';
-import { shuffle } from './next-phase';
+import { nextPhase } from './next-phase';
 import { plan } from './plan/plan';
 import type { LeaderContext, Phase, RunContext, RunOptions, TaskRef } from './protocol/run-context';
 import type { RunRecord } from './protocol/run-record';
@@ -15,7 +15,7 @@ export const runTask = (context: RunContext, step: Phase['step'], ref: TaskRef):
 
 /** The steps of a run in one process, in the order in which the state machine takes them. */
 export async function runJob(context: LeaderContext, options: RunOptions, schedule: Scheduler): Promise<RunRecord> {
-  for (let phase = await plan(context, options); ; phase = await shuffle(context, phase.round)) {
+  for (let phase = await plan(context, options); ; phase = await nextPhase(context, phase.round)) {
     if (phase.count > 0) await schedule(phase.step, (await findJson<TaskRef[]>(context.lake, phase.itemsKey))!);
     const record = phase.step === 'reduce' && (await publish(context, phase.round));
     if (record) return record;

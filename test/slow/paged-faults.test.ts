@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { shuffle } from '../../lib/engine/next-phase';
+import { nextPhase } from '../../lib/engine/next-phase';
 import { plan } from '../../lib/engine/plan/plan';
 import { publish } from '../../lib/engine/publish/publish';
 import { runJob } from '../../lib/engine/run';
@@ -133,7 +133,7 @@ it('lets only one of two overlapping runs commit, and sweeps the pages of the ot
 it('changes nothing when zombies of a run finish after it, and after a later run, with the input changed', async () => {
   const local = await dueForChange();
   const zombie = local.context({ graceMs: HOUR_MS });
-  const work: (() => Promise<unknown>)[] = [() => plan(zombie, {}), () => shuffle(zombie, 0)];
+  const work: (() => Promise<unknown>)[] = [() => plan(zombie, {}), () => nextPhase(zombie, 0)];
   await runJob(zombie, {}, async (step, tasks) => {
     await oneByOne(zombie)(step, tasks);
     work.push(() => oneByOne(zombie)(step, tasks));

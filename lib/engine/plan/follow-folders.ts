@@ -2,7 +2,7 @@ import type { RunContext } from '../protocol/run-context';
 import type { ListedFile } from '../protocol/run-state';
 import { signature } from '../protocol/settings';
 import { policyOf } from '../source-policy';
-import { type FileEntry, type KeptVersion, nameIn, sourceOf, type Version, versionKey } from '../state/files';
+import { type FileEntry, type KeptVersion, nameIn, parkedKey, sourceOf, type Version } from '../state/files';
 import { type Ledger, openLedger } from '../state/ledger';
 import type { Manifest } from '../state/manifest';
 import { NO_ENTRIES, PagedMap } from '../state/paged-map';
@@ -17,7 +17,7 @@ import { Renaming } from './renaming';
 
 /** Some megabytes, and many pages, so that few are written twice. */
 const KEPT_PER_BATCH = 10_000;
-/** Fewer than the shuffle leaves under a name, so that what it has set aside stays there. */
+/** Fewer than reconcile leaves under a name, so that the older versions that it has moved out stay out. */
 const FEW_VERSIONS = 4;
 
 /** A version's key in its map, and the version, as of today's folder. Undefined if both stay. */
@@ -50,9 +50,9 @@ async function followListed({ listed }: Ledger, follow: Follow): Promise<Page<Fi
     else entries.set(key, entry);
   }
   for (const [key, accepted] of renamed) {
-    // Where a file of an unrelated folder has the name, it stands aside as one that waits to be kept.
+    // Where a file of an unrelated folder has the name, that file is parked, and reconcile then keeps it.
     const other = entries.get(key)?.accepted;
-    if (other) entries.set(versionKey(`${key}\0deleted`, other.id), { accepted: other });
+    if (other) entries.set(parkedKey(key, 'deleted', other.id), { accepted: other });
     entries.set(key, { accepted });
   }
   return pageOf(entries);

@@ -3,7 +3,17 @@ import { placeOf } from '../protocol/rotation-names';
 import type { RunContext } from '../protocol/run-context';
 import type { ListedFile, UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { inSource, keyOf, lengthOfVersion, nameOf, printOf, printsOf, sourceOf, type Version } from '../state/files';
+import {
+  inSource,
+  isKept,
+  keyOf,
+  lengthOfVersion,
+  nameOf,
+  printOf,
+  printsOf,
+  sourceOf,
+  type Version,
+} from '../state/files';
 import type { Comparison } from './compare';
 
 /** A new file is compared with this many of the latest, and with its run's others if they are as few, to tell of overlaps. */
@@ -47,7 +57,7 @@ export function planPrefixSearch(
   const data = toRead.filter(({ source }) => policyOf(job, source).isKnownByContent);
   const left = leaving.filter(({ key }) => policyOf(job, sourceOf(key)).isKnownByContent);
   const { equal, longer } = suspects(
-    left.filter((version) => version.records > 0 && !('why' in version)),
+    left.filter((version) => version.records > 0 && !isKept(version)),
     staying.filter(isRecent),
   );
   const latest = data.length === 0 ? [] : staying.toSorted((a, b) => b.id - a.id).slice(0, FEW_FILES);

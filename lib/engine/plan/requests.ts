@@ -3,7 +3,7 @@ import { cannotReadAgain, type RunConfig, stillInInput, withStaleKept } from '..
 import type { RunContext, RunOptions } from '../protocol/run-context';
 import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
 import type { ListedFile } from '../protocol/run-state';
-import { keyOf, nameOf, RESTORABLE_DAYS } from '../state/files';
+import { keyOf, nameOf, RESTORABLE_DAYS, versionsOf } from '../state/files';
 import { type Ledger, lastReplaced } from '../state/ledger';
 import type { Comparison } from './compare';
 
@@ -14,7 +14,7 @@ const BY_SOURCE_AND_PATH = 'Name a file by source and path, as shardlake status 
 async function checkForget(ledger: Ledger, key: string, isListed: boolean): Promise<void> {
   const name = nameOf(key);
   await Promise.all([ledger.listed.load([name]), ledger.kept.load([name])]);
-  if (ledger.kept.get(name) || ((await ledger.replaced.all(`${name}\0`)).length > 0 && !isListed)) return;
+  if (ledger.kept.get(name) || ((await ledger.replaced.all(versionsOf(name))).length > 0 && !isListed)) return;
   if (isListed) throw stillInInput(key);
   if (!ledger.listed.get(name)) throw new BadUsage(`The lake has no rows from ${key}. ${BY_SOURCE_AND_PATH}`);
 }
@@ -35,7 +35,7 @@ export async function checkRequests(
   }
 }
 
-/** The shuffle would stop as well, but only after every other file had been read again. */
+/** Reconcile would stop as well, but only after every other file had been read again. */
 export async function checkKeptFiles(
   ledger: Ledger,
   config: RunConfig,

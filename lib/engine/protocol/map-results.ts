@@ -1,9 +1,9 @@
 import { policyOf } from '../source-policy';
 import { keyOf } from '../state/files';
 import type { WrittenPartial } from '../state/partials/partial-writer';
-import { type MapReceipt, mapTaskName, type Outcome } from './map-tasks';
+import { type MappedPiece, type MapReceipt, mapTaskName, type Outcome } from './map-tasks';
 import type { RunContext } from './run-context';
-import type { RunRecord } from './run-record';
+import { addRecords, noRecords, type RecordCounts, type RunRecord } from './run-record';
 import type { PlannedFile, RunState, Shard } from './run-state';
 import { loadReceipts } from './scratch';
 import { pieceBytes } from './shards';
@@ -19,7 +19,7 @@ export interface FileResult {
 }
 
 /** All that a run's map rounds have brought. */
-export interface Results {
+export interface MapResults {
   /** In the order of their ids. */
   readonly files: FileResult[];
   readonly partials: WrittenPartial[];
@@ -32,8 +32,9 @@ export async function gatherResults(
   context: RunContext,
   rounds: readonly RunState[],
   record: RunRecord,
-): Promise<Results> {
-  const byKey = new Map<string, FileResult>();
+): Promise<MapResults> {
+  // One file may be probed twice, for moves and for overlaps.
+  const [reads, overlapProbes] = [new Map<string, FileResult>(), new Map<string, FileResult>()];
   const partials: WrittenPartial[] = [];
   const deadPacks: Shard[] = [];
   for (const [round, state] of rounds.entries()) {
@@ -55,8 +56,7 @@ export async function gatherResults(
         continue;
       }
       for (const [at, piece] of shard.entries()) {
-        // A file may have been probed for another purpose.
-        const key = keyOf(piece) + (piece.seeks ? '\0' : '');
+        const [key, byKey] = [keyOf(piece), piece.seeks ? overlapProbes : reads];
         const earlier = byKey.get(key);
         const result = earlier?.round === round ? earlier : { file: piece, outcomes: [], round };
         result.outcomes.push(outcomes[at]!);
@@ -64,7 +64,17 @@ export async function gatherResults(
       }
     }
   }
-  return { files: [...byKey.values()].sort((a, b) => a.file.id - b.file.id), partials, deadPacks };
+  return {
+    files: [...reads.values(), ...overlapProbes.values()].sort((a, b) => a.file.id - b.file.id),
+    partials,
+    deadPacks,
+  };
+}
+
+export function recordsOf(pieces: readonly MappedPiece[]): RecordCounts {
+  const records = noRecords();
+  for (const piece of pieces) addRecords(records, piece.records);
+  return records;
 }
 
 function countShard({ job }: RunContext, record: RunRecord, shard: Shard, bytesRead: number): void {

@@ -1,6 +1,7 @@
 import type { Dialect } from '../../formats/format';
 import type { ByteRange } from '../../storage/object-store';
 import type { Manifest } from '../state/manifest';
+import type { PartitionId } from '../state/tables';
 import type { RunConfig } from './config-hashes';
 import type { ReducePlan } from './reduce-tasks';
 import type { RunOptions } from './run-context';
@@ -19,7 +20,7 @@ export interface ListedFile {
 /** A file that this run reads. */
 export interface PlannedFile extends ListedFile {
   readonly id: number;
-  /** It has been cut another way in this run already. */
+  /** This run has already retried it, cut in another way. */
   readonly isSecondTry?: true;
   /** It is being appended to, so its ETag pins nothing, and `size` ends its last whole line. */
   readonly isGrowing?: true;
@@ -44,7 +45,7 @@ export interface Piece extends PlannedFile {
 
 export type Shard = readonly Piece[];
 
-/** A file that is in the input as it was, and that a version which leaves its name may have become. */
+/** An unchanged file that may be a copy of a missing version, or that a new file may be a copy of. */
 export interface UnchangedFile {
   readonly key: string;
   readonly prints: readonly string[];
@@ -68,12 +69,13 @@ export interface Changes {
   /** Whether the backlog leaves files for a later run, and those of them whose names held another version. */
   readonly isAnyDeferred: boolean;
   readonly deferred: ListedFile[];
+  /** The unchanged files that reconcile needs. */
   readonly bystanders: UnchangedFile[];
   /** By `<source>/<origin>`: how many files with records came from another folder, and are unchanged in this one. */
   readonly unchangedFrom: Record<string, number>;
 }
 
-/** What the plan step found. It has changed nothing: the shuffle does, when it knows what the files hold. */
+/** What the plan step found. It has changed nothing: reconcile does, when it knows what the files hold. */
 export interface Plan {
   readonly options: RunOptions;
   readonly terms: RunConfig;
@@ -86,8 +88,17 @@ export interface Plan {
   /** The tables were made by other code or under other settings, so all their partitions are rewritten. */
   readonly areTablesStale: boolean;
   readonly changes: Changes;
-  /** Whether the run has stored marks for its mappers. */
+  /** Whether the run has stored prefix checkpoints for its mappers. */
   readonly hasMarks: boolean;
+}
+
+/** What reconcile did to the partition index, for the shuffle to plan from. */
+export interface IndexChanges {
+  /** The partitions whose rows, or whose files' keys, have changed. */
+  readonly touched: Set<PartitionId>;
+  /** The partials that are new or have lost a file, and those that nothing needs any more. */
+  readonly changed: string[];
+  readonly dropped: string[];
 }
 
 interface Round {
@@ -106,7 +117,7 @@ export interface MapRound extends Round {
 
 export interface ReduceRound extends Round {
   readonly step: 'reduce';
-  /** The record as the map rounds left it, for the files to be judged anew. */
+  /** The record as the map rounds left it, for the files to be reconciled again. */
   readonly mapped: RunRecord;
   /** The manifest to commit, but for what the reducers write. Absent if the run has nothing to do. */
   readonly draft?: Manifest | undefined;

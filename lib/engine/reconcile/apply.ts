@@ -1,42 +1,126 @@
-import { countsFor } from '../protocol/run-record';
-import { isVersion, nameOf, sourceOf } from '../state/files';
-import { type Departure, isKept } from './match';
-import type { Arrival } from './observe';
-import type { Books } from './transaction';
+import { countsFor, MAX_LISTED } from '../protocol/run-record';
+import { asLive, isKept, nameOf, parkedKey, sourceOf, type Version, versionKey } from '../state/files';
+import { type Change, type FilesByName, hadName, type Missing, type ObservedFile } from './model';
+import { retractRequested } from './requests';
+import { StaleVersions } from './stale-versions';
+import type { Transaction } from './transaction';
 
-/* A version that has become another file counts once. */
+const NO_SOURCE =
+  'its rows stay, although the job no longer has its source. If another source now has the file in a corrected form, retract this one with shardlake forget.';
 
-/** A version that is read again to no purpose keeps its blocks, so that nothing is rewritten for it. */
-export function succeed(
-  { context, kept, moves }: Books,
-  { name, version: earlier }: Departure,
-  arrival: Arrival,
-): void {
-  const version = arrival.version!;
-  if (isKept(earlier)) kept.remove(name, ({ id }) => id === earlier.id);
-  const isSame = version.fingerprint === earlier.fingerprint || (!earlier.fingerprint && isVersion(earlier, version));
-  const { readsPath } = context.job.sources[arrival.file.source]!;
-  const isInSamePlace = readsPath ? version.key === earlier.key : sourceOf(version.key) === sourceOf(earlier.key);
-  const isReused =
-    version.id === earlier.id ||
-    (version.fingerprint === earlier.fingerprint && version.mapping === earlier.mapping && isInSamePlace);
-  if (isSame) arrival.version = { ...version, acceptedAt: earlier.acceptedAt };
-  if (isReused) {
-    arrival.version = { ...arrival.version!, id: earlier.id, partitions: earlier.partitions, records: earlier.records };
-    if (version.key !== earlier.key) moves.add(arrival.version, 'live', 'live');
-  } else {
-    moves.add(earlier, 'live', 'gone');
+interface Batch {
+  readonly transaction: Transaction;
+  readonly stale: StaleVersions;
+  readonly files: FilesByName;
+  /** The names whose earlier rows leave. */
+  readonly overwritten: ReadonlySet<string>;
+}
+
+const isOfKept = (change: Change): boolean => 'known' in change && isKept(change.known.version);
+
+/** Enters the changes in the ledger, and counts them in the run record. `files` are those that they were found from. */
+export async function applyChanges(
+  transaction: Transaction,
+  changes: readonly Change[],
+  files: readonly ObservedFile[],
+): Promise<void> {
+  const { ledger, plan } = transaction;
+  const stale = new StaleVersions(transaction);
+  for (const mapKey of plan.changes.vanished) ledger.listed.set(mapKey, undefined);
+  for (const { name, refusal } of files) ledger.listed.set(name, refusal && { refused: refusal });
+  const overwritten = new Set(changes.flatMap((change) => (change.kind === 'overwritten' && change.file?.name) || []));
+  const batch = { transaction, stale, overwritten, files: new Map(files.map((file) => [file.name, file])) };
+
+  // Kept files that are back in the input come first, so that `forget` and `--on-missing` see only those that are not.
+  const back = new Set<string>();
+  for (const change of changes) {
+    if (!('known' in change && isOfKept(change))) continue;
+    transaction.removeKept(change.known.name, ({ id }) => id === change.known.version.id);
+    if (change.rows === 'continue' || change.rows === 'merge') back.add(change.known.name);
+    applyChange(batch, change);
+  }
+  await retractRequested(transaction, back);
+  await stale.checkKept();
+  for (const change of changes) if (!isOfKept(change)) applyChange(batch, change);
+  for (const name of plan.changes.stranded) {
+    const { accepted, refused } = ledger.listed.get(name)!;
+    const stays = stale.checkListed(accepted!);
+    ledger.listed.set(name, stays || refused ? { accepted: stays, refused } : undefined);
+  }
+  stale.stopIfUndecided();
+  // Last, so that an accepted file has its name whatever else was listed under it.
+  for (const change of changes)
+    if ('version' in change) ledger.listed.set(change.file.name, { accepted: change.version });
+}
+
+function applyChange(batch: Batch, change: Change): void {
+  const { transaction, stale, overwritten } = batch;
+  const { context, ledger, record } = transaction;
+  const counts = countsFor(
+    context.job,
+    record,
+    'version' in change || change.rows === 'none' ? change.file.name : change.known.name,
+  );
+  switch (change.rows) {
+    case 'add':
+      transaction.setStatus(change.version, 'gone', 'live');
+      counts[overwritten.has(change.file.name) ? 'changed' : 'added']++;
+      break;
+    case 'continue': {
+      const { known, file, version } = change;
+      if (version.id !== known.version.id) {
+        transaction.setStatus(known.version, 'live', 'gone');
+        transaction.setStatus(version, 'gone', 'live');
+      } else if (version.key !== known.version.key) transaction.setStatus(version, 'live', 'live');
+      counts[!hadName(known, file.name) ? 'renamed' : file.pieces ? 'changed' : 'unchanged']++;
+      break;
+    }
+    case 'merge':
+      transaction.setStatus(change.known.version, 'live', 'gone');
+      if (!hadName(change.known, nameOf(change.into))) counts.renamed++;
+      break;
+    case 'stay': {
+      const { known, file } = change;
+      const accepted = file.refusal ? stale.checkListed(known.version, file) : known.version;
+      if (accepted) ledger.listed.set(file.name, { accepted, refused: file.refusal });
+      break;
+    }
+    case 'none': {
+      const { refusal, deferred } = change.file;
+      if (deferred === 'still-changing') counts.pending++;
+      if (!refusal) break;
+      // The run's total includes the lookups' refusals.
+      for (const total of new Set([counts, record.files])) total.refused++;
+      if (record.refusals.length < MAX_LISTED) record.refusals.push({ file: refusal.key, cause: refusal.cause });
+      break;
+    }
+    default:
+      applyMissing(batch, change);
   }
 }
 
-export function absorb({ context, kept, moves, record, notices }: Books, { name, version, within }: Departure): void {
-  if (isKept(version)) kept.remove(name, ({ id }) => id === version.id);
-  moves.add(version, 'live', 'gone');
-  // A file that is moved onto its own earlier self leaves nothing to tell.
-  if (nameOf(within!) === name) return;
-  countsFor(context.job, record, name).renamed++;
-  notices.add(
-    'that were taken to be renamed',
-    () => `${version.key} was taken to be renamed to its recent copy ${within}; its rows count once.`,
-  );
+function applyMissing({ transaction, stale, files }: Batch, { kind, rows, known, file }: Missing): void {
+  const { context, ledger, warnings } = transaction;
+  const { name, version } = known;
+  if (rows === 'park') {
+    if (kind !== 'deleted') ledger.listed.set(parkedKey(name, kind, version.id), { accepted: version });
+    else ledger.listed.set(name, { accepted: version, refused: files.get(name)?.refusal });
+  } else if (rows === 'keep' && !stale.drops(version)) {
+    transaction.addKept(name, { ...version, why: kind });
+    if (!Object.hasOwn(context.job.sources, sourceOf(name))) warnings.about(version.key, NO_SOURCE);
+  } else {
+    // A file that takes its place is counted as changed, so it is not counted as removed as well.
+    if (file?.version) transaction.setStatus(version, 'live', 'gone');
+    else transaction.retract(version);
+    if (rows === 'replace') holdForRestore(transaction, name, version);
+  }
+}
+
+function holdForRestore(transaction: Transaction, name: string, version: Version): void {
+  const { context, ledger, record } = transaction;
+  const replacedAt = context.now().getTime();
+  ledger.replaced.set(versionKey(name, version.id), { ...asLive(version), replacedAt });
+  ledger.root.oldestReplaced ??= replacedAt;
+  transaction.setStatus(version, 'live', 'replaced');
+  record.files.replaced++;
 }

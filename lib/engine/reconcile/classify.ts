@@ -1,123 +1,145 @@
 import { someOf } from '../protocol/run-record';
 import { policyOf } from '../source-policy';
-import { type KeptVersion, nameOf, RESTORABLE_DAYS, sourceOf, type Version, versionKey } from '../state/files';
+import {
+  isKept,
+  isVersion,
+  keyOf,
+  lengthOfVersion,
+  type MissingReason,
+  nameOf,
+  RESTORABLE_DAYS,
+  sourceOf,
+} from '../state/files';
 import { partitionsIn } from '../state/partition-set';
 import { lookupId, splitPartitionId } from '../state/tables';
-import { type Departure, isKept } from './match';
-import type { Arrival } from './observe';
-import type { Rotations } from './rotation';
-import type { StaleFiles } from './stale-versions';
-import { type Books, remove } from './transaction';
+import { matchByContent } from './match';
+import {
+  type Change,
+  type Continued,
+  fileAt,
+  hadName,
+  type KnownVersion,
+  type Missing,
+  type Observed,
+  type ObservedFile,
+  type ReconcileSettings,
+  type Warning,
+} from './model';
+import { Rotations } from './rotation';
 
-const NO_SOURCE =
-  'its rows stay, although the job no longer has its source. If another source now has the file in a corrected form, retract this one with shardlake forget.';
-
-/*
- * Rows leave only when their file is overwritten or emptied, or when the user says so. Any other version that has
- * left its name has either become another file, or is kept.
+/**
+ * Decides what happened to each input file. It reads nothing and changes nothing.
+ * The numbers are those of the rows in "What becomes of a file", docs/guarantees.md.
  */
-export class Fates {
-  /** By name: the version that stays in the tables although the name does not hold it. */
-  readonly staying = new Map<string, Version>();
-  /** The names whose earlier version has made way for what they hold now. */
-  readonly overwritten = new Set<string>();
-  /** The refused arrivals that a version from another name has become. */
-  private readonly movedInto: ReadonlySet<Arrival | undefined>;
-  private readonly isAnyPending: boolean;
+export function classify(
+  knownVersions: readonly KnownVersion[],
+  observed: Observed,
+  settings: ReconcileSettings,
+): { changes: Change[]; warnings: Warning[] } {
+  const files = new Map(observed.files.map((file) => [file.name, file]));
+  const matches = matchByContent(knownVersions, files, [...observed.unchanged, ...observed.probed], settings);
+  const rotations = new Rotations(matches, files, observed);
+  const matchedFiles = new Set([...matches.values()].map((match) => ('file' in match ? match.file : undefined)));
+  const isAnyUnread = observed.hasBacklog || observed.files.some(({ deferred }) => deferred === 'still-changing');
 
-  constructor(
-    private readonly books: Books,
-    departures: readonly Departure[],
-    private readonly arrivals: ReadonlyMap<string, Arrival>,
-    private readonly rotations: Rotations,
-    private readonly stale: StaleFiles,
-  ) {
-    this.isAnyPending =
-      books.plan.changes.isAnyDeferred || [...arrivals.values()].some(({ waits }) => waits === 'to rest');
-    this.movedInto = new Set(departures.map(({ behind }) => behind));
-  }
+  const kept = (known: KnownVersion, kind: MissingReason): Missing => {
+    if (settings.mirrorDeletes && kind !== 'overwritten') return { kind, rows: 'retract', known };
+    // A kept file is not looked for under other names, so a version is kept only once every file has been read.
+    return { kind, rows: isAnyUnread && !isKept(known.version) ? 'park' : 'keep', known };
+  };
 
-  /** For a departure that has neither a successor nor a file that it is within. */
-  settle({ name, version, behind }: Departure): void {
-    const arrival = this.arrivals.get(name);
-    const isTakenOver = arrival !== undefined && !arrival.waits && (!arrival.refusal || this.movedInto.has(arrival));
-    if (isKept(version)) {
-      if (!isTakenOver || version.why !== 'deleted') return;
-      this.books.kept.remove(name, ({ id }) => id === version.id);
-    }
-    if (behind) this.stay(behind.name, version, behind);
-    else if (isTakenOver) this.displace(name, version, arrival);
-    else if (arrival) this.stay(name, version, arrival);
-    else this.vanish(name, version);
-  }
+  const changeOf = (known: KnownVersion): Change | [] => {
+    const { name, version } = known;
+    // 1, 2, 3. Renamed, appended to or rotated: its content is still in the input, and counts once.
+    const match = matches.get(known);
+    if (match?.how === 'continued') return continued(known, match.file, settings);
+    if (match?.how === 'contained') return { kind: 'moved', rows: 'merge', known, into: match.key };
+    // 6. It is now in a refused file: its rows stay.
+    if (match) return { kind: 'refused', rows: 'stay', known, file: match.file };
 
-  private stay(name: string, version: Version, arrival?: Arrival): void {
-    const stays = arrival?.refusal ? this.stale.settleListed(version, arrival) : version;
-    if (stays) this.staying.set(name, stays);
-  }
+    // A refused file takes over a name only if it is a known version that has moved there.
+    const file = fileAt(files, known);
+    const isNameTaken = file !== undefined && !file.deferred && (!file.refusal || matchedFiles.has(file));
+    // Of kept versions, only a deleted one still has its name, and so can be overwritten.
+    if (isKept(version) && !(isNameTaken && version.why === 'deleted')) return [];
+    // 6. Its name holds a file that is refused, or not read yet: its rows stay.
+    if (file && !isNameTaken) return { kind: file.refusal ? 'refused' : 'deferred', rows: 'stay', known, file };
+    // 8. A lookup's file is deleted or replaced: its rows leave.
+    const kind = file ? 'overwritten' : (known.parkedAs ?? 'deleted');
+    if (mirrorsFolder(known, settings)) return { kind, rows: 'retract', known, ...(file && { file }) };
+    // 4. Deleted: its rows stay, unless the user says otherwise.
+    if (!file) return settings.forget.has(name) ? { kind, rows: 'retract', known } : kept(known, kind);
+    // 3. The log that falls off the end of a rotation is kept.
+    if (rotations.isRotatedOut(name)) return kept(known, 'rotated');
+    // 5. Overwritten or emptied: its rows leave, unless on-overwrite=keep.
+    if (settings.keepsOverwritten) return kept(known, kind);
+    return { kind, rows: version.records > 0 ? 'replace' : 'retract', known, file };
+  };
 
-  /** A version that had to wait while its name was taken stands in the ledger as `<name>\0<why>\0<id>`, which is never listed. */
-  private vanish(listedAs: string, version: Version): void {
-    const [name, why = 'deleted'] = listedAs.split('\0') as [string, KeptVersion['why']?];
-    const { context, plan, notices } = this.books;
-    const source = sourceOf(name);
-    // The job may no longer have the source, and then only the file's entries can tell that it was a lookup.
-    const isLookup = Object.hasOwn(context.job.sources, source)
-      ? policyOf(context.job, source).mirrorsFolder
-      : version.partitions.split(' ').includes(lookupId(source));
-    if (isLookup) notices.add('that have left a lookup', () => `${version.key} is gone, and has left its lookup.`);
-    if (isLookup || plan.options.forget?.some((key) => nameOf(key) === name)) remove(this.books, version);
-    else this.keep(name, version, why);
-  }
+  const changeOfOther = (file: ObservedFile): Change | [] => {
+    // 7. A copy is a new file like any other. `warnOfDuplicates` reports it, from the ledger's index of all contents.
+    if (file.version) return matchedFiles.has(file) ? [] : { kind: 'new', rows: 'add', file, version: file.version };
+    return file.refusal || file.deferred ? { kind: file.refusal ? 'refused' : 'deferred', rows: 'none', file } : [];
+  };
 
-  private displace(name: string, version: Version, arrival: Arrival): void {
-    const { context, plan } = this.books;
-    const isLookup = policyOf(context.job, sourceOf(name)).mirrorsFolder;
-    if (!isLookup && this.rotations.pushedOff(name)) {
-      this.keep(name, version, 'rotated');
-    } else if (!isLookup && plan.terms.settings['on-overwrite'] === 'keep') {
-      this.keep(name, version, 'overwritten');
-    } else {
-      this.overwritten.add(name);
-      if (arrival.version) this.books.moves.add(version, 'live', 'gone');
-      else remove(this.books, version);
-      if (!isLookup && version.records > 0) this.hold(name, version, arrival);
-    }
-  }
+  const changes = [...knownVersions.flatMap(changeOf), ...observed.files.flatMap(changeOfOther)];
+  return { changes, warnings: changes.flatMap((change) => warningsOf(change, settings)) };
+}
 
-  private keep(name: string, version: Version, why: KeptVersion['why']): void {
-    const { plan, kept } = this.books;
-    if (plan.options.mirrorDeletes && why !== 'overwritten') {
-      remove(this.books, version);
-    } else if (this.isAnyPending && !isKept(version)) {
-      // A kept file is never the earlier self of a later one, so a version is not kept while it may yet turn up.
-      this.stay(why === 'deleted' ? name : versionKey(`${name}\0${why}`, version.id), version);
-    } else if (this.stale.settle(version)) {
-      kept.add(name, version, why);
-      if (!Object.hasOwn(this.books.context.job.sources, sourceOf(name)))
-        this.books.notices.about(version.key, NO_SOURCE);
-    }
-  }
+/** If the job no longer has the source, only the version's entries show that it was a lookup. */
+function mirrorsFolder({ name, version }: KnownVersion, { job }: ReconcileSettings): boolean {
+  const source = sourceOf(name);
+  if (Object.hasOwn(job.sources, source)) return policyOf(job, source).mirrorsFolder;
+  return version.partitions.split(' ').includes(lookupId(source));
+}
 
-  private hold(name: string, version: Version, arrival: Arrival): void {
-    const { context, ledger, moves, record, notices } = this.books;
-    const replacedAt = context.now().getTime();
-    const { why: _, ...held } = version as Partial<KeptVersion> & Version;
-    ledger.replaced.set(versionKey(name, version.id), { ...held, replacedAt });
-    ledger.root.oldestReplaced ??= replacedAt;
-    moves.add(version, 'live', 'replaced');
-    record.files.replaced++;
-    const still = new Set(partitionsIn(arrival.version?.partitions ?? ''));
-    const left = partitionsIn(version.partitions).filter(
-      (id) => !still.has(id) && Object.hasOwn(context.job.reducers, splitPartitionId(id)[0]),
-    );
-    if (left.length === 0 && !isKept(version)) return;
-    notices.add('that were overwritten', () => {
-      const where = someOf([...new Set(left.map((id) => splitPartitionId(id)[1]))]);
-      return (
-        `Replacing ${version.key} ${left.length > 0 ? `took all its rows out of ${where}` : 'took out the rows that were kept when it was deleted'}. ` +
-        `shardlake restore brings them back within ${RESTORABLE_DAYS} days. If the name is used again for new data, set on-overwrite=keep.`
-      );
-    });
+function continued(known: KnownVersion, file: ObservedFile, { job }: ReconcileSettings): Continued {
+  const [before, after] = [known.version, file.version!];
+  const isSame = after.fingerprint === before.fingerprint || (!before.fingerprint && isVersion(before, after));
+  const isInSamePlace = job.sources[file.file.source]!.readsPath
+    ? after.key === before.key
+    : sourceOf(after.key) === sourceOf(before.key);
+  const hasSameRows =
+    after.id === before.id ||
+    (after.fingerprint === before.fingerprint && after.mapping === before.mapping && isInSamePlace);
+  const version = {
+    ...after,
+    ...(isSame && { acceptedAt: before.acceptedAt }),
+    ...(hasSameRows && { id: before.id, partitions: before.partitions, records: before.records }),
+  };
+  const hasGrown = !isSame && lengthOfVersion(after) > lengthOfVersion(before);
+  const kind = hasGrown ? 'appended' : hadName(known, file.name) ? 'unchanged' : 'moved';
+  return { kind, rows: 'continue', known, file, version };
+}
+
+function warningsOf(change: Change, settings: ReconcileSettings): Warning[] {
+  if (change.rows === 'none' && change.file.deferred === 'still-changing') {
+    const text = `${keyOf(change.file.file)} changed while it was being read, and waits for the next run.`;
+    return [['that changed meanwhile', text]];
   }
+  if (!('known' in change)) return [];
+  const { key } = change.known.version;
+  if (change.rows === 'merge' && !hadName(change.known, nameOf(change.into))) {
+    const text = `${key} was taken to be renamed to its recent copy ${change.into}; its rows count once.`;
+    return [['that were taken to be renamed', text]];
+  }
+  if (change.rows === 'retract' && !change.file && mirrorsFolder(change.known, settings))
+    return [['that have left a lookup', `${key} is gone, and has left its lookup.`]];
+  return change.rows === 'replace' ? overwriteWarnings(change, settings) : [];
+}
+
+/** A correction usually covers the same partitions. An overwrite that does not may be new data under an old name. */
+function overwriteWarnings({ known: { version }, file }: Missing, { job }: ReconcileSettings): Warning[] {
+  const covered = new Set(partitionsIn(file!.version?.partitions ?? ''));
+  const lost = partitionsIn(version.partitions)
+    .filter((id) => !covered.has(id))
+    .map(splitPartitionId)
+    .flatMap(([reducer, value]) => (Object.hasOwn(job.reducers, reducer) ? value : []));
+  if (lost.length === 0 && !isKept(version)) return [];
+  const effect =
+    lost.length > 0
+      ? `took all its rows out of ${someOf([...new Set(lost)])}`
+      : 'took out the rows that were kept when it was deleted';
+  const remedy = `shardlake restore brings them back within ${RESTORABLE_DAYS} days. If the name is used again for new data, set on-overwrite=keep.`;
+  return [['that were overwritten', `Replacing ${version.key} ${effect}. ${remedy}`]];
 }

@@ -2,9 +2,8 @@ import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import { inSource, printOf, sourceOf } from '../state/files';
 import { idKey } from '../state/manifest';
-import type { Departure } from './match';
-import type { Arrival } from './observe';
-import type { Books, Move } from './transaction';
+import type { Change, ObservedFile } from './model';
+import type { Transaction, Transition } from './transaction';
 
 /* Two files with the same records both count. The run says so. */
 
@@ -16,14 +15,14 @@ const KIND = 'that repeat another';
 const bothCount = (key: string, relation: string, other: string): string =>
   `${key} ${relation} ${other}, so those records count twice. To count them once, delete one of the two and retract it with shardlake forget.`;
 
-/** Keeps the ledger's index of contents up to date, and returns the keys of the files that it has told of. */
+/** Keeps the ledger's index of contents up to date, and returns the keys of the files that it has reported. */
 async function indexContents(
-  { context, ledger, notices }: Books,
-  moves: readonly Move[],
+  { context, ledger, warnings }: Transaction,
+  transitions: readonly Transition[],
   reread: ReadonlySet<number>,
 ): Promise<Set<string>> {
   const { contents, keys } = ledger;
-  const counted = moves.filter(
+  const counted = transitions.filter(
     ({ version, from, to }) =>
       (from === 'live') !== (to === 'live') &&
       version.fingerprint &&
@@ -46,34 +45,36 @@ async function indexContents(
   }
   await keys.load(copies.map(([, id]) => idKey(id)));
   for (const [key, id] of copies) {
-    notices.add(KIND, () => bothCount(key, 'has the same content as', keys.get(idKey(id)) ?? 'an earlier file'));
+    warnings.add(KIND, bothCount(key, 'has the same content as', keys.get(idKey(id)) ?? 'an earlier file'));
   }
   return new Set(copies.map(([key]) => key));
 }
 
 /** Call it once the ledger has the versions' keys. `longer` are the accepted files that were probed for this run's. */
-export async function tellOfCopies(
-  books: Books,
-  moves: readonly Move[],
-  departures: readonly Departure[],
-  arrivals: readonly Arrival[],
+export async function warnOfDuplicates(
+  transaction: Transaction,
+  transitions: readonly Transition[],
+  changes: readonly Change[],
+  files: readonly ObservedFile[],
   longer: readonly UnchangedFile[],
 ): Promise<void> {
-  const { context, plan, notices } = books;
-  const isSame = ({ version, successor }: Departure): boolean =>
-    successor?.version?.fingerprint === version.fingerprint;
-  const reread = new Set(departures.filter(isSame).map(({ successor }) => successor?.version?.id ?? 0));
-  const told = await indexContents(books, moves, reread);
+  const { context, plan, warnings } = transaction;
+  const continued = changes.filter((change) => change.rows === 'continue');
+  // A file whose content has not changed was reported when it came.
+  const reread = new Set(
+    continued.flatMap(({ known, file, version }) =>
+      version.fingerprint === known.version.fingerprint ? [file.version!.id, version.id] : [],
+    ),
+  );
+  const reported = await indexContents(transaction, transitions, reread);
   if (!plan.hasMarks && longer.length === 0) return;
-  const counted = arrivals.filter(
+  const counted = files.filter(
     ({ name, version }) => version && version.records > 0 && policyOf(context.job, sourceOf(name)).isKnownByContent,
   );
   // By print: a file whose rows include those of that content.
-  const holders = new Map([
-    ...departures.flatMap(({ version, successor }) =>
-      successor && version.records > 0
-        ? [[inSource(successor.name, printOf(version)), successor.version!.key] as const]
-        : [],
+  const containing = new Map([
+    ...continued.flatMap(({ known, version }) =>
+      known.version.records > 0 ? [[inSource(version.key, printOf(known.version)), version.key] as const] : [],
     ),
     ...plan.changes.bystanders.map(({ key, prints }) => [inSource(key, prints[0]!), key] as const),
     ...counted.map(({ version }) => [inSource(version!.key, printOf(version!)), version!.key] as const),
@@ -81,16 +82,16 @@ export async function tellOfCopies(
   for (const { version, prints } of counted) {
     const { key, id } = version!;
     const other = prints
-      .map((print) => holders.get(inSource(key, print)))
-      .find((holder) => holder !== undefined && holder !== key);
-    const isTold = told.has(key) || told.has(other ?? key) || reread.has(id);
-    if (other && !isTold) notices.add(KIND, () => bothCount(key, 'starts with the same records as', other));
+      .map((print) => containing.get(inSource(key, print)))
+      .find((found) => found !== undefined && found !== key);
+    const isReported = reported.has(key) || reported.has(other ?? key) || reread.has(id);
+    if (other && !isReported) warnings.add(KIND, bothCount(key, 'starts with the same records as', other));
   }
   const startingWith = new Map(longer.flatMap(({ key, prints }) => prints.map((print) => [inSource(key, print), key])));
   for (const { version } of counted) {
     const { key, id } = version!;
     const other = startingWith.get(inSource(key, printOf(version!)));
-    if (other && !told.has(key) && !reread.has(id))
-      notices.add(KIND, () => bothCount(other, 'starts with the same records as', key));
+    if (other && !reported.has(key) && !reread.has(id))
+      warnings.add(KIND, bothCount(other, 'starts with the same records as', key));
   }
 }

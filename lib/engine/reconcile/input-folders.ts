@@ -4,11 +4,11 @@ import type { RunContext } from '../protocol/run-context';
 import type { Plan } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import { originNow } from '../state/addresses';
-import { keyOf, pathOf, printOf, sourceOf, type Version } from '../state/files';
+import { isKept, keyOf, pathOf, printOf, sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
-import { type Departure, isKept } from './match';
-import { type Arrival, refusalOf } from './observe';
-import type { Books } from './transaction';
+import { type FilesByName, fileAt, type KnownVersion, type ObservedFile } from './model';
+import { refusalOf } from './observe';
+import type { Transaction } from './transaction';
 
 /*
  * A name is a path below its source, so that moving the input changes nothing. The price is that `january/plays.tsv`
@@ -19,7 +19,7 @@ import type { Books } from './transaction';
 /** Someone may give another folder every day. */
 const REMEMBERED_ORIGINS = 32;
 
-const MIX_UP =
+const NAMESAKE =
   'the lake holds a different file of the same name, which came from another folder. To add this one, give it another ' +
   'name or set on-overwrite=keep; to replace the other with it, run with --rebuild --on-missing keep.';
 
@@ -37,33 +37,33 @@ async function hasLeft(context: RunContext, root: Manifest, origin: string, { ke
 }
 
 /**
- * Notes the folders that have moved, and returns the departures that a file of another folder would overwrite. A folder
+ * Notes the folders that have moved, and returns the versions that a file of another folder would overwrite. A folder
  * has moved if most of its files have turned up here, or if some have and the others have left it too.
  */
-async function mixUps(
+async function findNamesakes(
   context: RunContext,
   root: Manifest,
   { changes }: Plan,
-  departures: readonly Departure[],
-  arrivals: ReadonlyMap<string, Arrival>,
-): Promise<Departure[]> {
+  versions: readonly KnownVersion[],
+  files: FilesByName,
+): Promise<KnownVersion[]> {
   const here = originsOf(context);
   for (const [source, origin] of Object.entries(here)) {
     if (!policyOf(context.job, source).isKnownByContent || 'url' in (root.origins[origin] ?? {})) continue;
     root.origins[origin] = { url: context.sources[source]!.store.url };
   }
-  const foreign = new Map<string, Departure[]>();
-  for (const departure of departures) {
-    const source = sourceOf(departure.name);
-    const origin = originNow(root, departure.version.origin);
+  const foreign = new Map<string, KnownVersion[]>();
+  for (const known of versions) {
+    const source = sourceOf(known.name);
+    const origin = originNow(root, known.version.origin);
     if (source in here && origin !== here[source] && policyOf(context.job, source).isKnownByContent)
-      addTo(foreign, `${source}/${origin}`, departure);
+      addTo(foreign, `${source}/${origin}`, known);
   }
-  const prints = new Set(foreign.size > 0 ? [...arrivals.values()].flatMap((arrival) => arrival.prints) : []);
+  const prints = new Set(foreign.size > 0 ? [...files.values()].flatMap((file) => file.prints) : []);
   const stay = Object.entries(changes.unchangedFrom).map(
     ([place, count]) => [`${sourceOf(place)}/${originNow(root, pathOf(place))}`, count] as const,
   );
-  const conflicts: Departure[][] = [];
+  const conflicts: KnownVersion[][] = [];
   for (const place of new Set([...foreign.keys(), ...stay.map(([place]) => place)])) {
     const [source, origin] = [sourceOf(place), pathOf(place)];
     if (origin === here[source]) continue;
@@ -76,7 +76,7 @@ async function mixUps(
     if (hasMoved) root.origins[origin] = { movedTo: here[source]! };
     else
       conflicts.push(
-        lost.filter(({ name, version }) => arrivals.has(name) && (!isKept(version) || version.why === 'deleted')),
+        lost.filter((known) => fileAt(files, known) && (!isKept(known.version) || known.version.why === 'deleted')),
       );
   }
   const surplus = Object.keys(root.origins).slice(0, -REMEMBERED_ORIGINS);
@@ -84,22 +84,24 @@ async function mixUps(
   return conflicts.flat();
 }
 
-/** Keeps a file of another folder from overwriting its namesake, unless the user has said what such a file does. */
-export async function refuseMixUps(
-  { context, ledger, plan, notices }: Books,
-  departures: readonly Departure[],
-  arrivals: Map<string, Arrival>,
-): Promise<void> {
-  const conflicts = await mixUps(context, ledger.root, plan, departures, arrivals);
+/** Returns `files`, with those refused that would overwrite a namesake from another folder, unless the user has allowed that. */
+export async function refuseNamesakes(
+  { context, ledger, plan, warnings }: Transaction,
+  versions: readonly KnownVersion[],
+  files: readonly ObservedFile[],
+): Promise<ObservedFile[]> {
+  const byName = new Map(files.map((file) => [file.name, file]));
+  const conflicts = await findNamesakes(context, ledger.root, plan, versions, byName);
   const { options, terms: config } = plan;
-  if (options.rebuild || options.mirrorDeletes || config.settings['on-overwrite'] === 'keep') return;
-  for (const { name } of conflicts) {
-    const arrival = arrivals.get(name)!;
-    if (arrival.version) {
-      arrivals.set(name, { ...arrival, version: undefined, refusal: refusalOf(config, arrival.file, MIX_UP, true) });
-    } else if (arrival.file.size === 0) {
-      arrivals.set(name, { ...arrival, waits: 'for ever' });
-      notices.about(keyOf(arrival.file), 'it is empty, and leaves alone the file of that name from another folder.');
+  const isAllowed = options.rebuild || options.mirrorDeletes || config.settings['on-overwrite'] === 'keep';
+  for (const { name } of isAllowed ? [] : conflicts) {
+    const observed = byName.get(name)!;
+    if (observed.version) {
+      byName.set(name, { ...observed, version: undefined, refusal: refusalOf(config, observed.file, NAMESAKE, true) });
+    } else if (observed.file.size === 0) {
+      byName.set(name, { ...observed, deferred: 'other-folder' });
+      warnings.about(keyOf(observed.file), 'it is empty, and leaves alone the file of that name from another folder.');
     }
   }
+  return [...byName.values()];
 }

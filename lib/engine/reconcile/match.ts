@@ -1,164 +1,141 @@
 import { addTo } from '../groups';
 import { SLOW_RENAME_MS } from '../protocol/prefix-checkpoints';
 import { addsNumber } from '../protocol/rotation-names';
-import type { RunContext } from '../protocol/run-context';
 import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { inSource, type KeptVersion, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
-import type { Arrival } from './observe';
+import { inSource, isKept, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
+import {
+  type FilesByName,
+  fileAt,
+  hadName,
+  type KnownVersion,
+  type ObservedFile,
+  type ReconcileSettings,
+} from './model';
 
-/* A file is known by its content: a version that turns up in another file, whole and at its start, has become that file. */
+/** Where the content of a known version is now: in a file that equals it, or that starts with it. */
+export type Match =
+  /** `file` is accepted and takes over from it. A file continues at most one version. */
+  | { readonly how: 'continued'; readonly file: ObservedFile }
+  /** The file `key` has its rows too, but is unchanged or continues another version. */
+  | { readonly how: 'contained'; readonly key: string }
+  | { readonly how: 'refused'; readonly file: ObservedFile };
 
-/** A version whose name no longer holds it as it was listed, or a kept one whose name is in use again. */
-export interface Departure {
-  readonly name: string;
-  readonly version: Version | KeptVersion;
-  /** The arrival that it moved to or grew into, and that takes its place. */
-  successor?: Arrival;
-  /** Otherwise, the key of a file that has its rows anyway. */
-  within?: string;
-  /** Otherwise, a refused arrival that it has become. It stays under that name, as the earlier version of any refused file does. */
-  behind?: Arrival;
+/** A print is looked for either in one source or in all. */
+const scopesOf = (key: string, print: string): string[] => [inSource(key, print), print];
+
+type Finder = (print: string, isFree: (file: ObservedFile) => boolean) => ObservedFile | undefined;
+
+/** Finds the first free file that has a print. It drops those that are not free, so many equal files take linear time. */
+function finderOf(files: readonly ObservedFile[], wanted: ReadonlySet<string>, isWhole: boolean): Finder {
+  const byPrint = new Map<string, ObservedFile[]>();
+  for (const file of files.toReversed()) {
+    const whole = file.version?.fingerprint ?? file.prints[0];
+    for (const print of file.prints)
+      if (wanted.has(print) && (!isWhole || print === whole))
+        for (const scoped of scopesOf(file.name, print)) addTo(byPrint, scoped, file);
+  }
+  return (print, isFree) => {
+    const candidates = byPrint.get(print) ?? [];
+    while (candidates.length > 0 && !isFree(candidates.at(-1)!)) candidates.pop();
+    return candidates.at(-1);
+  };
 }
 
-export const isKept = (version: Version): version is KeptVersion => 'why' in version;
+/** Applies five rules, the surest first, each to the versions that are still unmatched. The result is in the order of `versions`. */
+export function matchByContent(
+  versions: readonly KnownVersion[],
+  files: FilesByName,
+  unchanged: readonly UnchangedFile[],
+  { job, nowMs }: ReconcileSettings,
+): Map<KnownVersion, Match> {
+  const matches = new Map<KnownVersion, Match>();
+  const previous = new Map<ObservedFile, KnownVersion>();
+  const unmatched = (some: readonly KnownVersion[]): KnownVersion[] => some.filter((known) => !matches.has(known));
+  const pair = (known: KnownVersion, file: ObservedFile | undefined): void => {
+    if (file === undefined) return;
+    matches.set(known, { how: 'continued', file });
+    previous.set(file, known);
+  };
+  const accepted = [...files.values()].filter(({ version }) => version);
 
-/** A print is sought either in one source or in all. */
-const bothWays = (key: string, print: string): string[] => [inSource(key, print), print];
+  // 1. The plan recognised it by size and ETag, so an unread file carries its id.
+  const byId = new Map(accepted.map((file) => [file.version!.id, file]));
+  for (const known of versions) pair(known, byId.get(known.version.id));
 
-/** Offers the arrivals that hold a print, and forgets each as it is taken, so that many equal files cost no more than few. */
-class Holders {
-  private readonly byPrint = new Map<string, Arrival[]>();
-
-  constructor(arrivals: readonly Arrival[], wanted: ReadonlySet<string>, isOwn: boolean) {
-    for (const arrival of arrivals.toReversed()) {
-      const own = arrival.version?.fingerprint ?? arrival.prints[0];
-      for (const print of arrival.prints)
-        if (wanted.has(print) && (!isOwn || print === own))
-          for (const sought of bothWays(arrival.name, print)) addTo(this.byPrint, sought, arrival);
-    }
+  // 2. It is still under its name, the same or grown.
+  for (const known of unmatched(versions)) {
+    const [{ version }, file] = [known, fileAt(files, known)];
+    if (!file?.version || !file.prints.includes(printOf(version))) continue;
+    const other = previous.get(file);
+    if (other === undefined) pair(known, file);
+    // Two logs that a rotation brings to one name are different files, even with equal content.
+    else if (!isRotation(other, file, files) && !(isKept(version) && version.why === 'rotated'))
+      matches.set(known, { how: 'contained', key: file.version.key });
   }
 
-  find(print: string, isFree: (arrival: Arrival) => boolean): Arrival | undefined {
-    const holders = this.byPrint.get(print) ?? [];
-    while (holders.length > 0 && !isFree(holders.at(-1)!)) holders.pop();
-    return holders.at(-1);
-  }
-}
+  // The other rules look under other names. A version without records is left out, since any file may start with it.
+  const isByContent = ({ name }: { name: string }): boolean => policyOf(job, sourceOf(name)).isKnownByContent;
+  const movable = unmatched(versions).filter(
+    (known) => !isKept(known.version) && known.version.records > 0 && isByContent(known),
+  );
+  const targets = movable.length > 0 ? accepted.filter(isByContent) : [];
+  const wanted = new Set(targets.length > 0 ? movable.map(({ version }) => printOf(version)) : []);
 
-const unexplained = (departures: readonly Departure[]): Departure[] =>
-  departures.filter(({ successor, within }) => !successor && !within);
-
-/** Finds what each departure has become, if anything. The steps go from the surest evidence to the least. */
-export class Identity {
-  /** The earlier self of each arrival that has one. */
-  readonly earlier = new Map<Arrival, Departure>();
-  private readonly accepted: Arrival[];
-
-  constructor(
-    private readonly context: Pick<RunContext, 'job' | 'now'>,
-    private readonly arrivals: ReadonlyMap<string, Arrival>,
-  ) {
-    this.accepted = [...arrivals.values()].filter(({ version }) => version);
-  }
-
-  explain(departures: readonly Departure[], bystanders: readonly UnchangedFile[]): void {
-    this.findCarried(departures);
-    this.findInPlace(unexplained(departures));
-    // Any file starts with one that had no records, and a lookup only mirrors its folder.
-    const movers = unexplained(departures).filter(
-      ({ name, version }) => !isKept(version) && version.records > 0 && this.isData(name),
-    );
-    if (movers.length === 0) return;
-    const others = this.accepted.filter(({ name }) => this.isData(name));
-    const wanted = new Set(others.length > 0 ? movers.map(({ version }) => printOf(version)) : []);
-    for (const isWhole of [true, false]) this.findMoved(unexplained(movers), new Holders(others, wanted, isWhole));
-    this.findWithin(unexplained(movers), new Holders(others, wanted, false), bystanders);
-    this.findRefused(unexplained(movers));
-  }
-
-  /** Its size and ETag turned up, so the plan carried it over unread. */
-  private findCarried(departures: readonly Departure[]): void {
-    const carried = new Map(
-      this.accepted.filter(({ pieces }) => !pieces).map((arrival) => [arrival.version!.id, arrival]),
-    );
-    for (const departure of departures) this.succeed(departure, carried.get(departure.version.id));
-  }
-
-  /** It is still under its name, the same or grown. */
-  private findInPlace(departures: readonly Departure[]): void {
-    for (const departure of departures) {
-      const { name, version } = departure;
-      const arrival = this.arrivals.get(name);
-      if (!arrival?.version || !arrival.prints.includes(printOf(version))) continue;
-      if (!this.earlier.has(arrival)) this.succeed(departure, arrival);
-      // Each log that a rotation brings to a name is another, whatever it holds.
-      else if (!this.cameByRotation(arrival) && !(isKept(version) && version.why === 'rotated'))
-        departure.within = arrival.version.key;
-    }
-  }
-
-  /** It is a file under another name, or the start of one. */
-  private findMoved(movers: readonly Departure[], holders: Holders): void {
-    for (const mover of movers)
-      this.succeed(
-        mover,
-        holders.find(printOf(mover.version), (arrival) => !this.earlier.has(arrival)),
+  // 3. A file under another name equals it, or else starts with it.
+  for (const isWhole of [true, false]) {
+    const find = finderOf(targets, wanted, isWhole);
+    for (const known of unmatched(movable))
+      pair(
+        known,
+        find(printOf(known.version), (file) => !previous.has(file)),
       );
   }
 
-  /** It is in a file that has an earlier self already, and that has not had these bytes for long. */
-  private findWithin(movers: readonly Departure[], holders: Holders, bystanders: readonly UnchangedFile[]): void {
-    const since = this.context.now().getTime() - SLOW_RENAME_MS;
-    const recent = new Map(
-      bystanders.flatMap(({ key, prints, isRecent }) =>
-        isRecent ? prints.flatMap((print) => bothWays(key, print)).map((sought) => [sought, key] as const) : [],
-      ),
-    );
-    for (const mover of movers) {
-      // A source that the job no longer has may have been renamed to any other.
-      const isInJob = Object.hasOwn(this.context.job.sources, sourceOf(mover.name));
-      const print = isInJob ? inSource(mover.name, printOf(mover.version)) : printOf(mover.version);
-      const isNewIn = (arrival: Arrival): boolean => {
-        const { version } = this.earlier.get(arrival)!;
-        return version.acceptedAt > since || lengthOfVersion(version) < lengthOfVersion(mover.version);
-      };
-      const key = holders.find(print, isNewIn)?.version?.key ?? recent.get(print);
-      if (key !== undefined && !this.arrivals.get(mover.name)?.waits) mover.within = key;
-    }
+  // 4. It was copied and then deleted, with a run in between: a file has had these bytes for less than SLOW_RENAME_MS.
+  const find = finderOf(targets, wanted, false);
+  const recent = new Map<string, string>();
+  for (const { key, prints, isRecent } of unchanged)
+    if (isRecent) for (const scoped of prints.flatMap((print) => scopesOf(key, print))) recent.set(scoped, key);
+  for (const known of unmatched(movable)) {
+    const { name, version } = known;
+    // A source that the job no longer has may have been renamed to any other.
+    const print = Object.hasOwn(job.sources, sourceOf(name)) ? inSource(name, printOf(version)) : printOf(version);
+    const hasGainedIt = (file: ObservedFile): boolean => {
+      const before = previous.get(file)!.version;
+      return before.acceptedAt > nowMs - SLOW_RENAME_MS || lengthOfVersion(before) < lengthOfVersion(version);
+    };
+    const key = find(print, hasGainedIt)?.version?.key ?? recent.get(print);
+    if (key !== undefined && !fileAt(files, known)?.deferred) matches.set(known, { how: 'contained', key });
   }
 
-  /** It is in a file that was refused, so that its rows must stay until that is mended. */
-  private findRefused(movers: readonly Departure[]): void {
-    const refused = [...this.arrivals.values()].filter(({ name, refusal }) => refusal && this.isData(name));
-    const signsOf = ({ refusal, prints }: Arrival): string[] => [refusal!.etag, ...prints];
-    const holds = (arrival: Arrival | undefined, version: Version): boolean =>
-      arrival?.refusal !== undefined &&
-      signsOf(arrival).some((sign) => sign === version.etag || sign === printOf(version));
-    const bySign = new Map(refused.flatMap((arrival) => signsOf(arrival).map((sign) => [sign, arrival] as const)));
-    const inPlace = movers.filter(({ name, version }) => holds(this.arrivals.get(name), version));
-    const taken = new Set(inPlace.map(({ name }) => name));
-    for (const mover of movers) {
-      const arrival = bySign.get(printOf(mover.version)) ?? bySign.get(mover.version.etag);
-      if (arrival === undefined || taken.has(arrival.name) || holds(this.arrivals.get(mover.name), mover.version))
-        continue;
-      mover.behind = arrival;
-      taken.add(arrival.name);
-    }
-  }
+  // 5. It moved to a file that is refused.
+  const refused = [...files.values()].filter((file) => file.refusal && isByContent(file));
+  for (const [known, file] of movesToRefused(unmatched(movable), refused, files))
+    matches.set(known, { how: 'refused', file });
 
-  private cameByRotation(arrival: Arrival): boolean {
-    const { name } = this.earlier.get(arrival)!;
-    return name !== arrival.name && (this.arrivals.has(name) || addsNumber(name, arrival.name));
-  }
+  return new Map(versions.flatMap((known) => (matches.has(known) ? [[known, matches.get(known)!] as const] : [])));
+}
 
-  private succeed(departure: Departure, arrival: Arrival | undefined): void {
-    if (arrival === undefined) return;
-    departure.successor = arrival;
-    this.earlier.set(arrival, departure);
-  }
+const isRotation = (known: KnownVersion, to: ObservedFile, files: FilesByName): boolean =>
+  !known.parkedAs && !hadName(known, to.name) && (files.has(known.name) || addsNumber(known.name, to.name));
 
-  private isData(name: string): boolean {
-    return policyOf(this.context.job, sourceOf(name)).isKnownByContent;
+/** A refused file may not have been read far enough to have a print, so its ETag counts too. Each takes one version. */
+function* movesToRefused(
+  versions: readonly KnownVersion[],
+  refused: readonly ObservedFile[],
+  files: FilesByName,
+): Iterable<[KnownVersion, ObservedFile]> {
+  const signsOf = ({ refusal, prints }: ObservedFile): string[] => (refusal ? [refusal.etag, ...prints] : []);
+  const holds = (file: ObservedFile | undefined, version: Version): boolean =>
+    file !== undefined && signsOf(file).some((sign) => sign === version.etag || sign === printOf(version));
+  const bySign = new Map(refused.flatMap((file) => signsOf(file).map((sign) => [sign, file] as const)));
+  const inPlace = new Set(versions.filter((known) => holds(fileAt(files, known), known.version)));
+  const taken = new Set([...inPlace].map(({ name }) => name));
+  for (const known of versions) {
+    const file = bySign.get(printOf(known.version)) ?? bySign.get(known.version.etag);
+    if (file === undefined || taken.has(file.name) || inPlace.has(known)) continue;
+    taken.add(file.name);
+    yield [known, file];
   }
 }

@@ -3,29 +3,17 @@ import type { Settings } from '../../setting';
 import type { Job } from '../job';
 import { MAX_PARTITIONS_PER_FILE, tooManyPartitions } from '../limits';
 import { originsOf, type RunConfig, trialOf } from '../protocol/config-hashes';
-import type { FileResult } from '../protocol/map-results';
+import { type FileResult, recordsOf } from '../protocol/map-results';
 import type { MappedPiece, Outcome, PieceContent } from '../protocol/map-tasks';
-import type { RunContext } from '../protocol/run-context';
-import { addRecords, noRecords, type RecordCounts } from '../protocol/run-record';
-import type { ListedFile, PlannedFile } from '../protocol/run-state';
+import { addRecords, MAX_LISTED, type RecordCounts, type RunRecord } from '../protocol/run-record';
+import type { ListedFile, PlannedFile, UnchangedFile } from '../protocol/run-state';
+import { signature } from '../protocol/settings';
+import { policyOf } from '../source-policy';
 import { headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../state/files';
-import { partitionSetOf, partitionsIn } from '../state/partition-set';
+import { lastDayIn, type PartitionSet, partitionSetOf, partitionsIn } from '../state/partition-set';
 import { splitPartitionId } from '../state/tables';
-
-/** What a name in the input holds now, where that is not what the ledger has. */
-export interface Arrival {
-  readonly name: string;
-  readonly file: ListedFile;
-  /** The prints of its content, and of each marked version that it starts with. */
-  readonly prints: readonly string[];
-  /** If it is accepted. With neither this nor `refusal`, it is empty or it waits. */
-  version?: Version | undefined;
-  refusal?: RefusedVersion | undefined;
-  /** Why it has no say yet over what its name held. One that is empty and from another folder never has. */
-  readonly waits?: 'its turn' | 'to rest' | 'for ever';
-  /** What its mappers said, if this run read it to its end. */
-  readonly pieces?: readonly MappedPiece[];
-}
+import type { ObservedFile } from './model';
+import type { Transaction } from './transaction';
 
 function tooManyBad({ accepted, rejected }: RecordCounts, settings: Settings): boolean {
   if (accepted === 0) return rejected > 0;
@@ -46,8 +34,8 @@ function spreadCause(job: Job, partitions: readonly string[]): string | undefine
   return overLimit && tooManyPartitions(overLimit[1]);
 }
 
-/** The fingerprint of a file's pieces together, then those of its marked prefixes. */
-export function fingerprintsOf(contents: readonly PieceContent[]): string[] {
+/** The fingerprint of a file's pieces together, then those of its prefixes up to each checkpoint. */
+function fingerprintsOf(contents: readonly PieceContent[]): string[] {
   const prefixes: string[] = [];
   let before = NO_BYTES;
   for (const content of contents) {
@@ -60,7 +48,7 @@ export function fingerprintsOf(contents: readonly PieceContent[]): string[] {
   return [fingerprintOf(end, before), ...prefixes, ...heads.map(([size, checksum]) => headPrint(size, checksum))];
 }
 
-/** The marked versions that a file starts with, as far as its mappers got before one gave up. */
+/** The known versions that a file starts with, as far as its mappers got before one gave up. */
 function prefixesOf(outcomes: readonly Outcome[]): string[] {
   const contents = outcomes.map((outcome) => ('content' in outcome ? outcome.content : undefined));
   const known = contents.slice(
@@ -68,12 +56,6 @@ function prefixesOf(outcomes: readonly Outcome[]): string[] {
     contents.includes(undefined) ? contents.indexOf(undefined) : undefined,
   ) as PieceContent[];
   return known.length > 0 ? fingerprintsOf(known) : [];
-}
-
-export function recordsOf(pieces: readonly MappedPiece[]): RecordCounts {
-  const records = noRecords();
-  for (const piece of pieces) addRecords(records, piece.records);
-  return records;
 }
 
 export const refusalOf = (
@@ -89,48 +71,27 @@ export const refusalOf = (
   cause,
 });
 
-/** Judges each file on the outcomes of all its shards. */
-export class Verdicts {
-  private readonly origins: Record<string, string>;
-  private readonly now: number;
+/** Accepts, refuses or defers each file, on the outcomes of all its shards. `blamed` has, by id, why a reducer failed on one. */
+export function observeRead(
+  { context, plan: { terms: config } }: Transaction,
+  results: readonly FileResult[],
+  blamed: Readonly<Record<number, string>>,
+): ObservedFile[] {
+  const origins = originsOf(context);
+  const acceptedAt = context.now().getTime();
 
-  /** `poisoned` has, by id, the cause of each file that a reducer could not take. */
-  constructor(
-    private readonly context: RunContext,
-    private readonly config: RunConfig,
-    private readonly poisoned: Readonly<Record<number, string>>,
-  ) {
-    this.origins = originsOf(context);
-    this.now = context.now().getTime();
-  }
-
-  judge({ file, outcomes }: FileResult): Arrival {
-    const name = nameOf(keyOf(file));
-    const failure = outcomes.find((outcome) => 'cause' in outcome);
-    const arrival: Arrival = outcomes.every((outcome) => outcome.kind === 'mapped')
-      ? this.judgeMapped(name, file, outcomes)
-      : { name, file, prints: prefixesOf(outcomes), refusal: failure && refusalOf(this.config, file, failure.cause) };
-    if (failure?.kind === 'unreadable') arrival.refusal = { ...arrival.refusal!, unreadable: true };
-    // Half a document may be no document yet.
-    const mustWait =
-      outcomes.some(({ kind }) => kind === 'changed') || (file.isGrowing && arrival.refusal && !arrival.pieces);
-    return mustWait ? { name, file, prints: [], waits: 'to rest' } : arrival;
-  }
-
-  private judgeMapped(name: string, file: PlannedFile, pieces: readonly MappedPiece[]): Arrival {
-    const { config } = this;
+  const ofMapped = (name: string, file: PlannedFile, pieces: readonly MappedPiece[]): ObservedFile => {
     const { headChecksum, opening } = pieces[0]!;
     const prints = [...fingerprintsOf(pieces.map(({ content }) => content)), headPrint(file.size, headChecksum)];
     const records = recordsOf(pieces);
     // Each mapper has held its own piece to the limit.
     const spread =
       pieces.length > 1 ? [...new Set(pieces.flatMap((piece) => partitionsIn(piece.partitions)))] : undefined;
-    const cause = tooManyBad(records, config.settings)
+    const ownFault = tooManyBad(records, config.settings)
       ? badRecordsCause(records, pieces)
-      : spread && spreadCause(this.context.job, spread);
-    const poison = this.poisoned[file.id];
-    if (cause ?? poison)
-      return { name, file, prints, pieces, refusal: refusalOf(config, file, cause ?? poison!, !cause) };
+      : spread && spreadCause(context.job, spread);
+    const cause = ownFault ?? blamed[file.id];
+    if (cause) return { name, file, prints, pieces, refusal: refusalOf(config, file, cause, !ownFault) };
     const version: Version = {
       id: file.id,
       key: keyOf(file),
@@ -140,11 +101,83 @@ export class Verdicts {
       opening,
       headChecksum,
       mapping: config.mappings[file.source]!,
-      origin: this.origins[file.source]!,
-      acceptedAt: this.now,
+      origin: origins[file.source]!,
+      acceptedAt,
       partitions: spread ? partitionSetOf(spread) : pieces[0]!.partitions,
       records: records.accepted,
     };
     return { name, file, prints, pieces, version };
+  };
+
+  return results.flatMap(({ file, outcomes }): ObservedFile | [] => {
+    if (file.isProbe) return [];
+    const name = nameOf(keyOf(file));
+    if (outcomes.every((outcome) => outcome.kind === 'mapped')) return ofMapped(name, file, outcomes);
+    const failure = outcomes.find((outcome) => 'cause' in outcome);
+    // A growing file that fails may just be incomplete, as half a JSON document is.
+    if (outcomes.some(({ kind }) => kind === 'changed') || (file.isGrowing && failure))
+      return { name, file, prints: [], deferred: 'still-changing' };
+    const refusal = failure && {
+      ...refusalOf(config, file, failure.cause),
+      ...(failure.kind === 'unreadable' && { unreadable: true as const }),
+    };
+    return { name, file, prints: prefixesOf(outcomes), refusal };
+  });
+}
+
+export const observeProbes = (results: readonly FileResult[]): UnchangedFile[] =>
+  results.flatMap(({ file, outcomes: [outcome] }) =>
+    outcome!.kind === 'probed' ? { key: keyOf(file), prints: fingerprintsOf([outcome!.content]), isRecent: true } : [],
+  );
+
+/** Later than any time zone or wrong clock would explain. */
+const FAR_AHEAD_MS = 7 * 86_400_000;
+/** The oldest is said again if it comes up after this many others. */
+const REMEMBERED_WARNINGS = 500;
+
+/** Enters in the run record the counts, dialects and warnings of the accepted files that were read. */
+export function recordReads(
+  { context, ledger: { root }, record, warnings }: Transaction,
+  files: readonly ObservedFile[],
+): void {
+  const saidBefore = new Set(root.said);
+  const said = new Set(root.said);
+  const dialects = new Map<string, RunRecord['dialects'][number]>();
+  const latestDay = new Date(context.now().getTime() + FAR_AHEAD_MS).toISOString().slice(0, 10);
+  const lastDays = new Map<PartitionSet, string>();
+  for (const { file, version, pieces } of files) {
+    if (!version || !pieces) continue;
+    const { source } = file;
+    const { key, partitions } = version;
+    const records = recordsOf(pieces);
+    addRecords(policyOf(context.job, source).feedsTables ? record.records : record.lookups.records, records);
+    const { dialect } = pieces[0]!;
+    const kind = dialects.get(`${source}/${dialect}`) ?? { source, dialect, files: 0, example: key };
+    dialects.set(`${source}/${dialect}`, kind);
+    kind.files++;
+
+    for (const [text, once] of new Map(
+      pieces.flatMap((piece) => (piece.warnings ?? []).map(({ text, once }) => [text, once])),
+    )) {
+      if (once) said.add(signature(text));
+      if (!once || !saidBefore.has(signature(text))) warnings.about(key, text);
+    }
+    if (records.accepted === 0) {
+      const cause =
+        records.skipped > 0
+          ? 'it holds only a header, blank lines or records that the job skips.'
+          : 'it holds no records.';
+      warnings.about(key, `no record was accepted: ${cause}`);
+    }
+    if (!lastDays.has(partitions)) lastDays.set(partitions, lastDayIn(partitions) ?? '');
+    const lastDay = lastDays.get(partitions)!;
+    if (lastDay > latestDay) {
+      warnings.add(
+        'with days that have not come yet',
+        `${key} has rows for ${lastDay}, which is well after today. Check that its times are in a unit and epoch that shardlake reads.`,
+      );
+    }
   }
+  record.dialects = [...dialects.values()].slice(0, MAX_LISTED);
+  root.said = [...said].slice(-REMEMBERED_WARNINGS);
 }

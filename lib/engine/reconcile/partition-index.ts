@@ -1,47 +1,43 @@
 import { addTo } from '../groups';
 import type { Job } from '../job';
 import { entryOf } from '../protocol/reduce-tasks';
+import type { IndexChanges } from '../protocol/run-state';
 import type { Ledger } from '../state/ledger';
 import { EMPTY_PARTITION, type PartialEntry } from '../state/manifest';
 import type { WrittenPartial } from '../state/partials/partial-writer';
 import { partitionsIn } from '../state/partition-set';
 import { numbersOf, type Ranges, RangesBuilder, rangesOf, shared, union, without } from '../state/ranges';
 import { type PartitionId, splitPartitionId } from '../state/tables';
-import type { Move } from './transaction';
+import type { Transition } from './transaction';
 
-/** What a run does to the index of the partials. */
-export interface Reindexing {
-  /** The partitions whose rows, or whose files' keys, have changed. */
-  readonly touched: Set<PartitionId>;
-  /** The partials that are new or have lost a file, and those that nothing needs any more. */
-  readonly changed: string[];
-  readonly dropped: string[];
-}
-
-interface Shift {
-  /** The versions whose standing changes, and those of them that end up in each. */
+interface PartitionDelta {
+  /** The versions whose status changes, and those of them that end up in each. */
   readonly moved: RangesBuilder;
   readonly live: RangesBuilder;
   readonly replaced: RangesBuilder;
 }
 
-/** Neighbouring versions that move alike are taken together, so that many files of many days cost their sum. */
-function* stretchesOf(moves: readonly Move[]): Iterable<[first: Move, endId: number]> {
-  for (let start = 0, end = 1; start < moves.length; start = end++) {
-    const { version, from, to } = moves[start]!;
-    const continues = (next: Move | undefined): boolean =>
+/** Neighbouring versions that change alike are taken together, so that many files of many days cost their sum. */
+function* runsOf(transitions: readonly Transition[]): Iterable<[first: Transition, endId: number]> {
+  for (let start = 0, end = 1; start < transitions.length; start = end++) {
+    const { version, from, to } = transitions[start]!;
+    const continues = (next: Transition | undefined): boolean =>
       next?.version.id === version.id + end - start &&
       next.from === from &&
       next.to === to &&
       next.version.partitions === version.partitions;
-    while (continues(moves[end])) end++;
-    yield [moves[start]!, version.id + end - start];
+    while (continues(transitions[end])) end++;
+    yield [transitions[start]!, version.id + end - start];
   }
 }
 
-function shiftsOf(job: Job, moves: readonly Move[], touched: Set<PartitionId>): Map<PartitionId, Shift> {
-  const shifts = new Map<PartitionId, Shift>();
-  for (const [{ version, from, to }, endId] of stretchesOf(moves)) {
+function deltasOf(
+  job: Job,
+  transitions: readonly Transition[],
+  touched: Set<PartitionId>,
+): Map<PartitionId, PartitionDelta> {
+  const deltas = new Map<PartitionId, PartitionDelta>();
+  for (const [{ version, from, to }, endId] of runsOf(transitions)) {
     for (const partition of partitionsIn(version.partitions)) {
       if (from === to) {
         // The rejects table shows a file's key, and a lookup is read in the order of its keys.
@@ -49,17 +45,17 @@ function shiftsOf(job: Job, moves: readonly Move[], touched: Set<PartitionId>): 
         continue;
       }
       if (from === 'live' || to === 'live') touched.add(partition);
-      const shift = shifts.get(partition) ?? {
+      const delta = deltas.get(partition) ?? {
         moved: new RangesBuilder(),
         live: new RangesBuilder(),
         replaced: new RangesBuilder(),
       };
-      shifts.set(partition, shift);
-      shift.moved.add(version.id, endId);
-      if (to !== 'gone') shift[to].add(version.id, endId);
+      deltas.set(partition, delta);
+      delta.moved.add(version.id, endId);
+      if (to !== 'gone') delta[to].add(version.id, endId);
     }
   }
-  return shifts;
+  return deltas;
 }
 
 /** Undefined if it has none of these files. */
@@ -70,27 +66,27 @@ function narrowed({ size, files, fileBytes, partitions }: PartialEntry, staying:
   return { size, files: staying, fileBytes: fileBytes.filter((_, at) => ids.has(before[at]!)), partitions };
 }
 
-/** Enters a run's moves and new partials in the ledger. A partition names a partial only while they share a version. */
-export async function reindex(
+/** Enters a run's transitions and new partials in the ledger. A partition names a partial only while they share a version. */
+export async function updatePartitionIndex(
   job: Job,
   ledger: Ledger,
-  moves: readonly Move[],
+  transitions: readonly Transition[],
   written: readonly WrittenPartial[],
-): Promise<Reindexing> {
+): Promise<IndexChanges> {
   const { partitionIndex, partials } = ledger;
-  const result: Reindexing = { touched: new Set(), changed: [], dropped: [] };
-  const shifts = shiftsOf(job, moves, result.touched);
-  const idsOf = (isChosen: (move: Move) => boolean): Ranges =>
-    rangesOf(moves.filter(isChosen).map(({ version }) => version.id));
+  const result: IndexChanges = { touched: new Set(), changed: [], dropped: [] };
+  const deltas = deltasOf(job, transitions, result.touched);
+  const idsOf = (isChosen: (transition: Transition) => boolean): Ranges =>
+    rangesOf(transitions.filter(isChosen).map(({ version }) => version.id));
   const [gone, added] = [idsOf(({ to }) => to === 'gone'), idsOf(({ from, to }) => from === 'gone' && to !== 'gone')];
   const put = (key: string, entry: PartialEntry | undefined): void => {
     partials.set(key, entry);
     result[entry ? 'changed' : 'dropped'].push(key);
   };
 
-  await partitionIndex.load(shifts.keys());
+  await partitionIndex.load(deltas.keys());
   const earlier = new Set(
-    [...shifts.keys()].flatMap((partition) => Object.keys(partitionIndex.get(partition)?.partials ?? {})),
+    [...deltas.keys()].flatMap((partition) => Object.keys(partitionIndex.get(partition)?.partials ?? {})),
   );
   await partials.load(earlier);
   for (const key of gone.length > 0 ? earlier : []) {
@@ -104,10 +100,10 @@ export async function reindex(
       addTo(links, partition, [partial.key, bounds]);
   }
 
-  for (const [partition, shift] of shifts) {
+  for (const [partition, delta] of deltas) {
     const before = partitionIndex.get(partition) ?? EMPTY_PARTITION;
-    const files = union(without(before.files, shift.moved.ranges), shift.live.ranges);
-    const replaced = union(without(before.replaced, shift.moved.ranges), shift.replaced.ranges);
+    const files = union(without(before.files, delta.moved.ranges), delta.live.ranges);
+    const replaced = union(without(before.replaced, delta.moved.ranges), delta.replaced.ranges);
     const stored = union(files, replaced);
     const needed = [...Object.entries(before.partials), ...(links.get(partition) ?? [])].filter(
       ([key]) => shared(partials.get(key)?.files ?? [], stored).length > 0,

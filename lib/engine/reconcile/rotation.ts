@@ -1,81 +1,67 @@
 import { addsNumber, placeOf } from '../protocol/rotation-names';
-import type { UnchangedFile } from '../protocol/run-state';
-import { nameIn, nameOf, printOf } from '../state/files';
-import { type Departure, isKept } from './match';
-import type { Arrival } from './observe';
+import { isKept, nameOf, printOf } from '../state/files';
+import type { Match } from './match';
+import { type FilesByName, hadName, type KnownVersion, type Observed, type ObservedFile } from './model';
 
-/*
- * A rotation and a correction both put other content under a name. What tells them apart is the other names: a
- * rotation refills the name that it moves a file from, or just adds a number to it.
+/**
+ * A rotation and a correction both put other content under a name. The other names tell them apart: a rotation
+ * refills the name that it moves a file from, or only adds a number to it. The stem of `app.log.2` is `app.log`.
  */
-
-/** What a run shows of its rotations. */
 export class Rotations {
   /** The names that a rotation moved a file to. */
-  private readonly filled = new Set<string>();
-  /** By stem: how many places a file of that series moved along. */
+  private readonly targets = new Set<string>();
+  /** By stem: how many places its files moved along. */
   private readonly shifts = new Map<string, number>();
-  /** By stem and number: the arrivals that no earlier version explains. */
-  private readonly strangers = new Set<string>();
-
-  /** By stem: the highest number of a file that could not be read yet. */
-  private readonly waiting = new Map<string, number>();
+  /** By stem: the numbers of the files whose content is new. */
+  private readonly newNumbers = new Map<string, Set<number>>();
+  /** By stem: the highest number of a file that has not been read yet. */
+  private readonly lastDeferred = new Map<string, number>();
 
   constructor(
-    departures: readonly Departure[],
-    private readonly arrivals: ReadonlyMap<string, Arrival>,
-    bystanders: readonly UnchangedFile[],
-    private readonly isEmpty: (name: string) => boolean,
+    matches: ReadonlyMap<KnownVersion, Match>,
+    private readonly files: FilesByName,
+    private readonly observed: Observed,
   ) {
-    const explained = new Set<Arrival | undefined>();
-    for (const { name, version, behind, successor = behind } of departures) {
-      explained.add(successor);
-      if (successor && successor.name !== name && !isKept(version))
-        this.noteMove(nameIn(name), successor.name, arrivals.has(name) || nameIn(name) !== name);
+    const matched = new Set<ObservedFile>();
+    // By print: the files that are still in place. A copy-and-truncate may have come only as far as copying one.
+    const originals = new Map(observed.unchanged.map(({ key, prints }) => [prints[0]!, nameOf(key)]));
+    for (const [known, match] of matches) {
+      if (match.how === 'contained') continue;
+      const { name, version, parkedAs } = known;
+      matched.add(match.file);
+      if (hadName(known, match.file.name)) originals.set(printOf(version), name);
+      else if (!isKept(version)) this.noteMove(name, match.file.name, files.has(name) || parkedAs !== undefined);
     }
-    // A copy-and-truncate may have come only as far as the copy.
-    const originals = new Map([
-      ...bystanders.map(({ key, prints }) => [prints[0]!, nameOf(key)] as const),
-      ...departures
-        .filter(({ name, successor }) => successor?.name === name)
-        .map(({ name, version }) => [printOf(version), name] as const),
-    ]);
-    for (const arrival of arrivals.values()) {
-      if (arrival.waits) this.noteWaiting(arrival.name);
-      if (explained.has(arrival) || arrival.file.size === 0 || arrival.waits) continue;
-      const from = arrival.prints
-        .map((print) => originals.get(print))
-        .find((name) => name && addsNumber(name, arrival.name));
-      const { stem, number } = placeOf(arrival.name);
-      if (from) this.noteMove(from, arrival.name, false);
-      else this.strangers.add(`${number} ${stem}`);
+    for (const file of files.values()) {
+      const { stem, number } = placeOf(file.name);
+      if (file.deferred) this.lastDeferred.set(stem, Math.max(number, this.lastDeferred.get(stem) ?? -1));
+      if (file.deferred || matched.has(file) || file.file.size === 0) continue;
+      const from = file.prints.map((print) => originals.get(print)).find((name) => name && addsNumber(name, file.name));
+      if (from) this.noteMove(from, file.name, false);
+      else this.newNumbers.set(stem, (this.newNumbers.get(stem) ?? new Set<number>()).add(number));
     }
   }
 
-  /** Whether the version that `name` held, and that has turned up nowhere, fell off the end of a rotation or may yet turn up in one. */
-  pushedOff(name: string): boolean {
+  /** Whether the version that `name` held, and that matches no file, fell off the end of a rotation or may be in a deferred log. */
+  isRotatedOut(name: string): boolean {
     const { stem, number } = placeOf(name);
-    if (number < (this.waiting.get(stem) ?? -1)) return true;
+    if (number < (this.lastDeferred.get(stem) ?? -1)) return true;
     const shift = this.shifts.get(stem);
-    // Where it would have moved to there is other content: it was corrected, and then rotated.
-    if (shift !== undefined && this.strangers.has(`${Math.max(number, 0) + shift} ${stem}`)) return false;
-    return this.filled.has(name) || (number >= 0 && (shift !== undefined || this.wasGivenEmpty(name)));
+    // The name that it would have moved to has new content: it was corrected, and then rotated.
+    if (shift !== undefined && this.newNumbers.get(stem)?.has(Math.max(number, 0) + shift)) return false;
+    return this.targets.has(name) || (number >= 0 && (shift !== undefined || this.gotEmptyLog(name)));
   }
 
-  /** An empty log moves along too, and has no content to be known by. */
-  private wasGivenEmpty(name: string): boolean {
+  /** An empty log moves along too, but has no content to be recognised by. */
+  private gotEmptyLog(name: string): boolean {
     const { stem, number } = placeOf(name);
+    const { emptyNames } = this.observed;
     const before = name.replace(/\.\d+(?=(\.[A-Za-z]\w*)?$)/, `.${number - 1}`);
-    return this.arrivals.get(name)?.file.size === 0 && (this.isEmpty(before) || (number <= 1 && this.isEmpty(stem)));
-  }
-
-  private noteWaiting(name: string): void {
-    const { stem, number } = placeOf(name);
-    this.waiting.set(stem, Math.max(number, this.waiting.get(stem) ?? -1));
+    return this.files.get(name)?.file.size === 0 && (emptyNames.has(before) || (number <= 1 && emptyNames.has(stem)));
   }
 
   private noteMove(from: string, to: string, isRefilled: boolean): void {
-    if (isRefilled || addsNumber(from, to)) this.filled.add(to);
+    if (isRefilled || addsNumber(from, to)) this.targets.add(to);
     const [old, now] = [placeOf(from), placeOf(to)];
     // A series may number its files from 0 or from 1.
     const shift = old.number < 0 ? Math.max(now.number, 1) : now.number - old.number;

@@ -2,52 +2,44 @@ import { RunStopped } from '../../errors';
 import { cannotReadAgain, isStale, withStaleKept } from '../protocol/config-hashes';
 import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
 import { isVersion, printOf, type RefusedVersion, sourceOf, type Version } from '../state/files';
-import type { Arrival } from './observe';
-import { type Books, remove } from './transaction';
+import type { ObservedFile } from './model';
+import type { Transaction } from './transaction';
 
-/** The versions that should be read again and cannot be. What becomes of their rows is for the user to say. */
-export class StaleFiles {
+/** Applies `--on-missing` to the versions that a change of job or settings should read again, but that cannot be read. */
+export class StaleVersions {
   private readonly missing: string[] = [];
   private missingCount = 0;
   private readonly refusals: RefusedVersion[] = [];
 
-  constructor(private readonly books: Books) {}
+  constructor(private readonly transaction: Transaction) {}
 
-  /** The version as it stays, if it does. `refused` is what its name holds now, if that was refused. */
-  settle<V extends Version>(version: V, refused?: Arrival): V | undefined {
-    const { plan, ledger, notices } = this.books;
+  /** Whether the rows of an unread version must leave. `refused` is what its name holds now, if that was refused. */
+  drops(version: Version, refused?: ObservedFile): boolean {
+    const { plan, ledger, warnings } = this.transaction;
     const { onMissing } = plan.options;
-    if (!isStale(plan.terms, version)) return version;
-    // A refusal may show that the edit is wrong, however well the old entries fit.
-    const isTaken = refused === undefined && ledger.root.taken.includes(version.mapping);
-    if (isTaken || onMissing === 'keep') {
-      if (!isTaken) notices.about(version.key, 'cannot be read again, so its rows stay as they were.');
-      return version;
-    }
-    if (onMissing === 'drop') {
-      remove(this.books, version);
-      return undefined;
-    }
-    if (refused && (isVersion(version, refused.file) || refused.prints[0] === printOf(version)))
+    // The new job may take the old entries as they are. But a refusal may show that the edit is wrong.
+    if (!isStale(plan.terms, version) || (!refused && ledger.root.taken.includes(version.mapping))) return false;
+    if (onMissing === 'drop') return true;
+    if (onMissing === 'keep') warnings.about(version.key, 'cannot be read again, so its rows stay as they were.');
+    else if (refused && (isVersion(version, refused.file) || refused.prints[0] === printOf(version)))
       this.refusals.push(refused.refusal!);
     else if (this.missingCount++ < NAMES_IN_MESSAGE) this.missing.push(version.key);
-    return version;
+    return false;
   }
 
-  /** For a version that stays under its name, and so must not be asked about again. */
-  settleListed(version: Version, refused?: Arrival): Version | undefined {
-    const stays = this.settle(version, refused);
-    return stays && { ...stays, mapping: this.books.plan.terms.mappings[sourceOf(stays.key)]! };
+  /** Retracts a listed version, or returns it with today's mapping, so that the next run does not ask again. */
+  checkListed(version: Version, refused?: ObservedFile): Version | undefined {
+    if (!this.drops(version, refused))
+      return { ...version, mapping: this.transaction.plan.terms.mappings[sourceOf(version.key)]! };
+    this.transaction.retract(version);
+    return undefined;
   }
 
-  /** Those that earlier runs kept. */
-  async settleKept(): Promise<void> {
-    const { plan, ledger, kept } = this.books;
-    for (const source of withStaleKept(ledger.root, plan.terms)) {
-      for await (const keys of kept.mapKeys(`${source}/`)) {
-        for (const key of keys) kept.remove(key, (version) => this.settle(version) === undefined);
-      }
-    }
+  /** Checks the versions that earlier runs kept. */
+  async checkKept(): Promise<void> {
+    const { plan, ledger } = this.transaction;
+    for (const source of withStaleKept(ledger.root, plan.terms))
+      await this.transaction.retractKept(`${source}/`, (version) => this.drops(version));
     for (const [source, mapping] of Object.entries(plan.terms.mappings)) ledger.root.sources[source]!.mapping = mapping;
   }
 

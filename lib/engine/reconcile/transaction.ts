@@ -1,46 +1,87 @@
 import type { RunContext } from '../protocol/run-context';
 import { countsFor, type RunRecord } from '../protocol/run-record';
 import type { Plan } from '../protocol/run-state';
-import type { Version } from '../state/files';
-import type { Ledger } from '../state/ledger';
-import type { KeptFiles } from './kept-files';
-import type { Notices } from './warnings';
+import { type KeptVersion, sourceOf, type Version, versionKey, wasDeleted } from '../state/files';
+import { type Ledger, openLedger } from '../state/ledger';
+import { Warnings } from './warnings';
 
 /** Whether a version has rows in the tables, only blocks in the partials, or neither. */
-export type Standing = 'live' | 'replaced' | 'gone';
+type Status = 'live' | 'replaced' | 'gone';
 
-export interface Move {
+/** A version that stays live under another key goes from live to live. */
+export interface Transition {
   readonly version: Version;
-  readonly from: Standing;
-  readonly to: Standing;
+  readonly from: Status;
+  readonly to: Status;
 }
 
-/** The versions whose standing or key a run changes. One that stays live under another key moves from live to live. */
-export class Moves {
-  private readonly byId = new Map<number, Move>();
+/** A rotation keeps a version under its last name each time. Only this many are loaded with the name, to be recognised. */
+const RECENT_PER_NAME = 8;
 
-  add(version: Version, from: Standing, to: Standing): void {
+/** A run's uncommitted edits of the ledger, and its run record. A name must be loaded before it is edited. */
+export class Transaction {
+  readonly ledger: Ledger;
+  readonly warnings = new Warnings();
+  private readonly byId = new Map<number, Transition>();
+
+  constructor(
+    readonly context: RunContext,
+    readonly plan: Plan,
+    readonly record: RunRecord,
+  ) {
+    this.ledger = openLedger(context.lake, plan.root, context.runId);
+    for (const [source, mapping] of Object.entries(plan.terms.mappings))
+      this.ledger.root.sources[source] ??= { mapping, kept: 0, deleted: 0 };
+  }
+
+  setStatus(version: Version, from: Status, to: Status): void {
     this.byId.set(version.id, { version, from: this.byId.get(version.id)?.from ?? from, to });
   }
 
-  inOrder(): Move[] {
+  /** The net change of each version, in the order of ids. */
+  transitions(): Transition[] {
     return [...this.byId.values()].sort((a, b) => a.version.id - b.version.id);
   }
-}
 
-/** All that a run's judgement changes, and is changed through. */
-export interface Books {
-  readonly context: RunContext;
-  readonly plan: Plan;
-  readonly ledger: Ledger;
-  readonly kept: KeptFiles;
-  readonly moves: Moves;
-  readonly record: RunRecord;
-  readonly notices: Notices;
-}
+  /** Takes a version's rows out of the tables for good, and counts its file as removed. */
+  retract(version: Version): void {
+    this.setStatus(version, 'live', 'gone');
+    countsFor(this.context.job, this.record, version.key).removed++;
+  }
 
-/** Takes a version's rows out of the tables for good, and counts its file as removed. */
-export function remove({ context, moves, record }: Books, version: Version): void {
-  moves.add(version, 'live', 'gone');
-  countsFor(context.job, record, version.key).removed++;
+  addKept(name: string, version: KeptVersion): void {
+    const { kept } = this.ledger;
+    const versions = [...(kept.get(name) ?? []), version];
+    for (const old of versions.slice(0, -RECENT_PER_NAME)) kept.set(versionKey(name, old.id), [old]);
+    kept.set(name, versions.slice(-RECENT_PER_NAME));
+    this.countKept(name, version, 1);
+  }
+
+  /** Returns the versions that it removed from one entry of the map. */
+  removeKept(mapKey: string, isLeaving: (version: KeptVersion) => boolean): KeptVersion[] {
+    const versions = this.ledger.kept.get(mapKey) ?? [];
+    const leaving = versions.filter(isLeaving);
+    const staying = versions.filter((version) => !leaving.includes(version));
+    if (leaving.length > 0) this.ledger.kept.set(mapKey, staying.length > 0 ? staying : undefined);
+    for (const version of leaving) this.countKept(mapKey, version, -1);
+    return leaving;
+  }
+
+  /** Retracts kept versions under the keys that start with `prefix`, a page at a time, and returns how many. It skips keys that this run added. */
+  async retractKept(prefix: string, isLeaving: (version: KeptVersion) => boolean): Promise<number> {
+    let count = 0;
+    for await (const entries of this.ledger.kept.scan(prefix)) {
+      await this.ledger.kept.load(entries.map(([key]) => key));
+      const leaving = entries.flatMap(([key]) => this.removeKept(key, isLeaving));
+      for (const version of leaving) this.retract(version);
+      count += leaving.length;
+    }
+    return count;
+  }
+
+  private countKept(mapKey: string, version: KeptVersion, step: number): void {
+    const source = this.ledger.root.sources[sourceOf(mapKey)]!;
+    source.kept += step;
+    if (wasDeleted(version)) source.deleted += step;
+  }
 }

@@ -12,7 +12,7 @@ const SMALL_PARTIAL_BYTES = 8 * MIB;
  * A partition that is read from this many small partials of about one size has them merged. Each size is this many
  * times the last, so a byte is copied at most three times, and not once for every few runs that follow it.
  */
-const CROWD = 16;
+const MERGE_FACTOR = 16;
 const MAX_MERGE = { partials: 1000, bytes: 64 * MIB };
 /** Less than this is not worth a task. */
 const MIN_WASTE_BYTES = 256 * 1024;
@@ -21,7 +21,7 @@ const neededBytes = ({ fileBytes }: PartialEntry): number => fileBytes.reduce((t
 
 /** From 0, for up to 32 KiB, to 2. */
 const tierOf = ({ size }: PartialEntry): number =>
-  Number(size > SMALL_PARTIAL_BYTES / CROWD) + Number(size > SMALL_PARTIAL_BYTES / CROWD ** 2);
+  Number(size > SMALL_PARTIAL_BYTES / MERGE_FACTOR) + Number(size > SMALL_PARTIAL_BYTES / MERGE_FACTOR ** 2);
 
 function isWasteful(entry: PartialEntry): boolean {
   const waste = entry.size - neededBytes(entry);
@@ -59,26 +59,26 @@ function isSlottedAlike(merge: PartialMerge): boolean {
 }
 
 /**
- * `crowds` has the partials of each partition that this run reads. Only earlier runs' partials are merged for being
+ * `partialsByPartition` has the partials of each partition that this run reads. Only earlier runs' partials are merged for being
  * many, so a lake that is written once never pays for it. Any of `changed` is, if most of it is no longer needed.
  * The ledger has all of them loaded.
  */
 export async function planMerges(
   { job, runId }: RunContext,
   ledger: Ledger,
-  crowds: readonly string[][],
+  partialsByPartition: readonly string[][],
   changed: readonly string[],
 ): Promise<PartialMerge[]> {
   const ownFolder = `${layoutOf(job.name).partials}${runId}/`;
   const wasteful = new Set(changed.filter((key) => isWasteful(ledger.partials.get(key)!)));
   const tiers = [0, 1, 2].map(() => new Set<string>());
-  for (const crowd of crowds.filter(({ length }) => length >= CROWD)) {
-    const small = crowd.filter(
+  for (const ofPartition of partialsByPartition.filter(({ length }) => length >= MERGE_FACTOR)) {
+    const small = ofPartition.filter(
       (key) => ledger.partials.get(key)!.size < SMALL_PARTIAL_BYTES && !key.startsWith(ownFolder) && !wasteful.has(key),
     );
     for (const [tier, keys] of tiers.entries()) {
       const alike = small.filter((key) => tierOf(ledger.partials.get(key)!) === tier);
-      if (alike.length >= CROWD) for (const key of alike) keys.add(key);
+      if (alike.length >= MERGE_FACTOR) for (const key of alike) keys.add(key);
     }
   }
   const batches = [

@@ -3,8 +3,7 @@ import { checkLookupsMapped } from '../protocol/lookup-checks';
 import type { ReducePlan } from '../protocol/reduce-tasks';
 import type { LeaderContext, RunContext } from '../protocol/run-context';
 import { type RunRecord, warn } from '../protocol/run-record';
-import type { Plan } from '../protocol/run-state';
-import type { Reindexing } from '../reconcile/partition-index';
+import type { IndexChanges, Plan } from '../protocol/run-state';
 import { addressOf, originNow } from '../state/addresses';
 import { nameIn, type Version } from '../state/files';
 import { keysOf, type Ledger, locationsOf, segmentsOf } from '../state/ledger';
@@ -69,7 +68,7 @@ export async function planReduce(
   context: LeaderContext,
   plan: Plan,
   ledger: Ledger,
-  { touched, changed }: Reindexing,
+  { touched, changed }: IndexChanges,
   { round, folder, record }: { round: number; folder: string; record: RunRecord },
 ): Promise<ReducePlan> {
   const partitions = await partitionsToReduce(context, plan, ledger, touched);
@@ -82,8 +81,8 @@ export async function planReduce(
 
   const inUse = [...filled, ...joined];
   await ledger.partials.load(changed);
-  const crowds = inUse.map(([id]) => Object.keys(ledger.partitionIndex.get(id)!.partials));
-  const merges = await planMerges(context, ledger, crowds, changed);
+  const partialsByPartition = inUse.map(([id]) => Object.keys(ledger.partitionIndex.get(id)!.partials));
+  const merges = await planMerges(context, ledger, partialsByPartition, changed);
   const work = [
     ...shareOutLanes(context, filled, plan.options).map((lanes) => ({
       lanes,

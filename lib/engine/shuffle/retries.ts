@@ -4,7 +4,7 @@ import { MAX_LINE_BYTES } from '../../formats/limits';
 import { collect, ObjectChanged, type ObjectInfo, type ObjectStore } from '../../storage/object-store';
 import { addTo } from '../groups';
 import { DEFAULT_SHARD_BYTES, MIB } from '../limits';
-import type { FileResult, Results } from '../protocol/map-results';
+import { type FileResult, type MapResults, recordsOf } from '../protocol/map-results';
 import type { Outcome } from '../protocol/map-tasks';
 import { lengthFinder } from '../protocol/prefix-checkpoints';
 import { reduceReceipts } from '../protocol/reduce-tasks';
@@ -12,7 +12,6 @@ import type { RunContext } from '../protocol/run-context';
 import { someOf } from '../protocol/run-record';
 import type { MapRound, Piece, Plan, PlannedFile, ReduceRound, Shard } from '../protocol/run-state';
 import { type Cutting, cutShards } from '../protocol/shards';
-import { recordsOf } from '../reconcile/observe';
 
 /** A pack whose mapper died is split this many ways, so two more rounds single out one file in a thousand. */
 const PACK_SPLIT = 32;
@@ -83,7 +82,7 @@ export async function nextMapRound(
   plan: Plan,
   last: MapRound,
   round: number,
-  results: Results,
+  results: MapResults,
 ): Promise<MapRound> {
   const { code, record } = last;
   let { nextFileId } = last;
@@ -108,7 +107,7 @@ const FEWEST_RECORDS = 8;
  * The latest accepted files that may start with one which this run has read, as far as their openings tell.
  * A usual run has none, and no run asks twice.
  */
-function overlapProbes({ changes }: Plan, { files, deadPacks }: Results): PlannedFile[] {
+function overlapProbes({ changes }: Plan, { files, deadPacks }: MapResults): PlannedFile[] {
   const latest = changes.bystanders.flatMap(({ latest }) => latest ?? []);
   if (latest.length === 0 || deadPacks.length > 0 || files.some(({ file }) => file.seeks)) return [];
   const finders = new Map<string, (opening: string) => number[]>();

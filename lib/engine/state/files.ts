@@ -45,10 +45,20 @@ export interface FileEntry {
   readonly refused?: RefusedVersion | undefined;
 }
 
+/** Why a version is no longer in the input. 'rotated' means that it fell off the end of a rotation. */
+export type MissingReason = 'deleted' | 'rotated' | 'overwritten';
+
 /** A version that is no longer in the input, and whose rows stay. */
 export interface KeptVersion extends Version {
   /** Only a `deleted` one still has its name to itself, and so can be overwritten. */
-  readonly why: 'deleted' | 'rotated' | 'overwritten' | 'restored';
+  readonly why: MissingReason | 'restored';
+}
+
+export const isKept = (version: Version): version is KeptVersion => 'why' in version;
+
+export function asLive(version: Version): Version {
+  const { why: _, ...live } = version as Partial<KeptVersion> & Version;
+  return live;
 }
 
 /** Whether it is kept for having been deleted, which mirrored deletes undo, rather than at the user's wish. */
@@ -89,6 +99,15 @@ export const printsOf = ({ fingerprint, size, headChecksum }: Version): string[]
 
 /** The key of one of several versions of a name, in a map. No name holds a NUL. */
 export const versionKey = (name: string, number: number): string => `${name}\0${String(number).padStart(16, '0')}`;
+
+/** What all the `versionKey`s of a name start with. */
+export const versionsOf = (name: string): string => `${name}\0`;
+
+/** The stored key, in the map `listed`, of a version that has lost its name and is not kept yet. No listed file has it. */
+export const parkedKey = (name: string, why: MissingReason, id: number): string => versionKey(`${name}\0${why}`, id);
+
+export const parkedReasonIn = (listedKey: string): MissingReason | undefined =>
+  listedKey.split('\0')[1] as MissingReason | undefined;
 
 export const nameIn = (mapKey: string): string => mapKey.split('\0')[0]!;
 

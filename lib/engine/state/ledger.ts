@@ -1,6 +1,6 @@
 import type { Location } from '../../catalog/catalog';
 import type { ObjectStore } from '../../storage/object-store';
-import { printOf, type ReplacedVersion, restorableUntil } from './files';
+import { printOf, type ReplacedVersion, restorableUntil, versionsOf } from './files';
 import { idKey, MAP_NAMES, type Manifest, type MapValues, type PartitionEntry } from './manifest';
 import { PagedMap } from './paged-map';
 import { Pages } from './pages';
@@ -60,7 +60,7 @@ export async function keysOf({ keys }: Ledger, ids: Ranges): Promise<[id: number
 export async function lastReplaced(ledger: Ledger, name: string, now: number): Promise<ReplacedVersion | undefined> {
   await ledger.listed.load([name]);
   const current = ledger.listed.get(name)?.accepted;
-  return (await ledger.replaced.all(`${name}\0`))
+  return (await ledger.replaced.all(versionsOf(name)))
     .map(([, version]) => version)
     .filter(
       (version) => restorableUntil(version.replacedAt) > now && !(current && printOf(current) === printOf(version)),

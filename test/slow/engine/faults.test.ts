@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import type { Catalog, Location } from '../../../lib/catalog/catalog';
-import { shuffle } from '../../../lib/engine/next-phase';
+import { nextPhase } from '../../../lib/engine/next-phase';
 import { moreToDo } from '../../../lib/engine/plan/listing';
 import { plan } from '../../../lib/engine/plan/plan';
 import type { Phase, TaskRef } from '../../../lib/engine/protocol/run-context';
@@ -77,7 +77,7 @@ describe('work that is repeated', () => {
       lastRound = round;
       const tasks: TaskRef[] = JSON.parse((await context.lake.get(itemsKey))!.body.toString());
       for (const task of tasks) await twice(() => runTask(context, step, task));
-      phase = step === 'map' ? await twice(() => shuffle(context, round)) : undefined;
+      phase = step === 'map' ? await twice(() => nextPhase(context, round)) : undefined;
     }
     expect(await publish(context, lastRound)).toEqual(await publish(context, lastRound));
     expect(tables()).toEqual(after);
@@ -88,7 +88,7 @@ describe('work that is repeated', () => {
     const zombie = local.context({ graceMs: HOUR_MS });
     const work: (() => Promise<unknown>)[] = [
       () => plan(zombie, {}),
-      () => shuffle(zombie, 0),
+      () => nextPhase(zombie, 0),
       () => publish(zombie, 1),
     ];
     await runJob(zombie, {}, async (step, tasks) => {
