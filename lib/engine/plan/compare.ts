@@ -10,8 +10,8 @@ import { type FileEntry, isVersion, keyOf, nameOf, sourceOf, type Version } from
 import type { Ledger } from '../state/ledger';
 
 /*
- * Size and ETag say which files need no reading, and nothing more. What became of a version that has left its
- * name is for the shuffle to judge, by content.
+ * Size and ETag say which files need no reading, and nothing more. Reconcile decides, by content, what
+ * happened to a version that has left its name.
  */
 
 export interface Comparison extends Omit<Changes, 'bystanders' | 'isAnyDeferred' | 'deferred'> {

@@ -20,10 +20,10 @@ import { firstListing, type Listing, type PassedOver, warnOfUnmatchedGlobs } fro
 import { planPrefixSearch } from './prefix-search';
 import { checkKeptFiles, checkRequests } from './requests';
 
-/** The first round of a run, and what its mappers are to note. */
+/** The first round of a run, and its mappers' prefix checkpoints. */
 export interface Draft {
   readonly state: MapRound & { readonly plan: Plan };
-  readonly marks: PrefixCheckpoints | undefined;
+  readonly checkpoints: PrefixCheckpoints | undefined;
 }
 
 function passOver(record: RunRecord, { file, cause, isWorthWarning }: PassedOver): void {
@@ -62,7 +62,7 @@ export async function draftRun(
   const isTaken = new Set(taken.length < toRead.length ? taken : []);
   const later = taken.length < toRead.length ? toRead.filter((file) => !isTaken.has(file)) : [];
   record.files.pending += later.length;
-  const { marks, bystanders, probes } = planPrefixSearch(context, comparison, taken);
+  const { checkpoints, unchanged, probes } = planPrefixSearch(context, comparison, taken);
   let { nextFileId } = root;
   const planned: PlannedFile[] = [
     ...taken.map((file) => ({ ...file, id: nextFileId++ })),
@@ -79,25 +79,25 @@ export async function draftRun(
     areTablesStale: root.reducing !== base.manifest.reducing,
     changes: {
       ...changes,
-      bystanders,
+      bystanders: unchanged,
       isAnyDeferred: later.length > 0,
       deferred: later.filter((file) => changed.has(file)),
     },
-    hasMarks: marks !== undefined,
+    hasMarks: checkpoints !== undefined,
   };
-  return { state: { step: 'map', code: context.code, record, shards, nextFileId, plan }, marks };
+  return { state: { step: 'map', code: context.code, record, shards, nextFileId, plan }, checkpoints };
 }
 
 /** Lists the sources, compares them with the ledger, and cuts what changed into shards. */
 export async function plan(context: LeaderContext, options: RunOptions): Promise<Phase> {
   checkSettings(context.job, options.settings ?? {});
   await context.fence();
-  const { state, marks } = await draftRun(context, options, await firstListing(context));
+  const { state, checkpoints } = await draftRun(context, options, await firstListing(context));
   const fault = codecFault(codecOf(state.plan.terms.settings));
   if (fault) throw new RunStopped(fault);
   // Cuts into pages the maps of a lake that is being migrated. For any other, it writes nothing.
   const root = await saveLedger(openLedger(context.lake, state.plan.root, context.runId));
-  const stored = await saveOnce(context, stateName(0), { ...state, plan: { ...state.plan, root }, marks });
+  const stored = await saveOnce(context, stateName(0), { ...state, plan: { ...state.plan, root }, marks: checkpoints });
   if (stored.marks) await saveOnce(context, CHECKPOINTS_NAME, stored.marks);
   return startMapPhase(context, 0, stored, stored.plan);
 }

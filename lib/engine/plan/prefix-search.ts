@@ -18,13 +18,13 @@ import type { Comparison } from './compare';
 
 /** A new file is compared with this many of the latest, and with its run's others if they are as few, to tell of overlaps. */
 const FEW_FILES = 64;
-/** With more marks than this, it pays to leave out those that no file of the run is long enough for. */
+/** With more checkpoints than this, it pays to leave out those that no file of the run is long enough for. */
 const MANY_CHECKPOINTS = 1000;
 
-/** What has to be noted while files are read, for the shuffle to know each version that turns up in one. */
+/** What mappers must record, and which other files to compare, for reconcile to find a known version at the start of a file. */
 export interface PrefixSearch {
-  readonly marks: PrefixCheckpoints | undefined;
-  readonly bystanders: UnchangedFile[];
+  readonly checkpoints: PrefixCheckpoints | undefined;
+  readonly unchanged: UnchangedFile[];
   /** Recent files that may start with a version which has left its name. */
   readonly probes: ListedFile[];
 }
@@ -73,13 +73,19 @@ export function planPrefixSearch(
     (most, { path, size }) => Math.max(most, nameOf(path) === path ? size : Number.POSITIVE_INFINITY),
     0,
   );
-  const marked = [...left, ...near].filter(
+  const sought = [...left, ...near].filter(
     (version) => lengthOfVersion(version) < longest || left.length <= MANY_CHECKPOINTS,
   );
-  const marks = checkpointsFor(marked, data.length > 1 && data.length <= FEW_FILES ? data.map(({ size }) => size) : []);
+  const checkpoints = checkpointsFor(
+    sought,
+    data.length > 1 && data.length <= FEW_FILES ? data.map(({ size }) => size) : [],
+  );
   return {
-    marks: longest > 0 && marks.lengths.length + marks.heads.length + marks.sizes.length > 0 ? marks : undefined,
-    bystanders: [...new Set([...equal, ...near])].map((version) => ({
+    checkpoints:
+      longest > 0 && checkpoints.lengths.length + checkpoints.heads.length + checkpoints.sizes.length > 0
+        ? checkpoints
+        : undefined,
+    unchanged: [...new Set([...equal, ...near])].map((version) => ({
       key: version.key,
       prints: printsOf(version),
       isRecent: isRecent(version),

@@ -107,7 +107,7 @@ export class Renaming {
   meet(name: string, version: Version, origin: string = version.origin): void {
     if (origin === this.origin) return;
     const [known, earlier] = [this.origins[origin], this.folders.get(origin)];
-    // A folder beside today's may be the same one, moved. That is for the shuffle to judge, by content.
+    // A folder beside today's may be the same one, moved. Reconcile decides that, by content.
     if (earlier && (this.isInLine(earlier) || isWithin(addressOf(earlier, name), this.folder)))
       this.related.add(origin);
     if (known !== undefined && 'movedTo' in known) this.meet(name, version, known.movedTo);
@@ -125,7 +125,7 @@ export class Renaming {
     return this.related.size > 0;
   }
 
-  /** Where a moved folder's file has changed, the shuffle is left to judge whether it is that file or a namesake. */
+  /** Where a moved folder's file has changed, reconcile decides whether it is that file or a namesake. */
   originOf(renamed: string, version: Version): string {
     const file = this.listed.get(renamed);
     return this.moved.has(version.origin) && file && !isVersion(version, file) ? version.origin : this.origin;

@@ -15,16 +15,16 @@ const READERS = 2;
 /** Stands for a job's revision among the settings in a baseline. */
 const REVISION = '$revision';
 
-/** What a run works under. */
+/** A run's settings, and the hashes by which it tells what an edit of them makes stale. */
 export interface RunConfig {
   readonly settings: Settings;
-  /** By source: signs all that decides what its mappers emit. */
+  /** By source: hashes all that decides what its mappers emit. */
   readonly mappings: Readonly<Record<string, string>>;
-  /** Signs what else may decide whether a file is refused: the reducers, their lookups, and the rules of overwriting. */
+  /** Hashes what else may decide whether a file is refused: the reducers, their lookups, and the rules of overwriting. */
   readonly circumstances: string;
 }
 
-/** A refusal for what a file holds stands until its mapping changes. One for its circumstances, until they do too. */
+/** A refused file is tried again when this changes: with its mapping, and if the cause lay outside the file, with `circumstances` too. */
 export const trialOf = ({ mappings, circumstances }: RunConfig, source: string, isCircumstantial = false): string =>
   `${READERS}-${mappings[source]}${isCircumstantial ? `-${circumstances}` : ''}`;
 
@@ -37,7 +37,7 @@ function mappingOf(job: Job, root: Manifest, settings: Settings, source: string,
   const chosen = Object.entries(unusual(job, settings, root.baseline, 'map')).filter(
     ([name]) => !ofOthers.includes(name),
   );
-  // A stated version is the user's word for `map`. A lookup is always there to be read, so it follows every edit.
+  // With a stated version, the user says when `map` has changed. A lookup is always there to be read, so it follows every edit.
   if (policyOf(job, source).followsRevision && job.revision !== undefined && job.revision !== root.baseline[REVISION]) {
     chosen.push([REVISION, job.revision]);
   }
@@ -76,7 +76,7 @@ export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listi
   return { settings, mappings, circumstances };
 }
 
-/** The sources whose kept files cannot stay as they are without the user's word. */
+/** The sources whose kept files cannot stay as they are without `--on-missing`. */
 export const withStaleKept = (root: Manifest, { mappings }: RunConfig): string[] =>
   Object.entries(root.sources)
     .filter(([source, { kept, mapping }]) => kept > 0 && mapping !== mappings[source] && !root.taken.includes(mapping))

@@ -3,7 +3,7 @@ import { headPrint, lengthOfVersion, type Version } from '../state/files';
 
 export const CHECKPOINTS_NAME = 'marks.json.gz';
 
-/** The versions that a file of this run may start with. A mapper notes the digest of its file at each one's length. */
+/** The versions that a file of this run may start with. A mapper records the digest of its file up to each one's length: a checkpoint. */
 export interface PrefixCheckpoints {
   /** Their lengths, by their opening. */
   readonly lengths: [opening: string, lengths: number[]][];
@@ -13,7 +13,7 @@ export interface PrefixCheckpoints {
   readonly sizes: number[];
 }
 
-/** Gives the lengths that are worth noting in a file with a given opening, in order. */
+/** Gives the lengths that are worth a checkpoint in a file with a given opening, in order. */
 export function lengthFinder({ lengths }: PrefixCheckpoints): (opening: string) => number[] {
   const byOpening = new Map(lengths);
   const letterCounts = [...new Set(lengths.map(([opening]) => opening.length))];

@@ -56,7 +56,7 @@ export interface ReduceReceipt {
   readonly files: WrittenFile[];
   readonly tallies: Record<string, number>;
   readonly merged?: WrittenPartial | undefined;
-  /** With any, the round is given up. */
+  /** The versions that the reducer failed on. With any, the round is given up. */
   readonly poisons: BlamedFile[];
   /** The job's code wrote a row, if only in a lane that then failed; and it finished a lane with rows, if only in a trial. */
   readonly wroteRows: boolean;

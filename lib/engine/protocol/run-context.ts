@@ -32,7 +32,7 @@ export interface RunContext {
   storeAt?(url: string): ObjectStore;
 }
 
-/** What the steps that run once are given: plan, shuffle and publish. */
+/** What the steps that run once are given: plan, reconcile, shuffle and publish. */
 export interface LeaderContext extends RunContext {
   readonly catalog: Catalog;
   /** How long a file stays after the catalog stopped pointing at it. */
@@ -75,7 +75,7 @@ export interface TaskRef {
 /** What to do next: run `count` tasks, whose `TaskRef`s are a JSON array at `itemsKey`. There may be none. */
 export interface Phase {
   readonly step: 'map' | 'reduce';
-  /** Counts a run's phases from 0. Passed to the `shuffle` or `publish` that follows. */
+  /** Counts a run's phases from 0. Passed to the `nextPhase` or `publish` that follows. */
   readonly round: number;
   readonly count: number;
   readonly itemsKey: string;

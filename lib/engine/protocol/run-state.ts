@@ -78,6 +78,7 @@ export interface Changes {
 /** What the plan step found. It has changed nothing: reconcile does, when it knows what the files hold. */
 export interface Plan {
   readonly options: RunOptions;
+  /** Like `hasMarks`, `bystanders` and `poisoned`, it has the name that it is stored under in scratch. */
   readonly terms: RunConfig;
   /** Of the manifest that the run started from. */
   readonly baseEtag?: string | undefined;

@@ -72,7 +72,7 @@ async function storeRecord(context: RunContext, unfinished: RunRecord): Promise<
 
 /**
  * Commits the run, if it changed anything. Then, even if not, makes the catalog agree and sweeps.
- * Returns nothing if a reducer met poison: the shuffle has to refuse its file first.
+ * Returns nothing if a reducer blamed a file: reconcile has to refuse it first.
  */
 export async function publish(context: LeaderContext, round: number): Promise<RunRecord | undefined> {
   const state = await loadScratch<ReduceRound>(context, stateName(round));

@@ -82,7 +82,8 @@ export function classify(
     return file.refusal || file.deferred ? { kind: file.refusal ? 'refused' : 'deferred', rows: 'none', file } : [];
   };
 
-  const changes = [...knownVersions.flatMap(changeOf), ...observed.files.flatMap(changeOfOther)];
+  const keptFirst = knownVersions.toSorted((a, b) => Number(isKept(b.version)) - Number(isKept(a.version)));
+  const changes = [...keptFirst.flatMap(changeOf), ...observed.files.flatMap(changeOfOther)];
   return { changes, warnings: changes.flatMap((change) => warningsOf(change, settings)) };
 }
 
