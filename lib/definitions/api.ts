@@ -1,11 +1,11 @@
 // All that a job's module can import from 'shardlake'.
 export type { Columns, ColumnType, Row } from '../schema/columns';
+export type { FieldKind } from '../schema/job-fields';
 export type { DefinedJob } from './defined-job';
 export { sum, sumDecimals } from './job/combine';
 export { dayOf } from './job/day-of';
 export { defineJob } from './job/define-job';
 export type { Emit, Input, JobDefinition, Lookup, MapContext, ReduceContext } from './job/definition';
-export type { FieldKind } from './job/field-kinds';
 export { jsonLines, lines, type Schema } from './job/inputs';
 export { albLog, combinedLog, csv, xml } from './job/typed-inputs';
 export { defineTable } from './table/define-table';

@@ -4,11 +4,11 @@
  * How a field was written. Delimited text, logs and XML have `bare` and `quoted` fields. JSON has a `string`, a
  * `literal` (a number, true or false, as it is spelled) and a `nested` object or list, as compact JSON.
  */
-export type FieldKind = 'bare' | 'quoted' | 'string' | 'literal' | 'nested';
+export type FieldSyntax = 'bare' | 'quoted' | 'string' | 'literal' | 'nested';
 
 export interface Field {
   readonly text: string;
-  readonly kind: FieldKind;
+  readonly kind: FieldSyntax;
 }
 
 /** A field as a JSON value. */

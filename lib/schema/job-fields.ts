@@ -3,12 +3,12 @@
  * the built-in jobs use throughout.
  */
 import type { Settings } from '../setting';
-import type { ScalarType } from './columns';
+import type { DecimalType, ScalarType } from './columns';
 import { parseCount } from './numbers';
 import { Reject } from './reject';
 import { parseTime } from './times';
 
-export interface RestrictedValues {
+interface RestrictedValues {
   /** A `string` that is trimmed, never empty, and free of NUL. */
   text: string;
   /** A `timestamp` in the years 1973 to 2100, as milliseconds since 1970. Anything finer is dropped. */
@@ -26,6 +26,37 @@ export const BASE_TYPES: Readonly<Record<RestrictedType, ScalarType>> = {
   count: 'bigint',
 };
 
+/** What `map` is given for each type that `defineJob` takes. */
+interface FieldValues extends RestrictedValues {
+  string: string;
+  int: number;
+  /** A bigint beyond 2^53. */
+  bigint: number | bigint;
+  double: number;
+  boolean: boolean;
+  /** Milliseconds since 1970, in any year. */
+  timestamp: number;
+  /** YYYY-MM-DD. */
+  date: string;
+  /** JSON text. */
+  json: string;
+}
+
+type RequiredKind = keyof FieldValues | DecimalType;
+
+/** A trailing `?` allows a blank, which becomes null. */
+export type FieldKind = RequiredKind | `${RequiredKind}?`;
+
+export type Fields = Readonly<Record<string, FieldKind>>;
+
+/** A decimal is text with all its places, such as `-12.30`. */
+type RequiredValue<K> = K extends keyof FieldValues ? FieldValues[K] : string;
+
+export type RecordOf<F extends Fields> = {
+  readonly [Name in keyof F]: F[Name] extends `${infer K}?` ? RequiredValue<K> | null : RequiredValue<F[Name]>;
+};
+
+/** A field as the readers take it. */
 export interface JobField {
   readonly kind: RestrictedType;
   /** It is null where it is blank or missing, and where it is a time of zero. */

@@ -1,10 +1,10 @@
 import type { ColumnType } from '../../lib/schema/columns';
-import type { FieldKind } from '../../lib/schema/field';
+import type { FieldSyntax } from '../../lib/schema/field';
 import { fieldParser } from '../../lib/schema/parse-field';
 import { Reject } from '../../lib/schema/reject';
 import type { Settings } from '../../lib/setting';
 
-const parse = (type: ColumnType, text: string, settings: Settings = {}, kind: FieldKind = 'bare') =>
+const parse = (type: ColumnType, text: string, settings: Settings = {}, kind: FieldSyntax = 'bare') =>
   fieldParser(type, { settings, nulls: ['NA'] })({ text, kind });
 
 const COMMA = { 'decimal-mark': 'comma' };

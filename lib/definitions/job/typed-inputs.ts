@@ -3,13 +3,76 @@ import type { FileShard, Format, RecordHandler, RecordLog } from '../../formats/
 import { delimited } from '../../formats/layout/delimited';
 import type { FieldFormat, FieldRecord } from '../../formats/records';
 import { type FormatName, loadFormat } from '../../formats/registry';
+import { type ColumnType, isColumnType, scalarType, TYPE_NAMES } from '../../schema/columns';
 import type { Field } from '../../schema/field';
-import { orThrow } from '../../schema/reject';
-import { columnsSetting } from '../../setting';
+import {
+  BASE_TYPES,
+  type Fields,
+  type NamedField,
+  parseValue,
+  type RecordOf,
+  type RestrictedType,
+} from '../../schema/job-fields';
+import { fieldParser } from '../../schema/parse-field';
+import { orThrow, Reject } from '../../schema/reject';
+import { dayText } from '../../schema/time-zone';
+import { columnsSetting, type Settings } from '../../setting';
 import { FieldPicker } from '../table/map/field-picker';
 import type { Input } from './definition';
-import { type DeclaredField, declaredFields, type Fields, type RecordOf } from './field-kinds';
 import { inputOf, type ReadableInput } from './inputs';
+
+type ReadField = (field: Field | null) => unknown;
+
+/** A declared field, as a column of delimited text and as a field of any other format. */
+interface DeclaredField {
+  readonly column: NamedField;
+  readonly isTime: boolean;
+  /** The function that it makes returns the value or a `Reject`. */
+  reader(settings: Settings): ReadField;
+}
+
+function restrictedField(column: NamedField): DeclaredField {
+  const nested = new Reject(
+    'malformed',
+    `the ${column.name} is an element or a list, not one value. Declare it as json.`,
+  );
+  return {
+    column,
+    isTime: column.kind === 'time',
+    reader: (settings) => (field) =>
+      field?.kind === 'nested' ? nested : parseValue(column, field?.text ?? '', '', settings),
+  };
+}
+
+function typedField(name: string, type: ColumnType, optional: boolean): DeclaredField {
+  const scalar = scalarType(type);
+  const reader = (settings: Settings): ReadField => {
+    const parse = fieldParser(type, { settings });
+    return (field) => {
+      const value = parse(field);
+      if (value instanceof Reject) return new Reject(value.reason, `${name}: ${value.message}`, value.needsSetting);
+      return scalar === 'date' && value !== null ? dayText(value as number) : value;
+    };
+  };
+  let latest: { settings: Settings; read: ReadField } | undefined;
+  const parse = (text: string, settings: Settings): unknown => {
+    if (latest?.settings !== settings) latest = { settings, read: reader(settings) };
+    return latest.read({ text, kind: 'bare' });
+  };
+  // To the search for a header and a delimiter, a count is anything that is neither free text nor a time.
+  const kind = scalar === 'string' || scalar === 'json' ? 'text' : scalar === 'timestamp' ? 'time' : 'count';
+  return { column: { name, kind, optional, parse }, isTime: scalar === 'timestamp' || scalar === 'date', reader };
+}
+
+const declaredFields = (fields: Fields): DeclaredField[] =>
+  Object.entries(fields).map(([name, declared]) => {
+    const optional = String(declared).endsWith('?');
+    const kind = String(declared).replace(/\?$/, '') as RestrictedType;
+    if (Object.hasOwn(BASE_TYPES, kind)) return restrictedField({ name, kind, optional });
+    if (isColumnType(declared)) return typedField(name, declared, optional);
+    const known = [...Object.keys(BASE_TYPES), ...TYPE_NAMES].join(', ');
+    throw new Error(`the field ${name} is "${declared}", and must be one of ${known}.`);
+  });
 
 function typedInput<R>(format: Format<unknown>, fields: readonly DeclaredField[]): ReadableInput<R> {
   const times = fields.filter(({ isTime }) => isTime).map(({ column }) => column.name);
@@ -27,7 +90,7 @@ export function csv<const F extends Fields>(fields: F): Input<RecordOf<F>> {
 }
 
 /** The records of a format of named fields, as objects of the declared ones. */
-function picking(format: FieldFormat, fields: readonly DeclaredField[]): Format<RecordHandler<object>> {
+function withDeclaredFields(format: FieldFormat, fields: readonly DeclaredField[]): Format<RecordHandler<object>> {
   const columns = fields.map(({ column: { name, optional } }) => ({ name, mayLack: optional === true }));
   return {
     summary: `${format.summary}: ${columns.map(({ name }) => name).join(', ')}`,
@@ -58,7 +121,7 @@ function namedInput<R>(name: FormatName, fields: Fields, records?: string): Inpu
   const unknown = known && Object.keys(fields).find((field) => !known.includes(field) && !/^extra_\d+$/.test(field));
   if (known && unknown !== undefined) throw new Error(`the log has no field ${unknown}. It has ${known.join(', ')}.`);
   const declared = declaredFields(fields);
-  return typedInput(picking(reader({ records }), declared), declared);
+  return typedInput(withDeclaredFields(reader({ records }), declared), declared);
 }
 
 /** The elements called `record`. A field is a child or an attribute of its name, which may be a dotted path. */

@@ -3,7 +3,7 @@ import type { RecordHandler } from '../../formats/format';
 import { type JsonFields, jsonFields } from '../../formats/json/json-fields';
 import { Packer } from '../../formats/packed';
 import { HOUR_MS, TimeZone } from '../../schema/time-zone';
-import { Dimension, lacking, packId, packText } from './dimension';
+import { Dimension, lacking, packId, packText } from './dimension-tables';
 
 const KEYS = [
   'page',

@@ -2,7 +2,7 @@ import type { Emitter, MapContext, Source } from '../../engine/job';
 import type { RecordHandler } from '../../formats/format';
 import { type JsonFields, jsonFields } from '../../formats/json/json-fields';
 import { Packer } from '../../formats/packed';
-import { Dimension, lacking, packId, packText } from './dimension';
+import { Dimension, lacking, packId, packText } from './dimension-tables';
 
 const KEYS = [
   'song_id',

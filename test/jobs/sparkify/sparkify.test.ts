@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { reportSql } from '../../../lib/engine/reports';
 import { sparkify } from '../../../lib/jobs/sparkify';
-import { calendarDay } from '../../../lib/jobs/sparkify/calendar';
+import { calendarDay } from '../../../lib/jobs/sparkify/play-tables';
 import { LocalRun } from '../../engine/local-run';
 
 const NOON = Date.UTC(2018, 10, 4, 12);
