@@ -152,6 +152,10 @@ export function unitsOf(text: string, { precision, scale }: Decimal): bigint | u
   return digits === undefined || digits.length > precision ? undefined : BigInt(`${numeral!.sign}0${digits}`);
 }
 
+/** A finite double as a program prints it: no grouping, and a point for its decimal mark. */
+export const printedDouble = (text: string): number | undefined =>
+  /^[+-]?[\d.]+(?:e[+-]?\d+)?$/i.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
+
 /** The nearest double, but never another whole number than the one written, nor zero or infinity for what is not. */
 export function parseDouble(text: string, decimalMark: string): number | Reject {
   const word = /^([+-]?)(?:(inf|infinity)|nan)$/i.exec(text);

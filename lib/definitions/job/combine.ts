@@ -4,7 +4,7 @@ import { messageOf, RunStopped } from '../../errors';
 import { shown } from '../../schema/reject';
 import type { JobDefinition } from './definition';
 import { storedText, storedValue } from './stored-value';
-import { settled } from './user-code';
+import { checkSynchronous } from './user-code';
 
 /** Adds whole numbers exactly, however large, and much faster than any other `combine`. */
 export const sum: (a: number | bigint, b: number | bigint) => number | bigint = addCounts;
@@ -30,10 +30,10 @@ const FAILED = 0x3f;
 const textOf = (bytes: Uint8Array): string => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString();
 
 /**
- * A job's `combine` over stored values. The engine's merge knows no key, so an error becomes a value that swallows
- * all others, and is thrown by whoever next holds both: the mapper that emitted, or the reducer of the key.
+ * A job's `combine` over stored values. The engine's merge is not told the key, so it cannot report an error well.
+ * An error becomes a value that wins every later merge, and the mapper or reducer throws it with the key.
  */
-export class Combining {
+export class Combiner {
   /** Of the latest merge. */
   failure: string | undefined;
 
@@ -42,7 +42,9 @@ export class Combining {
   readonly merge: Merge = (a: Uint8Array, b: Uint8Array): Uint8Array => {
     if (a[0] === FAILED || b[0] === FAILED) return a[0] === FAILED ? a : b;
     try {
-      return Buffer.from(storedText(settled('combine', this.combine(storedValue(textOf(a)), storedValue(textOf(b))))));
+      return Buffer.from(
+        storedText(checkSynchronous('combine', this.combine(storedValue(textOf(a)), storedValue(textOf(b))))),
+      );
     } catch (error) {
       if (error instanceof RunStopped) throw error;
       this.failure = messageOf(error);

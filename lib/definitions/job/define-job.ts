@@ -6,7 +6,7 @@ import { subMillisecondSetting } from '../../schema/times';
 import type { Setting } from '../../setting';
 import { type DefinedJob, markJob } from '../defined-job';
 import { DASHED_NAME, jobNameFault, namesOf, rejectsTableOf, SQL_NAME } from '../names';
-import { Combining, sum } from './combine';
+import { Combiner, sum } from './combine';
 import type { JobDefinition } from './definition';
 import type { ReadableInput } from './inputs';
 import { lookupSource } from './lookups/lookup-source';
@@ -86,7 +86,7 @@ function jobOf(definition: JobDefinition): Job {
     side: 'map',
     expected: () => undefined,
   });
-  const combining = definition.combine === sum ? undefined : new Combining(definition.combine);
+  const combiner = definition.combine === sum ? undefined : new Combiner(definition.combine);
   return {
     ...namesOf(definition),
     summary,
@@ -98,7 +98,7 @@ function jobOf(definition: JobDefinition): Job {
     },
     sources: {
       ...mapValues(definition.sources, (input, source) =>
-        sourceOf({ definition, source, input: input as ReadableInput<unknown>, combining }),
+        sourceOf({ definition, source, input: input as ReadableInput<unknown>, combiner }),
       ),
       ...mapValues(definition.lookups, (lookup) => lookupSource(definition, lookup)),
     },
@@ -106,7 +106,7 @@ function jobOf(definition: JobDefinition): Job {
       [REDUCER]: {
         partitionKey,
         tables,
-        merge: combining?.merge,
+        merge: combiner?.merge,
         lookups: Object.keys(definition.lookups ?? {}),
         prepare: (context: PrepareContext): Reduce => prepareReduce(definition, context),
       },

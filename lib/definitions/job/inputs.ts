@@ -11,7 +11,7 @@ export interface ReadableInput<R> extends Input<R> {
   parse(raw: unknown): R;
   /** Whether the record has this value in a field that was read as a time or a date. */
   holdsTime(raw: unknown, time: number | string): boolean;
-  /** The record without its `bigint`s, for an input in which those come unannounced. */
+  /** The record with numbers in place of its `bigint`s, for an input whose types are not declared. */
   rounded?(raw: unknown): Rounded | undefined;
 }
 
@@ -45,7 +45,7 @@ export const inputOf = <R>(format: Format<unknown>, parse = (raw: unknown): R =>
 
 interface Rounded {
   readonly record: unknown;
-  /** Those that were rounded. */
+  /** The `bigint`s that were rounded. */
   readonly wholes: readonly bigint[];
 }
 

@@ -2,12 +2,12 @@ import { type Count, toCount } from '../../engine/entries/entry';
 import type { Emitter, MapContext, Target } from '../../engine/job';
 import type { RecordHandler } from '../../formats/format';
 import { halfCharacter, Reject, shown } from '../../schema/reject';
-import type { Combining } from './combine';
+import type { Combiner } from './combine';
 import { enterScope, leaveScope, type TimeScope } from './day-of';
 import type { JobDefinition, MapContext as UserContext } from './definition';
 import type { ReadableInput } from './inputs';
 import { storedText } from './stored-value';
-import { asReject, scopeOf, settled } from './user-code';
+import { asReject, checkSynchronous, scopeOf } from './user-code';
 
 export const REDUCER = 'main';
 
@@ -41,7 +41,7 @@ export interface MappedSource {
   readonly source: string;
   readonly input: ReadableInput<unknown>;
   /** Undefined for `sum`. */
-  readonly combining: Combining | undefined;
+  readonly combiner: Combiner | undefined;
 }
 
 /** Runs the user's `map`. What it emits is held back until it returns, so a record that throws leaves nothing behind. */
@@ -50,7 +50,7 @@ export class RecordMapper implements RecordHandler<unknown> {
   private readonly context: UserContext;
   private readonly scope: TimeScope;
   private raw: unknown;
-  private held = 0;
+  private pending = 0;
   private readonly targets: Target[] = [];
   private readonly keys: string[] = [];
   private readonly values: (Count | string)[] = [];
@@ -75,22 +75,22 @@ export class RecordMapper implements RecordHandler<unknown> {
     } finally {
       leaveScope();
     }
-    for (let index = 0; index < this.held; index++) {
+    for (let index = 0; index < this.pending; index++) {
       const value = this.values[index]!;
       const length = writeKey(this.keys[index]!);
       if (typeof value === 'string') this.merge(index, length, value);
       else this.emit.sum(this.targets[index]!, keyBytes, 0, length, value);
     }
-    return this.held === 0 ? 'skipped' : undefined;
+    return this.pending === 0 ? 'skipped' : undefined;
   }
 
   private map(raw: unknown): void {
     this.raw = raw;
-    this.held = 0;
-    settled('map', this.job.definition.map(this.job.input.parse(raw), this.hold, this.context));
+    this.pending = 0;
+    checkSynchronous('map', this.job.definition.map(this.job.input.parse(raw), this.addPending, this.context));
   }
 
-  /** Code that cannot take a `bigint`, as `ns / 1e6` cannot, gets the nearest number, unless it then emits that. */
+  /** Code such as `ns / 1e6` throws for a `bigint`, so it is tried again with the nearest number. It must not emit that. */
   private mapRounded(raw: unknown, failure: unknown): void {
     const rounded = failure instanceof Reject ? this.job.input.rounded?.(raw) : undefined;
     if (rounded === undefined) throw failure;
@@ -99,7 +99,7 @@ export class RecordMapper implements RecordHandler<unknown> {
     } catch (error) {
       throw asReject(error);
     }
-    const emitted = [...this.keys.slice(0, this.held), ...this.values.slice(0, this.held)].join(' ');
+    const emitted = [...this.keys.slice(0, this.pending), ...this.values.slice(0, this.pending)].join(' ');
     const lost = rounded.wholes.find((whole) => emitted.includes(String(Number(whole))));
     if (lost === undefined) return;
     const cause = (failure as Reject).message;
@@ -109,23 +109,23 @@ export class RecordMapper implements RecordHandler<unknown> {
     );
   }
 
-  private readonly hold = (partition: string, key: string, value: unknown): void => {
+  private readonly addPending = (partition: string, key: string, value: unknown): void => {
     if (typeof key !== 'string') throw new Reject('missing_value', `the key is ${String(key)}, not a string.`);
     if (typeof partition !== 'string')
       throw new Reject('missing_value', `the partition is ${partition}, not a string.`);
     if (!key.isWellFormed()) throw halfCharacter(`the key ${shown(key)}`);
     if (partition !== this.partition) this.target = this.emit.target(REDUCER, partition);
     this.partition = partition;
-    this.values[this.held] = this.job.combining ? storedText(value) : countOf(value);
-    this.keys[this.held] = key;
-    this.targets[this.held++] = this.target;
+    this.values[this.pending] = this.job.combiner ? storedText(value) : countOf(value);
+    this.keys[this.pending] = key;
+    this.targets[this.pending++] = this.target;
   };
 
   private merge(index: number, keyLength: number, value: string): void {
-    const combining = this.job.combining!;
-    combining.failure = undefined;
+    const combiner = this.job.combiner!;
+    combiner.failure = undefined;
     this.emit.merge(this.targets[index]!, keyBytes, 0, keyLength, Buffer.from(value));
-    if (combining.failure === undefined) return;
-    throw new Error(`combine threw for the key ${shown(this.keys[index]!)}: ${combining.failure}`);
+    if (combiner.failure === undefined) return;
+    throw new Error(`combine threw for the key ${shown(this.keys[index]!)}: ${combiner.failure}`);
   }
 }

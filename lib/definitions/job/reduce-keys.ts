@@ -8,7 +8,7 @@ import { enterScope, leaveScope } from './day-of';
 import type { JobDefinition, ReduceContext } from './definition';
 import { LookupMap } from './lookups/lookup-map';
 import { storedValue } from './stored-value';
-import { scopeOf, settled } from './user-code';
+import { checkSynchronous, scopeOf } from './user-code';
 
 /** An error of the user's code is no `RunStopped`, so that the engine looks for the file that brought it. */
 export function prepareReduce(definition: JobDefinition, { settings, lookup }: PrepareContext): Reduce {
@@ -31,7 +31,10 @@ export function prepareReduce(definition: JobDefinition, { settings, lookup }: P
       if (failure !== undefined) throw failed('combine', key, failure);
       enterScope(scope);
       try {
-        settled('reduce', definition.reduce(key, text === undefined ? entry.count : storedValue(text), context));
+        checkSynchronous(
+          'reduce',
+          definition.reduce(key, text === undefined ? entry.count : storedValue(text), context),
+        );
       } catch (error) {
         throw error instanceof RunStopped ? error : failed('reduce', key, messageOf(error));
       } finally {

@@ -12,14 +12,18 @@ export const asReject = (error: unknown): unknown =>
     : new Reject('malformed', messageOf(error));
 
 /** Whatever an asynchronous step did after its first `await` would be lost without a trace. */
-export function settled(step: string, result: unknown): unknown {
+export function checkSynchronous(step: string, result: unknown): unknown {
   if (typeof (result as Partial<Promise<unknown>> | undefined)?.then !== 'function') return result;
   Promise.resolve(result).catch(() => undefined);
   throw new RunStopped(`The job's ${step} returned a promise. It must do all its work before it returns.`);
 }
 
 /** A job that declares a setting called `timezone` gives it a meaning of its own, and hands it to `dayOf` itself. */
-export const scopeOf = (definition: JobDefinition, settings: Settings, isRead: TimeScope['isRead']): TimeScope => ({
+export const scopeOf = (
+  definition: JobDefinition,
+  settings: Settings,
+  wasParsed: TimeScope['wasParsed'],
+): TimeScope => ({
   settings: definition.settings?.timezone === undefined ? settings : { ...settings, timezone: 'UTC' },
-  isRead,
+  wasParsed,
 });

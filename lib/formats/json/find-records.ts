@@ -2,7 +2,7 @@ import { looseName } from '../field-names';
 
 /** What APIs and AWS call their lists of records. */
 const USUAL_NAME = /^(records|data|results?|items|features|rows|value|entries|(log)?events|hits|docs|objects)$/;
-/** An object with one of these beside its list is a thing itself, as an order is beside its items. */
+/** An object with one of these keys is a record and not a wrapper, such as an order with an id and a list of items. */
 const OWN_KEY = /^(id|uuid|key|time|timestamp|ts|date)$|[a-z](Id|ID)$|_(id|at)$/;
 const TOKEN = /"([^"\\]*(?:\\.[^"\\]*)*)"(\s*:)?|[{}[\]]/g;
 
@@ -50,9 +50,9 @@ export function jsonRecords(text: string, isOnlyFile: boolean): string[] {
   const { keys, lists, end } = outlineOf(text, start);
   const [longest] = lists.sort((a, b) => b.length - a.length);
   if (longest === undefined) return [];
-  const isThing = keys.some((key) => OWN_KEY.test(key));
-  const isAlone = end === undefined || (!text.includes('{', end) && (isOnlyFile || !isThing));
+  const isRecord = keys.some((key) => OWN_KEY.test(key));
+  const isAlone = end === undefined || (!text.includes('{', end) && (isOnlyFile || !isRecord));
   const isMostlyLists = lists.reduce((sum, { length }) => sum + length, 0) * 2 > (end ?? text.length) - start;
-  const isUsual = USUAL_NAME.test(looseName(longest.path.at(-1)!)) && !isThing;
+  const isUsual = USUAL_NAME.test(looseName(longest.path.at(-1)!)) && !isRecord;
   return (isAlone && isMostlyLists) || isUsual || keys.length === 1 ? lists.map(({ path }) => path.join('.')) : [];
 }

@@ -1,10 +1,8 @@
-import { parseCount } from '../../schema/numbers';
+import { parseCount, printedDouble } from '../../schema/numbers';
 import { halfCharacter, orThrow, Reject, shown } from '../../schema/reject';
 import { parseTime, unixTime } from '../../schema/times';
 import type { Settings } from '../../setting';
 import { MAX_RECORD_BYTES } from '../limits';
-
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The UTF-8 of one record's texts. */
 export class TextStore {
@@ -80,7 +78,8 @@ export class JsonField {
     if (this.kind === 'number' && Number.isFinite(this.value)) return this.value;
     const text = this.trimmed();
     if (text === '') return null;
-    if (DECIMAL.test(text) && Number.isFinite(Number(text))) return Number(text);
+    const value = printedDouble(text);
+    if (value !== undefined) return value;
     throw new Reject('bad_number', `${this.name}: ${shown(text)} is not a number.`);
   }
 

@@ -4,8 +4,8 @@ import { StoredRecords, type VisitRecords } from './stored-records';
 
 /** Slots for each record. With a byte of the hash beside each, a long probe seldom leaves the cache. */
 const SLOTS_PER_RECORD = 1.25;
-/** A lookup up to this size keeps the records that it has parsed. They take about ten times as much. */
-const KEPT_BYTES = 4 * 1024 * 1024;
+/** A lookup up to this size caches the records that it has parsed. They take about ten times as much. */
+const CACHED_BYTES = 4 * 1024 * 1024;
 
 function hashOf(bytes: Uint8Array, start: number, end: number): number {
   let hash = HASH_SEED;
@@ -21,15 +21,15 @@ export class LookupMap implements ReadonlyMap<string, unknown> {
   private readonly places: Uint32Array;
   /** A byte of each key's hash, or 0 for an empty slot. */
   private readonly tags: Uint8Array;
-  private readonly kept: Map<number, unknown> | undefined;
-  private keptEntries: Map<string, unknown> | undefined;
+  private readonly cache: Map<number, unknown> | undefined;
+  private cachedEntries: Map<string, unknown> | undefined;
   private key = Buffer.allocUnsafeSlow(256);
 
   constructor(visit: VisitRecords) {
     this.records = new StoredRecords(visit);
     this.places = new Uint32Array(Math.ceil(this.records.count * SLOTS_PER_RECORD) + 1);
     this.tags = new Uint8Array(this.places.length);
-    this.kept = this.records.endPlace <= KEPT_BYTES ? new Map() : undefined;
+    this.cache = this.records.endPlace <= CACHED_BYTES ? new Map() : undefined;
     const next = this.records.cursor();
     for (let place = next(); place !== 0; place = next()) {
       const slot = this.slotOfRecord(place, true);
@@ -56,9 +56,9 @@ export class LookupMap implements ReadonlyMap<string, unknown> {
   }
 
   entries(): MapIterator<[string, unknown]> {
-    if (this.kept === undefined) return this.readEntries();
-    this.keptEntries ??= new Map(this.readEntries());
-    return this.keptEntries.entries();
+    if (this.cache === undefined) return this.readEntries();
+    this.cachedEntries ??= new Map(this.readEntries());
+    return this.cachedEntries.entries();
   }
 
   [Symbol.iterator](): MapIterator<[string, unknown]> {
@@ -80,7 +80,7 @@ export class LookupMap implements ReadonlyMap<string, unknown> {
     }
   }
 
-  /** A key that is not there may be the same text as one that is, with its accents composed or taken apart. */
+  /** Falls back on the key's NFC and NFD forms, so that it does not matter how accents are encoded. */
   private find(key: string): number {
     if (typeof key !== 'string' || !key.isWellFormed()) return 0;
     const place = this.findExactly(key);
@@ -94,20 +94,20 @@ export class LookupMap implements ReadonlyMap<string, unknown> {
   }
 
   private keyAt(place: number): string {
-    const { bytes, shift } = this.records.stretchOf(place);
+    const { bytes, shift } = this.records.segmentOf(place);
     return firstPart(bytes, place + shift);
   }
 
   private recordAt(place: number): unknown {
-    if (this.kept?.has(place)) return this.kept.get(place);
-    const { bytes, shift, shape } = this.records.stretchOf(place);
+    if (this.cache?.has(place)) return this.cache.get(place);
+    const { bytes, shift, shape } = this.records.segmentOf(place);
     const record = decodeRecord(bytes, place + shift, shape);
-    this.kept?.set(place, record);
+    this.cache?.set(place, record);
     return record;
   }
 
   private slotOfRecord(place: number, claims: boolean): number {
-    const { bytes, shift } = this.records.stretchOf(place);
+    const { bytes, shift } = this.records.segmentOf(place);
     return this.slotOf(bytes, place + shift + 1, partEnd(bytes, place + shift + 1), claims);
   }
 
@@ -125,7 +125,7 @@ export class LookupMap implements ReadonlyMap<string, unknown> {
   }
 
   private isKeyAt(place: number, key: Uint8Array, start: number, end: number): boolean {
-    const { bytes, shift } = this.records.stretchOf(place);
+    const { bytes, shift } = this.records.segmentOf(place);
     let at = place + shift + 1;
     for (let from = start; from < end; from++) if (bytes[at++] !== key[from]) return false;
     return bytes[at]! >= FIRST_MARK;

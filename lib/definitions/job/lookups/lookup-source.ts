@@ -8,7 +8,7 @@ import { asReject, scopeOf } from '../user-code';
 import { LookupEncoder } from './encoding';
 
 const MIB = 1024 * 1024;
-/** Half of a default reducer. The most that the files of a lookup may hold is half of this again. */
+/** Half the memory of a default reducer, and twice the limit on the size of a lookup's files. */
 export const MAX_STORED_BYTES = 512 * MIB;
 
 function mapLookup(

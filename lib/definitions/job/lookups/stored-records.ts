@@ -7,7 +7,7 @@ const MAX_GAP_BYTES = 16;
 const CONVERTED_BYTES = 1024 * 1024;
 
 /** Records that follow one another in a buffer, and have one shape. */
-export interface Stretch {
+export interface Segment {
   readonly bytes: Buffer;
   readonly shape: readonly string[];
   readonly firstPlace: number;
@@ -20,8 +20,8 @@ export class StoredRecords {
   count = 0;
   /** Past the last place. */
   endPlace = 1;
-  private readonly stretches: Stretch[] = [];
-  /** Records of format 1, encoded anew. */
+  private readonly segments: Segment[] = [];
+  /** Records of format 1, converted to the current encoding. */
   private readonly converted: Buffer[] = [];
   private convertedLength = 0;
   /** For each record, the distance from the place of the one before, as a varint: a byte for most. */
@@ -57,15 +57,15 @@ export class StoredRecords {
     };
   }
 
-  stretchOf(place: number): Stretch {
-    const { stretches } = this;
+  segmentOf(place: number): Segment {
+    const { segments } = this;
     let low = 0;
-    for (let high = stretches.length - 1; low < high; ) {
+    for (let high = segments.length - 1; low < high; ) {
       const middle = (low + high + 1) >> 1;
-      if (stretches[middle]!.firstPlace <= place) low = middle;
+      if (segments[middle]!.firstPlace <= place) low = middle;
       else high = middle - 1;
     }
-    return stretches[low]!;
+    return segments[low]!;
   }
 
   private add(bytes: Buffer, start: number, end: number): void {
@@ -73,15 +73,15 @@ export class StoredRecords {
       this.shape = JSON.parse(firstPart(bytes, start)) as string[];
       return;
     }
-    let stretch = this.stretches.at(-1);
-    const gap = start - (this.endPlace + (stretch?.shift ?? 0));
-    if (stretch?.bytes !== bytes || stretch.shape !== this.shape || gap < 0 || gap > MAX_GAP_BYTES) {
-      stretch = { bytes, shape: this.shape, firstPlace: this.endPlace, shift: start - this.endPlace };
-      this.stretches.push(stretch);
+    let segment = this.segments.at(-1);
+    const gap = start - (this.endPlace + (segment?.shift ?? 0));
+    if (segment?.bytes !== bytes || segment.shape !== this.shape || gap < 0 || gap > MAX_GAP_BYTES) {
+      segment = { bytes, shape: this.shape, firstPlace: this.endPlace, shift: start - this.endPlace };
+      this.segments.push(segment);
     }
-    this.addStep(start - stretch.shift - this.lastPlace);
-    this.lastPlace = start - stretch.shift;
-    this.endPlace = end - stretch.shift;
+    this.addStep(start - segment.shift - this.lastPlace);
+    this.lastPlace = start - segment.shift;
+    this.endPlace = end - segment.shift;
     this.count++;
   }
 

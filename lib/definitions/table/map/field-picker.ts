@@ -6,7 +6,7 @@ import type { FieldRecord } from '../../../formats/records';
 import { type Field, jsonOf } from '../../../schema/field';
 
 /** A column, by its index, and where it may be: the first of these that a record has is taken. */
-export interface Want {
+export interface ColumnSources {
   readonly column: number;
   readonly sources: readonly ColumnName[];
 }
@@ -29,12 +29,12 @@ export class FieldPicker {
   private readonly names: readonly string[];
 
   constructor(
-    private readonly wants: readonly Want[],
+    private readonly wants: readonly ColumnSources[],
     /** The path of the object, with a dot after it. */
     readonly prefix = '',
   ) {
     const paths = wants.flatMap(({ sources }) => sources.filter((source) => typeof source === 'string'));
-    this.names = [...new Set(paths.flatMap((path) => [path, ...splitsOf(path).map(([head]) => head)]))];
+    this.names = [...new Set(paths.flatMap((path) => [path, ...splitsOf(path).map(([key]) => key)]))];
   }
 
   /** For each of a record's names. */
@@ -55,8 +55,8 @@ export class FieldPicker {
   }
 
   /**
-   * Sets each column's field in `picked`, and calls `leave` for each of the others. If `keepsRest`, it returns those as the
-   * members of a JSON object.
+   * Sets each column's field in `picked`, and calls `leave` for each field that no column takes. With `keepsRest`,
+   * it returns those as the members of a JSON object instead.
    */
   pick(record: FieldRecord, picked: (Field | null)[], keepsRest: boolean, leave: (name: string) => void): string {
     const uses = this.usesOf(record.names);
@@ -80,19 +80,16 @@ export class FieldPicker {
 
   private resolve(names: readonly string[]): Use[] {
     const places = new Map(placesOf(names, this.names).map((place, index) => [this.names[index]!, place]));
-    const found = names.map(() => ({ columns: [] as number[], wants: [] as Want[] }));
-    const find = (source: ColumnName): [place: number, tail?: string][] =>
+    const found = names.map(() => ({ columns: [] as number[], wants: [] as ColumnSources[] }));
+    const find = (source: ColumnName): [place: number, rest?: string][] =>
       typeof source === 'number'
         ? [[source - 1]]
-        : [
-            [places.get(source)!],
-            ...splitsOf(source).map(([head, tail]): [number, string] => [places.get(head)!, tail]),
-          ];
+        : [[places.get(source)!], ...splitsOf(source).map(([key, rest]): [number, string] => [places.get(key)!, rest])];
     for (const { column, sources } of this.wants) {
-      const [place, tail] = sources.flatMap(find).find(([at]) => at >= 0 && at < names.length) ?? [];
+      const [place, rest] = sources.flatMap(find).find(([at]) => at >= 0 && at < names.length) ?? [];
       if (place === undefined) continue;
-      if (tail === undefined) found[place]!.columns.push(column);
-      else found[place]!.wants.push({ column, sources: [tail] });
+      if (rest === undefined) found[place]!.columns.push(column);
+      else found[place]!.wants.push({ column, sources: [rest] });
     }
     return found.map(({ columns, wants }, place) => ({
       columns,
@@ -100,7 +97,7 @@ export class FieldPicker {
     }));
   }
 
-  private innerOf(name: string, wants: readonly Want[]): FieldPicker {
+  private innerOf(name: string, wants: readonly ColumnSources[]): FieldPicker {
     const key = JSON.stringify([name, wants]);
     if (!this.inners.has(key)) this.inners.set(key, new FieldPicker(wants, `${this.prefix}${name}.`));
     return this.inners.get(key)!;

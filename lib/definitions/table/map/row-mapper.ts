@@ -11,7 +11,7 @@ import type { Placement } from './placement';
 import type { Router } from './router';
 import type { RowBatch } from './row-batch';
 
-/** JSON whose keys are ids has a new one in every record. */
+/** Bounds the warnings for JSON whose keys are ids, which has a new field in every record. */
 const MAX_NAMED_FIELDS = 100;
 
 export interface MapperOptions {
@@ -42,7 +42,7 @@ export class RowMapper {
     this.isDelete = deleteTest(table, (column) => batch.columns[table.stored.indexOf(column)]!);
   }
 
-  /** Whether a field that no column takes can be passed over without a word. */
+  /** Whether a field that no column takes needs no further warning. */
   isNamed(field: string): boolean {
     return this.leftOver.has(field) || this.leftOver.size >= MAX_NAMED_FIELDS;
   }
@@ -61,29 +61,29 @@ export class RowMapper {
     const rest = placement.picker.pick(record, picked, placement.restColumns.length > 0, this.leave);
     for (const column of placement.restColumns) picked[column] = { text: `{${rest}}`, kind: 'quoted' };
     if (batch.isFull) router.flush();
-    const misfit = this.parse();
+    const badValue = this.parse();
     const textEnd = batch.fillRow(this.values);
     const isShort = record.fields.length < record.names.length;
-    if ((misfit || isShort) && !this.isDelete(batch.rows)) this.judge(record, misfit);
+    if ((badValue || isShort) && !this.isDelete(batch.rows)) this.checkRow(record, badValue);
     batch.keepRow(textEnd);
   }
 
-  /** Throws for a value that every record needs. Of any other that does not fit, it returns the first. */
+  /** Throws for a bad value that even a delete needs, such as a key. Returns the first other bad value. */
   private parse(): Reject | undefined {
-    let misfit: Reject | undefined;
+    let badValue: Reject | undefined;
     for (let column = 0; column < this.parsers.length; column++) {
       const value = this.parsers[column]!(this.picked[column]!);
       this.values[column] = value instanceof Reject ? null : value;
       if (!(value instanceof Reject)) continue;
       const named = new Reject(value.reason, `${this.options.table.stored[column]!.name}: ${value.message}`);
       if (this.essentials[column]) throw named;
-      misfit ??= named;
+      badValue ??= named;
     }
-    return misfit;
+    return badValue;
   }
 
-  private judge({ fields, names }: FieldRecord, misfit: Reject | undefined): void {
-    if (misfit) throw misfit;
+  private checkRow({ fields, names }: FieldRecord, badValue: Reject | undefined): void {
+    if (badValue) throw badValue;
     const { table, placement, log } = this.options;
     const lacking = placement.picker
       .usesOf(names)
