@@ -43,3 +43,12 @@ it('gives attributes and children as fields, and what is deeper as JSON, whereve
 it('finds records whose name is not ASCII', async () => {
   expect((await read('товар', '<все><товар цена="5"/></все>')).output).toEqual([{ цена: '5' }]);
 });
+
+it.each([
+  ['<a>AT&T</a>', 'Write & as &amp;'],
+  ['<a>&nbsp;</a>', 'no DTD is read'],
+  ['<a x="1" x="2"/>', 'duplicate attribute: x'],
+])('says how to mend %s, and reads the next record', async (bad, remedy) => {
+  const { output, rejects } = await read('a', `<all>${bad}<a y="3"/></all>`);
+  expect([output, rejects]).toMatchObject([[{ y: '3' }], [{ message: expect.stringContaining(remedy) }]]);
+});

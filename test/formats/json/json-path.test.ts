@@ -1,0 +1,28 @@
+import { FieldPicker } from '../../../lib/definitions/table/map/field-picker';
+import { jsonPath } from '../../../lib/formats/json/json-path';
+import { membersOf } from '../../../lib/formats/json/members';
+
+const inJob = (path: string, text: string) => jsonPath(path)(JSON.parse(text));
+
+function inTable(path: string, text: string) {
+  const picked = [null] as Parameters<FieldPicker['pick']>[1];
+  new FieldPicker([{ column: 0, sources: [path] }]).pick(membersOf(text), picked, false, () => undefined);
+  return picked[0]?.text;
+}
+
+it.each([
+  ['items[1].sku', '{"items":[{"sku":"no"},{"sku":"x"}]}', 'x'],
+  ['items.0.sku', '{"Items":[{"SKU":"x"}]}', 'x'],
+  ['http.status.code', '{"http.status":{"code":"x"}}', 'x'],
+  ['a.b', '{"a":{"b":"no"},"a.b":"x"}', 'x'],
+  ['items[2].sku', '{"items":[{"sku":"no"}]}', undefined],
+  ['a.b', '{"a":"no"}', undefined],
+])('follows %s in %s alike for jobs and tables', (path, text, value) => {
+  expect([inJob(path, text), inTable(path, text)]).toEqual([value, value]);
+});
+
+it('rejects two loose spellings that disagree in a job, and takes the first in a table', () => {
+  const text = '{"UserId":"x","USER_ID":"y"}';
+  expect(() => inJob('user_id', text)).toThrow('could be user_id');
+  expect(inTable('user_id', text)).toBe('x');
+});
