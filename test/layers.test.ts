@@ -27,6 +27,7 @@ const jobsMayNot = (own: string) =>
 
 it.each([
   ['lib/storage/', /^lib\/(?!storage)|^lambdas/],
+  ['lib/schema/', /^lib\/(?!schema|setting)|^lambdas|aws/],
   ['lib/catalog/', /^lib\/(?!catalog|schema|formats|storage|errors)|^lambdas/],
   ['lib/cost/', /^lib\/(constructs\/(?!runtime)|cli)|aws/],
   ['lib/formats/', /^lib\/(?!formats|schema|setting|storage\/object-store)|^lambdas|aws/],

@@ -54,9 +54,6 @@ export function jsonDialect(text: TextHead, settings: Settings, records?: string
   };
 }
 
-export const detectJson = (head: Buffer, file: FileInfo, settings: Settings, records?: string): JsonDialect =>
-  jsonDialect(detectText(head, file, settings), settings, records);
-
 /** The good records that a file's head holds whole. */
 export function sampleRecords({ bytes }: TextHead, dialect: JsonDialect): JsonObject[] {
   const records: JsonObject[] = [];

@@ -1,10 +1,13 @@
 import { columnsSetting, type Settings } from '../../setting';
 import { checkChosenColumns, chosenColumns } from '../chosen-columns';
 import type { FileInfo, FileShard, Format, RecordHandler, RecordLog } from '../format';
+import type { FieldFormat, FieldRecord } from '../records';
 import { trustsUtf8 } from '../text/encoding';
-import { detectJson, detectWithColumns, type JsonDialect } from './detect-json';
+import { detectText } from '../text/text-file';
+import { detectWithColumns, type JsonDialect, jsonDialect } from './detect-json';
 import { columnsPath } from './json-path';
 import { shortcutOf } from './kernel-window';
+import { membersOf } from './members';
 import { checkObject, type JsonObject, parseObject } from './parse-object';
 import { JsonReader, type Shortcut } from './read-json';
 import { ShapeScanner } from './shape-scanner';
@@ -54,17 +57,24 @@ export const json = ({ records }: JsonOptions = {}): Format<RecordHandler<JsonOb
     readObjects(shard, withColumns(handler, shard), log),
 });
 
-export interface JsonTextHandler extends RecordHandler<string> {
+export interface JsonFieldsHandler extends RecordHandler<FieldRecord> {
   /** Asked for only where the bytes are UTF-8. */
   shortcut?(dialect: JsonDialect): Shortcut | undefined;
 }
 
-/** The same objects, each as the text that spells it, for a reader that must keep every digit. */
-export const jsonTexts = ({ records }: JsonOptions = {}): Format<JsonTextHandler, JsonDialect> => ({
+/** The same objects as records of named fields, in which a number keeps every digit. */
+export const jsonMembers = ({ records }: JsonOptions): FieldFormat => ({
   summary: summaryOf(records),
-  detect: (head: Buffer, file: FileInfo, settings: Settings): JsonDialect => detectJson(head, file, settings, records),
-  read(shard: FileShard<JsonDialect>, handler: JsonTextHandler, log: RecordLog): Promise<void> {
+  detect: (head: Buffer, file: FileInfo, settings: Settings): JsonDialect =>
+    jsonDialect(detectText(head, file, settings), settings, records),
+  read(shard: FileShard<JsonDialect>, handler: JsonFieldsHandler, log: RecordLog): Promise<void> {
     const shortcut = trustsUtf8(shard.dialect.encoding) ? handler.shortcut?.(shard.dialect) : undefined;
-    return new JsonReader(shard, checkObject, handler, log, shortcut).read();
+    return new JsonReader(
+      shard,
+      checkObject,
+      { record: (text) => handler.record(membersOf(text)) },
+      log,
+      shortcut,
+    ).read();
   },
 });

@@ -18,7 +18,7 @@ const textField = (text: string): Field => ({ text: text.trim(), kind: text.trim
 const isField = (attribute: string): boolean => !/^(xmlns(:|$)|xsi:)|:nil$/.test(attribute);
 
 /** An element's attributes, children and own text. A name that is there more than once has a list. */
-function membersOf({ attributes, children, text }: XmlElement): FieldRecord {
+function fieldsOf({ attributes, children, text }: XmlElement): FieldRecord {
   const members = new Map<string, (Field | null)[]>();
   const add = (name: string, field: Field | null): unknown =>
     members.get(name)?.push(field) ?? members.set(name, [field]);
@@ -39,7 +39,7 @@ function fieldOf(element: XmlElement): Field | null {
     else if (name.endsWith(':nil')) isNil = value === 'true' || value === '1';
   }
   if (isLeaf) return isNil ? null : textField(element.text);
-  const { names, fields } = membersOf(element);
+  const { names, fields } = fieldsOf(element);
   const members = names.map((name, place) => `${JSON.stringify(name)}:${jsonOf(fields[place] ?? null)}`);
   return { text: `{${members.join(',')}}`, kind: 'nested' };
 }
@@ -56,7 +56,7 @@ export function xmlFields(records: string): FieldFormat {
       let names: readonly string[] = [];
       const recordOf = ({ element, fault }: ParsedRecord): FieldRecord | Reject => {
         if (fault) return fault;
-        const record = membersOf(element);
+        const record = fieldsOf(element);
         if (record.names.length !== names.length || record.names.some((name, at) => name !== names[at]))
           names = record.names;
         return { names, fields: record.fields };

@@ -4,7 +4,7 @@ import { checkChosenColumns } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import type { CsvHandler } from '../../../formats/csv/read-rows';
 import type { Dialect, FileShard, Format, InputFile, RecordLog } from '../../../formats/format';
-import type { JsonFieldsHandler } from '../../../formats/json';
+import type { JsonFieldsHandler } from '../../../formats/json/json';
 import type { FieldRecord } from '../../../formats/records';
 import { loadFormat } from '../../../formats/registry';
 import { isNullable } from '../../../schema/columns';
