@@ -1,5 +1,5 @@
 import { RunStopped } from '../errors';
-import { Refusal } from '../formats/format';
+import { Refusal, silentLog } from '../formats/format';
 import type { Settings } from '../setting';
 import type { Emitter, PrepareContext } from './job';
 import { listInput } from './plan/listing';
@@ -23,9 +23,8 @@ export async function readLookups(
     try {
       const handler = source.map({ path: nameOf(listed.path), settings, emit: { lookup } as Emitter });
       const dialect = await source.format.detect(await file.load(), file, settings);
-      const ignore = (): void => undefined;
-      const log = { accepted: 0, skipped: 0, reject: ignore, warn: ignore, warnOnce: ignore };
-      await source.format.read({ file, range: { startByte: 0, endByte: file.size }, dialect, settings }, handler, log);
+      const shard = { file, range: { startByte: 0, endByte: file.size }, dialect, settings };
+      await source.format.read(shard, handler, silentLog());
     } catch (error) {
       throw error instanceof Refusal ? new RunStopped(`${keyOf(listed)}: refused: ${error.message}`) : error;
     }

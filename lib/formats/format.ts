@@ -102,3 +102,10 @@ export function deliver<R>(
     log.reject(byteOffset, error, text());
   }
 }
+
+const ignore = (): void => undefined;
+
+/** A log for a read outside a run. It only passes rejects on. */
+export function silentLog(reject: RecordLog['reject'] = ignore): RecordLog {
+  return { accepted: 0, skipped: 0, reject, warn: ignore, warnOnce: ignore };
+}

@@ -1,9 +1,10 @@
 import { csvFields } from '../formats/csv/csv';
 import type { Wanted } from '../formats/csv/header';
 import type { InputFile } from '../formats/format';
+import { silentLog } from '../formats/format';
 import type { FieldRecord } from '../formats/records';
 import type { Settings } from '../setting';
-import { logOf, sampleFile } from './sample';
+import { sampleFile } from './sample';
 
 const FIRST_BYTES = 16 * 1024;
 
@@ -18,7 +19,7 @@ async function firstRow(file: InputFile, head: Buffer, settings: Settings, wante
   };
   const dialect = await format.detect(head, file, settings);
   await sampleFile(
-    { format, file, dialect, settings, hasLandmarks: false, open: () => [{ record }, logOf()] },
+    { format, file, dialect, settings, isSeekable: false, open: () => [{ record }, silentLog()] },
     FIRST_BYTES,
   );
   return row ?? [];

@@ -5,14 +5,14 @@ import type { TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import type { ByteRange, Chunks } from '../storage/object-store';
 
-/** A large file is read in stretches of about this size, from its first byte to its last. */
-const STRETCH_BYTES = 256 * 1024;
+/** A large file is read in ranges of about this size, from its first byte to its last. */
+const RANGE_BYTES = 256 * 1024;
 /** Unpacking is this many times cheaper than judging values, so a compressed file is searched that much further. */
 const COMPRESSED_REACH = 32;
 /** A file that can be read only from its start makes up for that with a longer read. */
 const START_REACH = 4;
 /** Stands for the size of a compressed file's content until that is known. */
-const ENDLESS = 2 ** 52;
+const UNKNOWN_SIZE = 2 ** 52;
 
 export interface FileSample {
   readonly format: FieldFormat;
@@ -20,30 +20,19 @@ export interface FileSample {
   readonly dialect: TextDialect;
   readonly settings: Settings;
   /** Whether a reader can find a record from any place in the unpacked text. */
-  readonly hasLandmarks: boolean;
-  /** Gives the handler and the log of a stretch. */
+  readonly isSeekable: boolean;
+  /** Gives the handler and the log for one range. */
   open(isAtStart: boolean): [RecordHandler<FieldRecord>, RecordLog];
 }
 
-/** How much of a file was seen: all, stretches from end to end, or only what is near its start. */
+/** How much of a file was seen: all, ranges from end to end, or only what is near its start. */
 export interface Coverage {
   readonly extent: 'all' | 'spread' | 'start';
   readonly share: number;
 }
 
-const ignore = (): void => undefined;
-
-/** A log that only passes rejects on. */
-export const logOf = (reject: RecordLog['reject'] = ignore): RecordLog => ({
-  accepted: 0,
-  skipped: 0,
-  reject,
-  warn: ignore,
-  warnOnce: ignore,
-});
-
 /** Ends a read early. */
-class Enough extends Error {}
+class SampleFull extends Error {}
 
 /** `count` of the items at even distances, with the first and the last. */
 export const evenly = <T>(items: readonly T[], count: number): T[] =>
@@ -64,14 +53,14 @@ export function fairShare(sizes: readonly number[], budgetBytes: number): number
 }
 
 /** Returns whether it came to the end of the range. */
-async function readStretch(sample: FileSample, file: InputFile, range: ByteRange): Promise<boolean> {
+async function readRange(sample: FileSample, file: InputFile, range: ByteRange): Promise<boolean> {
   const { format, dialect, settings } = sample;
   const shard = { file, range, dialect: { ...dialect, codec: undefined }, settings };
   try {
     await format.read(shard, ...sample.open(range.startByte === 0));
     return true;
   } catch (error) {
-    if (error instanceof Enough || error instanceof Uncuttable) return false;
+    if (error instanceof SampleFull || error instanceof Uncuttable) return false;
     throw error;
   }
 }
@@ -96,73 +85,73 @@ async function readStart(sample: FileSample, limitBytes: number): Promise<Covera
   async function* read({ startByte }: ByteRange): Chunks {
     let at = 0;
     for await (const chunk of chunks) {
-      if (at > limitBytes) throw new Enough();
+      if (at > limitBytes) throw new SampleFull();
       yield chunk.subarray(Math.max(0, startByte - at));
       at += chunk.length;
     }
   }
-  const file = { ...sample.file, size: ENDLESS, read };
-  const isAll = await readStretch(sample, file, { startByte: 0, endByte: ENDLESS });
+  const file = { ...sample.file, size: UNKNOWN_SIZE, read };
+  const isAll = await readRange(sample, file, { startByte: 0, endByte: UNKNOWN_SIZE });
   return { extent: isAll ? 'all' : 'start', share: share() };
 }
 
 async function readSpread(sample: FileSample, budgetBytes: number): Promise<Coverage> {
   const { file } = sample;
-  const count = Math.max(3, Math.floor(budgetBytes / STRETCH_BYTES));
+  const count = Math.max(3, Math.floor(budgetBytes / RANGE_BYTES));
   const length = Math.ceil(budgetBytes / count);
   for (let step = 0; step < count; step++) {
     const startByte = Math.round((step * (file.size - length)) / (count - 1));
-    await readStretch(sample, file, { startByte, endByte: startByte + length });
+    await readRange(sample, file, { startByte, endByte: startByte + length });
   }
   return { extent: 'spread', share: budgetBytes / file.size };
 }
 
-interface Held {
+interface KeptRange {
   readonly startByte: number;
   readonly bytes: Buffer;
 }
 
-function readHeld(sample: FileSample, { startByte: first, bytes }: Held, size: number): Promise<boolean> {
+function readKept(sample: FileSample, { startByte: first, bytes }: KeptRange, size: number): Promise<boolean> {
   const last = first + bytes.length;
   async function* read({ startByte, endByte }: ByteRange): Chunks {
-    if (startByte >= last) throw new Enough();
+    if (startByte >= last) throw new SampleFull();
     yield bytes.subarray(startByte - first, endByte - first);
   }
   // A reader looks at the character before its range.
   const range = { startByte: first === 0 ? 0 : first + 2, endByte: last };
-  return readStretch(sample, { ...sample.file, size, read }, range);
+  return readRange(sample, { ...sample.file, size, read }, range);
 }
 
-/** Holds every chunk, and whenever that outgrows the budget lets every other one go. The last is always kept. */
+/** Keeps every chunk, and drops every second one whenever they outgrow the budget. The last is always kept. */
 async function readCompressed(sample: FileSample, budgetBytes: number): Promise<Coverage> {
   const { chunks, share } = unpacked(sample);
-  let held: Held[] = [];
+  let kept: KeptRange[] = [];
   let tail: Buffer[] = [];
-  let [index, stride, size, heldBytes, isCut] = [0, 1, 0, 0, false];
+  let [index, stride, size, keptBytes, isCut] = [0, 1, 0, 0, false];
   for await (const chunk of chunks) {
     const bytes = Buffer.from(chunk);
     tail = [...tail.slice(-1), bytes];
-    if (index++ % stride === 0) held.push({ startByte: size, bytes });
+    if (index++ % stride === 0) kept.push({ startByte: size, bytes });
     size += bytes.length;
-    heldBytes = held.reduce((sum, stretch) => sum + stretch.bytes.length, 0);
-    if (heldBytes > budgetBytes && held.length > 2) [held, stride] = [held.filter((_, at) => at % 2 === 0), stride * 2];
+    keptBytes = kept.reduce((sum, part) => sum + part.bytes.length, 0);
+    if (keptBytes > budgetBytes && kept.length > 2) [kept, stride] = [kept.filter((_, at) => at % 2 === 0), stride * 2];
     isCut = size > budgetBytes * COMPRESSED_REACH && share() < 1;
     if (isCut) break;
   }
   const isAll = stride === 1 && !isCut;
-  const end = Buffer.concat(isAll ? held.map(({ bytes }) => bytes) : tail);
+  const end = Buffer.concat(isAll ? kept.map(({ bytes }) => bytes) : tail);
   const last = { startByte: size - end.length, bytes: end };
-  for (const stretch of [...held.filter(({ startByte }) => startByte < last.startByte), last]) {
-    await readHeld(sample, stretch, isCut ? ENDLESS : size);
+  for (const part of [...kept.filter(({ startByte }) => startByte < last.startByte), last]) {
+    await readKept(sample, part, isCut ? UNKNOWN_SIZE : size);
   }
   return isAll
     ? { extent: 'all', share: 1 }
-    : { extent: isCut ? 'start' : 'spread', share: (share() * heldBytes) / size };
+    : { extent: isCut ? 'start' : 'spread', share: (share() * keptBytes) / size };
 }
 
-/** Reads all of a file, or about `budgetBytes` of it from as far and wide as its layout allows. Throws `Refusal`. */
+/** Reads all of a file, or about `budgetBytes` of it spread as evenly as its layout allows. Throws `Refusal`. */
 export function sampleFile(sample: FileSample, budgetBytes: number): Promise<Coverage> {
-  if (!sample.hasLandmarks) return readStart(sample, budgetBytes * START_REACH);
+  if (!sample.isSeekable) return readStart(sample, budgetBytes * START_REACH);
   if (sample.dialect.codec) return readCompressed(sample, budgetBytes);
-  return sample.file.size > budgetBytes ? readSpread(sample, budgetBytes) : readStart(sample, ENDLESS);
+  return sample.file.size > budgetBytes ? readSpread(sample, budgetBytes) : readStart(sample, UNKNOWN_SIZE);
 }

@@ -1,14 +1,14 @@
 import { RunStopped } from '../errors';
 import { hasCodecSuffix } from '../formats/codecs';
 import type { CsvDialect } from '../formats/csv/dialect';
-import { type InputFile, Refusal } from '../formats/format';
+import { type InputFile, Refusal, silentLog } from '../formats/format';
 import type { JsonDialect } from '../formats/json/detect-json';
 import type { FieldRecord } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
 import { type Choices, chooseReader, dialectOf, type Reader } from './choose-reader';
 import { TableProfile } from './column-profile';
 import { OddRows } from './odd-rows';
-import { type Coverage, evenly, type FileSample, fairShare, logOf, sampleFile } from './sample';
+import { type Coverage, evenly, type FileSample, fairShare, sampleFile } from './sample';
 import { Strays } from './strays';
 
 const MAX_FILES = 1000;
@@ -42,17 +42,14 @@ async function surveyFile(file: InputFile, survey: Survey, reader: Reader, choic
       profile.add(row);
       if (format === 'csv') oddRows.add(row, file.path);
     };
-    const log = logOf((byteOffset, { message }) => {
+    const log = silentLog((byteOffset, { message }) => {
       if (unsure === 0 && rejected++ === 0) firstReject = `at byte ${byteOffset}: ${message}`;
     });
     return [{ record }, log];
   };
-  const hasLandmarks = format !== 'json' || (dialect as JsonDialect).layout === 'lines';
+  const isSeekable = format !== 'json' || (dialect as JsonDialect).layout === 'lines';
   const { settings, sampleBytes } = choices;
-  const coverage = await sampleFile(
-    { format: reader.fields, file, dialect, settings, hasLandmarks, open },
-    sampleBytes,
-  );
+  const coverage = await sampleFile({ format: reader.fields, file, dialect, settings, isSeekable, open }, sampleBytes);
   if (firstReject && profile.records === recordsBefore) {
     throw new Refusal(`it has no good record as ${format}. The first is ${firstReject}`);
   }

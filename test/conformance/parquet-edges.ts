@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Codec } from '../../lib/formats/parquet/compression';
+import type { Compression } from '../../lib/formats/parquet/compression';
 import { type ColumnType, FIRST_DAY, LAST_DAY } from '../../lib/schema/columns';
 import { fileOf, joined, select } from '../formats/parquet/files';
 import { type Case, caseOf, cellOf } from './parquet-questions';
@@ -39,7 +39,11 @@ const EDGES: Record<string, [ColumnType, unknown[], (n: number) => unknown]> = {
 export const ENCODINGS = ['plain', 'dictionary'] as const;
 
 /** Three row groups, of which only the middle one has the edges and the nulls, so that its statistics alone lead a reader to them. */
-export async function edgeCase(folder: string, encoding: (typeof ENCODINGS)[number], codec: Codec): Promise<Case> {
+export async function edgeCase(
+  folder: string,
+  encoding: (typeof ENCODINGS)[number],
+  codec: Compression,
+): Promise<Case> {
   const columns = Object.fromEntries(Object.entries(EDGES).map(([name, [type]]) => [name, type]));
   const valueAt = (group: number, row: number, edges: unknown[], ordinary: (n: number) => unknown) => {
     if (group === 1 && row < edges.length) return edges[row];

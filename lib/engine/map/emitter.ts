@@ -13,25 +13,25 @@ import { lookupId, type PartitionId, partitionId } from '../state/tables';
 const PARTITION_VALUE = /^[A-Za-z0-9][\w.-]{0,99}$/;
 
 /** When a partition turns up after this many keys, the input is taken to be in time order. */
-const KEYS_BEFORE_MOVING_ON = 32_768;
+const MIN_KEYS_PER_SORTED_PARTITION = 32_768;
 
 /** A partition that some file of a mapper has had entries in. */
-interface Met {
+interface SeenPartition {
   readonly id: PartitionId;
-  /** By lane slot. They hold for the emitter that is `user`. */
+  /** By lane slot. They are valid in `emitter` only. */
   readonly targets: (Target | undefined)[];
-  user: FileEmitter | undefined;
+  emitter: FileEmitter | undefined;
 }
 
 /** By reducer, then by partition value. Shared by a mapper's files, since each may have a few entries in thousands. */
-export type MetPartitions = Map<string, Map<string, Met>>;
+type SeenPartitions = Map<string, Map<string, SeenPartition>>;
 
 export interface EmitterOptions {
-  readonly met: MetPartitions;
+  readonly seen: SeenPartitions;
   readonly source: string;
   readonly reducers: ReadonlyMap<string, Reducer>;
   readonly partial: PartialWriter;
-  /** Empty, and lent. */
+  /** Empty, and shared by the mapper's files. */
   readonly combiner: Combiner;
   readonly budgetBytes: number;
 }
@@ -43,10 +43,10 @@ export class FileEmitter implements Emitter {
   private readonly slots: Slot[] = [];
   private readonly merges: (Merge | undefined)[] = [];
   /** By reducer: how many of its partitions the file has. */
-  private readonly spread = new Map<string, number>();
+  private readonly partitionCounts = new Map<string, number>();
   private lookupSlot: Slot | undefined;
-  /** The keys in the combiner will hardly come again, and without them it fits the CPU's cache better. */
-  private hasMovedOn = false;
+  /** The combiner's keys are unlikely to recur, so it is flushed early to fit the CPU's cache. */
+  private isPastOldKeys = false;
   private keysAtLastPartition = 0;
 
   constructor(private readonly options: EmitterOptions) {
@@ -55,15 +55,15 @@ export class FileEmitter implements Emitter {
   }
 
   target(reducerName: string, partition: string, laneHash = 0): Target {
-    const met = this.options.met.get(reducerName)?.get(partition) ?? this.meet(reducerName, partition);
-    if (met.user !== this) this.take(reducerName, met);
-    const lanes = met.targets;
+    const seen = this.options.seen.get(reducerName)?.get(partition) ?? this.addPartition(reducerName, partition);
+    if (seen.emitter !== this) this.enterPartition(reducerName, seen);
+    const lanes = seen.targets;
     // Multiplied, so that a weak hash still spreads over the slots.
     const index = lanes.length === 1 ? 0 : (Math.imul(laneHash, 0x9e3779b1) >>> 16) % LANE_SLOTS;
     if (lanes[index] === undefined) {
       const { merge } = this.options.reducers.get(reducerName)!;
       lanes[index] = this.slots.length;
-      this.slots.push(this.partial.slot(met.id, index, lanes.length, merge !== undefined));
+      this.slots.push(this.partial.slot(seen.id, index, lanes.length, merge !== undefined));
       this.merges.push(merge);
     }
     return lanes[index];
@@ -91,7 +91,7 @@ export class FileEmitter implements Emitter {
   }
 
   relieve(): void {
-    if (this.hasMovedOn || this.options.combiner.usedBytes > this.options.budgetBytes) this.flush();
+    if (this.isPastOldKeys || this.options.combiner.usedBytes > this.options.budgetBytes) this.flush();
   }
 
   /** Returns the partitions that the file has entries in. */
@@ -114,29 +114,29 @@ export class FileEmitter implements Emitter {
       combiner.write(ids[index]!, slot.hasValues, this.partial.writerFor(slot));
     }
     combiner.clear();
-    this.hasMovedOn = false;
+    this.isPastOldKeys = false;
     this.keysAtLastPartition = 0;
   }
 
-  private meet(reducerName: string, partition: string): Met {
+  private addPartition(reducerName: string, partition: string): SeenPartition {
     const reducer = this.options.reducers.get(reducerName);
     if (reducer === undefined) throw new Error(`there is no reducer named ${reducerName}`);
     if (!PARTITION_VALUE.test(partition)) {
       throw new Reject('bad_text', `"${partition}" cannot name a partition: use letters, digits, "-", "_" and ".".`);
     }
     const targets = new Array<Target | undefined>(reducer.laned ? LANE_SLOTS : 1);
-    const met = { id: partitionId(reducerName, partition), targets, user: undefined };
-    this.options.met.set(reducerName, (this.options.met.get(reducerName) ?? new Map()).set(partition, met));
-    return met;
+    const seen = { id: partitionId(reducerName, partition), targets, emitter: undefined };
+    this.options.seen.set(reducerName, (this.options.seen.get(reducerName) ?? new Map()).set(partition, seen));
+    return seen;
   }
 
-  private take(reducerName: string, met: Met): void {
-    const count = (this.spread.get(reducerName) ?? 0) + 1;
+  private enterPartition(reducerName: string, seen: SeenPartition): void {
+    const count = (this.partitionCounts.get(reducerName) ?? 0) + 1;
     if (count > MAX_PARTITIONS_PER_FILE) throw new Refusal(tooManyPartitions(this.options.reducers.get(reducerName)!));
-    this.spread.set(reducerName, count);
-    this.hasMovedOn ||= this.combiner.size - this.keysAtLastPartition > KEYS_BEFORE_MOVING_ON;
+    this.partitionCounts.set(reducerName, count);
+    this.isPastOldKeys ||= this.combiner.size - this.keysAtLastPartition > MIN_KEYS_PER_SORTED_PARTITION;
     this.keysAtLastPartition = this.combiner.size;
-    met.user = this;
-    met.targets.fill(undefined);
+    seen.emitter = this;
+    seen.targets.fill(undefined);
   }
 }

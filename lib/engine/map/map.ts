@@ -56,7 +56,7 @@ async function mapShard(context: RunContext, task: MapTask, partial: PartialWrit
   const combiner = idleCombiner ?? new Combiner();
   idleCombiner = undefined;
   const emitting: EmitterOptions = {
-    met: new Map(),
+    seen: new Map(),
     source: task.shard[0]!.source,
     reducers: reducersOf(context.job),
     partial,

@@ -1,5 +1,5 @@
 import { RunStopped } from '../../errors';
-import { codecFault, codecOf } from '../../formats/parquet/compression';
+import { compressionFault, compressionOf } from '../../formats/parquet/compression';
 import { checkListed, DEFAULT_SHARD_BYTES } from '../limits';
 import { adoptConfig } from '../protocol/config-hashes';
 import { checkLookupSizes, checkLookupsListed } from '../protocol/lookup-checks';
@@ -93,7 +93,7 @@ export async function plan(context: LeaderContext, options: RunOptions): Promise
   checkSettings(context.job, options.settings ?? {});
   await context.fence();
   const { state, checkpoints } = await draftRun(context, options, await firstListing(context));
-  const fault = codecFault(codecOf(state.plan.terms.settings));
+  const fault = compressionFault(compressionOf(state.plan.terms.settings));
   if (fault) throw new RunStopped(fault);
   // Cuts into pages the maps of a lake that is being migrated. For any other, it writes nothing.
   const root = await saveLedger(openLedger(context.lake, state.plan.root, context.runId));

@@ -1,5 +1,5 @@
 import { RunStopped } from '../../errors';
-import { codecFault, codecOf } from '../../formats/parquet/compression';
+import { compressionFault, compressionOf } from '../../formats/parquet/compression';
 import { ParquetWriter } from '../../formats/parquet/parquet-writer';
 import type { Columns } from '../../schema/columns';
 import type { Settings } from '../../setting';
@@ -31,8 +31,8 @@ export class TableOutput {
     columns: Columns,
     settings: Settings,
   ) {
-    const codec = codecOf(settings);
-    const fault = codecFault(codec);
+    const codec = compressionOf(settings);
+    const fault = compressionFault(codec);
     if (fault) throw new RunStopped(fault);
     this.spool = new Spool(context.memoryBytes / 32);
     this.writer = new ParquetWriter(

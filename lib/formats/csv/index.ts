@@ -1,4 +1,5 @@
-import type { FormatModule } from '../registry';
+import type { FieldFormat } from '../records';
+import type { FormatModule, ReaderOptions } from '../registry';
 import { csvFields } from './csv';
 
-export const csvFormat: FormatModule = { reader: ({ wanted }) => csvFields(wanted) };
+export const csvFormat: FormatModule = { reader: ({ wanted }: ReaderOptions): FieldFormat => csvFields(wanted) };

@@ -5,8 +5,8 @@ import { jsonMembers } from './json';
 export const jsonFormat: FormatModule = {
   reader: jsonMembers,
   // A bracket alone is not enough, since a CSV header may well be [id],[name].
-  startsLike: (text, name) =>
+  startsLike: (text: string, name: string): boolean =>
     (/\.(nd)?jsonl?$/i.test(name) && /^\s*[[{]/.test(text)) || /^\s*(\[\s*)*\{\s*["}]|^\s*\[\s*(\[|\]\s*$)/.test(text),
-  acceptsLine: (line) => /^\s*\{\s*".*\}\s*$/.test(line),
+  acceptsLine: (line: string): boolean => /^\s*\{\s*".*\}\s*$/.test(line),
   findRecords: jsonRecords,
 };

@@ -106,7 +106,7 @@ const logReader = ({ summary, split }: LogLayout): FieldFormat => ({
 });
 
 export const logFormat = (layout: LogLayout): FormatModule => ({
-  reader: () => logReader(layout),
-  acceptsLine: (line) => !(layout.split(line) instanceof Reject),
+  reader: (): FieldFormat => logReader(layout),
+  acceptsLine: (line: string): boolean => !(layout.split(line) instanceof Reject),
   fieldTypes: layout.types,
 });

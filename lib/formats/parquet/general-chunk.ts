@@ -1,9 +1,9 @@
 import { isNullable } from '../../schema/columns';
 import type { ColumnWriter } from './column-writer';
-import type { Codec } from './compression';
+import type { Compression } from './compression';
 import { checkSlot, wrongLengths } from './fit';
-import { encodePage } from './page';
 import type { Chunk } from './parquetjs';
+import { encodePage } from './parquetjs';
 import { storedBytes } from './stored-type';
 import { pushVarint } from './thrift';
 import type { ValueBytes } from './value-bytes';
@@ -31,7 +31,7 @@ function definitionLevels(nulls: Buffer): Buffer {
 }
 
 /** The same values as the kernel writes, in one plain page with no bounds: for where it cannot run, or has no room. */
-export function generalChunk(column: ColumnWriter, rows: number, codec: Codec): Chunk {
+export function generalChunk(column: ColumnWriter, rows: number, codec: Compression): Chunk {
   const { name, type, width } = column;
   const [values, lengths, nulls] = [take(column.values), take(column.lengths), take(column.nulls, rows)];
   const stored = storedBytes(type);

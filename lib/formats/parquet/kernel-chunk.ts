@@ -1,11 +1,11 @@
 import { isNullable, scalarType } from '../../schema/columns';
 import { numberBounds, textBounds } from './bounds';
 import type { ColumnWriter } from './column-writer';
-import { type Codec, compress } from './compression';
+import { type Compression, compress } from './compression';
 import { checkSlot, wrongLengths } from './fit';
 import type { Kernel } from './kernel';
-import { encodePage } from './page';
 import type { Chunk, Page } from './parquetjs';
+import { encodePage } from './parquetjs';
 import { storedBytes } from './stored-type';
 import {
   BLOCK_BYTES,
@@ -42,7 +42,7 @@ export class KernelChunk {
     private readonly kernel: Kernel,
     private readonly column: ColumnWriter,
     private readonly rows: number,
-    private readonly codec: Codec,
+    private readonly codec: Compression,
   ) {
     this.width = storedBytes(column.type);
   }

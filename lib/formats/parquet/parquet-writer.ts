@@ -1,11 +1,10 @@
 import type { Columns, ColumnVector, Row, RowFeed } from '../../schema/columns';
 import { ColumnWriter } from './column-writer';
-import { type Codec, codecFault } from './compression';
+import { type Compression, compressionFault } from './compression';
 import { generalChunk } from './general-chunk';
 import { parquetKernel } from './kernel';
 import { fitsKernel, KernelChunk } from './kernel-chunk';
 import { type Chunk, ParquetFile, type Sink } from './parquetjs';
-import { rowsWithin, splitVector } from './vectors';
 import { GROUP_BYTES, GROUP_ROWS } from './wasm/layout';
 
 /** Writes one Parquet file. A row group goes to the sink once it is full, and the bytes depend on the rows alone. */
@@ -23,9 +22,9 @@ export class ParquetWriter<C extends Columns> implements RowFeed<C> {
   constructor(
     columns: C,
     sink: Sink,
-    private readonly codec: Codec = 'snappy',
+    private readonly codec: Compression = 'snappy',
   ) {
-    const fault = codecFault(codec);
+    const fault = compressionFault(codec);
     if (fault) throw new Error(fault);
     this.writers = Object.entries(columns).map(([name, type]) => new ColumnWriter(name, type));
     if (this.writers.length === 0) throw new Error('A table needs at least one column besides its partition key.');
@@ -114,4 +113,33 @@ export class ParquetWriter<C extends Columns> implements RowFeed<C> {
     const given = values === 0 ? 'no value' : `${values} values`;
     throw new Error(`Column "${name}" was given ${given} for row ${this.rows + 1}. Push one value for each column.`);
   }
+}
+
+const lengthsOf = ({ lengths }: ColumnVector): DataView =>
+  new DataView(lengths!.buffer, lengths!.byteOffset, lengths!.length);
+
+/** How many of the first `rows` to take: all, or up to the one that uses up `roomBytes`. Each takes `rowBytes` and its texts. */
+function rowsWithin(roomBytes: number, rows: number, rowBytes: number, texts: readonly ColumnVector[]): number {
+  if (texts.reduce((sum, { values }) => sum + values.length, rows * rowBytes) < roomBytes) return rows;
+  const lengths = texts.map(lengthsOf);
+  let row = 0;
+  for (let left = roomBytes; row < rows && left > 0; row++) {
+    left -= rowBytes;
+    for (const column of lengths) left -= column.getUint32(4 * row, true);
+  }
+  return row;
+}
+
+/** The first `rows`, and the rest. Text has a `width` of 0. */
+function splitVector(vector: ColumnVector, width: number, rows: number): [ColumnVector, ColumnVector] {
+  const { values, lengths, nulls } = vector;
+  let size = rows * width;
+  if (width === 0) {
+    const sizes = lengthsOf(vector);
+    for (let row = 0; row < rows; row++) size += sizes.getUint32(4 * row, true);
+  }
+  return [
+    { values: values.subarray(0, size), lengths: lengths?.subarray(0, 4 * rows), nulls: nulls?.subarray(0, rows) },
+    { values: values.subarray(size), lengths: lengths?.subarray(4 * rows), nulls: nulls?.subarray(rows) },
+  ];
 }

@@ -3,8 +3,9 @@
  * and its footer. Page bodies and statistics are ours, because its encoder rounds 64-bit numbers and orders
  * text wrongly; its page index, which lacks required fields, is never written.
  */
+
 import { type Columns, decimalOf, isNullable } from '../../schema/columns';
-import type { Codec } from './compression';
+import { type Compression, compress } from './compression';
 import { storedType } from './stored-type';
 import { serialize, ThriftReader, type ThriftStruct } from './thrift';
 
@@ -17,7 +18,7 @@ export interface Page {
 }
 
 /** A page of `indices` gives each value's place in the `dictionary` page before it. */
-export type PageKind = 'plain' | 'dictionary' | 'indices';
+type PageKind = 'plain' | 'dictionary' | 'indices';
 
 /** One column of one row group. */
 export interface Chunk {
@@ -91,7 +92,7 @@ const { PLAIN, PLAIN_DICTIONARY, RLE } = format.Encoding;
 export type Sink = (chunk: Buffer) => void;
 
 /** Version 1, since Athena has been reported to fail on version 2. */
-export function pageHeader(kind: PageKind, values: number, uncompressedBytes: number, compressedBytes: number): Buffer {
+function pageHeader(kind: PageKind, values: number, uncompressedBytes: number, compressedBytes: number): Buffer {
   const contents = { num_values: values, encoding: kind === 'plain' ? PLAIN : PLAIN_DICTIONARY };
   const levels = { definition_level_encoding: RLE, repetition_level_encoding: RLE };
   return serialize(
@@ -123,7 +124,7 @@ export class ParquetFile {
   constructor(
     private readonly columns: Columns,
     sink: Sink,
-    private readonly codec: Codec,
+    private readonly codec: Compression,
   ) {
     const fields = Object.entries(columns).map(([name, type]) => [
       name,
@@ -187,4 +188,12 @@ export class ParquetFile {
       }),
     });
   }
+}
+
+/** `count` is of rows, or for a dictionary of entries. `parts` are the body, before compression. */
+export function encodePage(codec: Compression, kind: PageKind, count: number, parts: readonly Uint8Array[]): Page {
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  const body = compress(codec, parts);
+  const header = pageHeader(kind, count, size, body.length);
+  return { bytes: Buffer.concat([header, body]), uncompressedBytes: header.length + size };
 }

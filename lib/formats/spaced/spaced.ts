@@ -3,8 +3,7 @@ import type { Settings } from '../../setting';
 import type { FileInfo, FileShard, Format, RecordHandler, RecordLog } from '../format';
 import type { Encoding } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
-import { withMixedEncoding } from '../text/mixed-encoding';
-import { detectText, type TextDialect } from '../text/text-file';
+import { detectText, type TextDialect, withMixedEncoding } from '../text/text-file';
 import { readTextLines } from '../text/text-lines';
 
 export interface SpacedHandler extends RecordHandler<readonly string[]> {

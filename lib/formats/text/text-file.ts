@@ -91,3 +91,10 @@ export function textChunks(shard: FileShard<TextDialect>, fromByte = textRange(s
     : withOverlap(file, fromByte, textRange(shard).endByte);
   return isUtf16(dialect.encoding) ? transcode(saved, dialect.encoding) : saved;
 }
+
+/** The dialect of a file that may hold both UTF-8 and Windows-1252, unless the user has named its encoding. */
+export function withMixedEncoding(dialect: TextDialect, settings: Settings): TextDialect {
+  if ((settings.encoding ?? 'auto') !== 'auto' || isUtf16(dialect.encoding)) return dialect;
+  const summary = dialect.summary.replace(encodingName(dialect.encoding), encodingName('auto'));
+  return { ...dialect, encoding: 'auto', summary };
+}

@@ -3,8 +3,15 @@ import type { Settings } from '../../setting';
 import type { FileInfo, FileShard, Format, RecordLog } from '../format';
 import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import { decodeLossy, type Encoding, trustsUtf8 } from '../text/encoding';
-import { withMixedEncoding } from '../text/mixed-encoding';
-import { detectText, savedLength, type TextDialect, textChunks, textRange, unitBytes } from '../text/text-file';
+import {
+  detectText,
+  savedLength,
+  type TextDialect,
+  textChunks,
+  textRange,
+  unitBytes,
+  withMixedEncoding,
+} from '../text/text-file';
 
 /** Far below the limit for a record, so only a token that spans pieces can be too long. */
 const PIECE_BYTES = 16 * 1024;

@@ -1,10 +1,12 @@
-import type { FormatModule } from '../registry';
+import type { FieldFormat } from '../records';
+import type { FormatModule, ReaderOptions } from '../registry';
 import { xmlRecords } from './find-records';
 import { xmlFields } from './xml-fields';
 
 export const xmlFormat: FormatModule = {
-  reader: ({ records }) => xmlFields(records!),
+  reader: ({ records }: ReaderOptions): FieldFormat => xmlFields(records!),
   // A CSV header may well be <DATE>,<OPEN>.
-  startsLike: (text) => /^\s*<[?!]/.test(text) || (/^\s*<[\p{L}_]/u.test(text) && /<\/[\p{L}_]|\/>/u.test(text)),
+  startsLike: (text: string): boolean =>
+    /^\s*<[?!]/.test(text) || (/^\s*<[\p{L}_]/u.test(text) && /<\/[\p{L}_]|\/>/u.test(text)),
   findRecords: xmlRecords,
 };

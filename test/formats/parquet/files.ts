@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DuckDBInstance, DuckDBTimestampValue } from '@duckdb/node-api';
-import type { Codec } from '../../../lib/formats/parquet/compression';
+import type { Compression } from '../../../lib/formats/parquet/compression';
 import { concatParquet } from '../../../lib/formats/parquet/concat';
 import { ParquetWriter } from '../../../lib/formats/parquet/parquet-writer';
 import type { Columns, Row } from '../../../lib/schema/columns';
@@ -11,7 +11,7 @@ import type { ByteRange } from '../../../lib/storage/object-store';
 export async function fileFedBy<C extends Columns>(
   columns: C,
   feed: (writer: ParquetWriter<C>) => void,
-  codec?: Codec,
+  codec?: Compression,
 ) {
   const chunks: Buffer[] = [];
   const writer = new ParquetWriter(columns, (chunk) => chunks.push(Buffer.from(chunk)), codec);
@@ -20,7 +20,7 @@ export async function fileFedBy<C extends Columns>(
   return Buffer.concat(chunks);
 }
 
-export const fileOf = <C extends Columns>(columns: C, rows: Iterable<Row<C>>, codec?: Codec) =>
+export const fileOf = <C extends Columns>(columns: C, rows: Iterable<Row<C>>, codec?: Compression) =>
   fileFedBy(
     columns,
     (writer) => {
