@@ -6,7 +6,12 @@ import { Combiner } from '../entries/combiner';
 import { MAX_LOOKUP_BYTES, MIB } from '../limits';
 import { FetchFailed, PinnedFile } from '../protocol/input-file';
 import type { MapReceipt, MapTask, Outcome } from '../protocol/map-tasks';
-import { CHECKPOINTS_NAME, checkpointsFor, lengthFinder, type PrefixCheckpoints } from '../protocol/prefix-checkpoints';
+import {
+  lengthFinder,
+  PREFIX_CHECKPOINTS,
+  type PrefixCheckpoints,
+  prefixCheckpointsOf,
+} from '../protocol/prefix-checkpoints';
 import type { RunContext, TaskRef } from '../protocol/run-context';
 import type { Piece } from '../protocol/run-state';
 import { loadScratch, loadTask, receiptName, SMALL_READS, saveOnce } from '../protocol/scratch';
@@ -47,7 +52,9 @@ async function loadHead(context: RunContext, piece: Piece, file: PinnedFile): Pr
 }
 
 async function loadCheckpoints(context: RunContext, { hasMarks }: MapTask): Promise<CheckpointIndex> {
-  const checkpoints: PrefixCheckpoints = hasMarks ? await loadScratch(context, CHECKPOINTS_NAME) : checkpointsFor([]);
+  const checkpoints: PrefixCheckpoints = hasMarks
+    ? await loadScratch(context, PREFIX_CHECKPOINTS)
+    : prefixCheckpointsOf([]);
   return { ...checkpoints, lengthsIn: lengthFinder(checkpoints) };
 }
 

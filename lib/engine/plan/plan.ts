@@ -4,7 +4,7 @@ import { checkListed, DEFAULT_SHARD_BYTES } from '../limits';
 import { adoptConfig } from '../protocol/config-hashes';
 import { checkLookupSizes, checkLookupsListed } from '../protocol/lookup-checks';
 import { startMapPhase } from '../protocol/map-tasks';
-import { CHECKPOINTS_NAME, type PrefixCheckpoints } from '../protocol/prefix-checkpoints';
+import { PREFIX_CHECKPOINTS, type PrefixCheckpoints } from '../protocol/prefix-checkpoints';
 import type { LeaderContext, Phase, RunContext, RunOptions } from '../protocol/run-context';
 import { blankRecord, MAX_LISTED, type RunRecord, warn } from '../protocol/run-record';
 import { type MapRound, type Plan, type PlannedFile, stateName } from '../protocol/run-state';
@@ -98,6 +98,6 @@ export async function plan(context: LeaderContext, options: RunOptions): Promise
   // Cuts into pages the maps of a lake that is being migrated. For any other, it writes nothing.
   const root = await saveLedger(openLedger(context.lake, state.plan.root, context.runId));
   const stored = await saveOnce(context, stateName(0), { ...state, plan: { ...state.plan, root }, marks: checkpoints });
-  if (stored.marks) await saveOnce(context, CHECKPOINTS_NAME, stored.marks);
+  if (stored.marks) await saveOnce(context, PREFIX_CHECKPOINTS, stored.marks);
   return startMapPhase(context, 0, stored, stored.plan);
 }

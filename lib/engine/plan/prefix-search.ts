@@ -1,4 +1,9 @@
-import { checkpointsFor, mayStartWith, type PrefixCheckpoints, SLOW_RENAME_MS } from '../protocol/prefix-checkpoints';
+import {
+  mayStartWith,
+  type PrefixCheckpoints,
+  prefixCheckpointsOf,
+  SLOW_RENAME_MS,
+} from '../protocol/prefix-checkpoints';
 import { placeOf } from '../protocol/rotation-names';
 import type { RunContext } from '../protocol/run-context';
 import type { ListedFile, UnchangedFile } from '../protocol/run-state';
@@ -76,7 +81,7 @@ export function planPrefixSearch(
   const sought = [...left, ...near].filter(
     (version) => lengthOfVersion(version) < longest || left.length <= MANY_CHECKPOINTS,
   );
-  const checkpoints = checkpointsFor(
+  const checkpoints = prefixCheckpointsOf(
     sought,
     data.length > 1 && data.length <= FEW_FILES ? data.map(({ size }) => size) : [],
   );

@@ -1,7 +1,7 @@
 import { lengthOf } from '../../formats/fingerprint/digest';
 import { headPrint, lengthOfVersion, type Version } from '../state/files';
 
-export const CHECKPOINTS_NAME = 'marks.json.gz';
+export const PREFIX_CHECKPOINTS = 'marks.json.gz';
 
 /** The versions that a file of this run may start with. A mapper records the digest of its file up to each one's length: a checkpoint. */
 export interface PrefixCheckpoints {
@@ -28,7 +28,7 @@ export function lengthFinder({ lengths }: PrefixCheckpoints): (opening: string) 
 /** On S3 a rename is a copy and then a delete, and a run may come between them. Expiry takes at least a day. */
 export const SLOW_RENAME_MS = 12 * 60 * 60 * 1000;
 
-export function checkpointsFor(versions: readonly Version[], sizes: number[] = []): PrefixCheckpoints {
+export function prefixCheckpointsOf(versions: readonly Version[], sizes: number[] = []): PrefixCheckpoints {
   const lengths = new Map<string, Set<number>>();
   const heads = new Map<string, [number, number]>();
   for (const { fingerprint, opening = '', size, headChecksum } of versions) {
@@ -44,7 +44,7 @@ export function checkpointsFor(versions: readonly Version[], sizes: number[] = [
 
 /** Gives whether a version may start with one of `shorter`, as far as their openings tell. */
 export function mayStartWith(shorter: readonly Version[]): (version: Version) => boolean {
-  const lengthsIn = lengthFinder(checkpointsFor(shorter));
+  const lengthsIn = lengthFinder(prefixCheckpointsOf(shorter));
   return (version: Version): boolean =>
     version.opening !== undefined && lengthsIn(version.opening)[0]! < lengthOfVersion(version);
 }
