@@ -4,7 +4,7 @@
  */
 import type { TableModel } from './model';
 import type { InputRecord } from './records';
-import { type Definition, isNullable, needsNoDecision } from './rules';
+import { type Definition, isNullable } from './rules';
 
 type KeptVersion = TableModel['keptVersions'][number];
 
@@ -30,10 +30,8 @@ const FAULTY_ARRIVALS: Record<string, (kept: KeptVersion, model: TableModel, isS
   'with on-overwrite=keep, a keyed table shows the rows of B after A, B, A': (_, { policy }, isSame) =>
     policy.onOverwrite === 'keep' && isSame,
 
-  'with on-overwrite=keep, a run asks again for --on-missing about a file that was kept through an edit': (
-    { readAs },
-    { policy, definition },
-  ) => policy.onOverwrite === 'keep' && !needsNoDecision(readAs, definition),
+  'with on-overwrite=keep, a run asks again about a file that --on-missing has kept': ({ wasDecided }, { policy }) =>
+    policy.onOverwrite === 'keep' && wasDecided === true,
 };
 
 const avoidsFaults = process.env.WITH_KNOWN_FAULTS !== '1';

@@ -18,6 +18,8 @@ export interface Version {
     readonly readAs: Definition;
     /** The columns that it was read with and that the table has had ever since. The others are null. */
     readonly columns: readonly string[];
+    /** A run with `--on-missing keep` has kept it. */
+    readonly wasDecided?: boolean;
   };
 }
 
@@ -66,14 +68,17 @@ export class TableModel {
 
   /** A run under the definition `next`. One that stops changes nothing. */
   run(next: Definition, onMissing?: OnMissing): 'ran' | 'stopped' {
-    const isUndecided = ({ kept }: Version) =>
-      kept !== undefined && !needsNoDecision(this.definition, next) && !needsNoDecision(kept.readAs, next);
-    if (onMissing === undefined && this.versions.some(isUndecided)) return 'stopped';
+    const needsDecision = this.keptVersions.length > 0 && !needsNoDecision(this.definition, next);
+    if (needsDecision && onMissing === undefined) return 'stopped';
     if (onMissing === 'keep' && this.keptVersions.some(({ readAs }) => !canConvert(readAs, next))) return 'stopped';
-    if (onMissing === 'drop') this.remove(isUndecided);
+    if (onMissing === 'drop') this.remove(({ kept }) => kept !== undefined);
     this.versions = this.versions.map(({ kept, ...version }) => ({
       ...version,
-      kept: kept && { ...kept, columns: kept.columns.filter((name) => name in next.columns) },
+      kept: kept && {
+        ...kept,
+        columns: kept.columns.filter((name) => name in next.columns),
+        wasDecided: kept.wasDecided || onMissing === 'keep',
+      },
     }));
     this.definition = next;
     return 'ran';

@@ -8,7 +8,7 @@ import { EDITS, type EditName } from './definitions';
 import { FILE_MOVES, type FileMoveName, Input } from './file-moves';
 import { isFaultyEdit } from './known-faults';
 import { type OnMissing, type Policy, TableModel } from './model';
-import type { Definition } from './rules';
+import { type Definition, needsNoDecision } from './rules';
 
 export interface RunRequest {
   readonly onMissing?: OnMissing;
@@ -135,8 +135,12 @@ export class TableHistory {
     const next = EDITS[name](before, roll, this.earlier);
     if (next === undefined || isFaultyEdit(this.model, next)) return void (await this.run(before, {}));
     this.note(name, textOf(next));
-    let outcome = await this.run(next, {});
-    for (const answer of answers) {
+    // The docs do not say whether a file counts as gone when an edit returns to the definition that read it.
+    // With `keep`, the table is the same either way.
+    const isReturn =
+      !needsNoDecision(before, next) && this.model.keptVersions.some(({ readAs }) => needsNoDecision(readAs, next));
+    let outcome = await this.run(next, isReturn ? { onMissing: 'keep' } : {});
+    for (const answer of isReturn ? (['undo'] as const) : answers) {
       if (outcome === 'ran') break;
       outcome = await (answer === 'undo' ? this.run(before, {}) : this.run(next, { onMissing: answer }));
       if (outcome === 'ran') this.made.add(answer);
