@@ -1,14 +1,53 @@
 import { Stack } from 'aws-cdk-lib';
 import type { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
-import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import { Grant, type IGrantable, type IRole, type IUser } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
+import { CfnPrincipalPermissions } from 'aws-cdk-lib/aws-lakeformation';
+import { Construct, type IConstruct } from 'constructs';
 import type { Job } from '../engine/job';
 import { layoutOf } from '../engine/state/layout';
 import { tablesOf } from '../engine/state/tables';
+import { BadUsage } from '../errors';
 import type { AccountProps } from './account-props';
-import { type Permission, permit } from './lake-formation';
 import { QUERY_RESULTS } from './runtime/protocol';
 import type { Storage } from './storage';
+
+/** Something that Lake Formation guards. */
+interface Guarded {
+  /** Unique in the app, and the same at every synthesis. */
+  readonly id: string;
+  readonly resource: CfnPrincipalPermissions.ResourceProperty;
+  /** The construct that creates it, which the grant must wait for. */
+  readonly madeBy?: IConstruct;
+}
+
+type Permission = 'DESCRIBE' | 'SELECT' | 'ALL' | 'DATA_LOCATION_ACCESS';
+
+/** Grants that are made at the same time can fail on each other, so each waits for the one before it. */
+const lastGrants = new WeakMap<Stack, CfnPrincipalPermissions>();
+
+/** The grant lies under the role or user, so that one in another stack makes no cycle between the two. */
+function permit(grantee: IGrantable, permission: Permission, { id, resource, madeBy }: Guarded): void {
+  // Twice, to get past what only stands for it.
+  const { grantPrincipal } = grantee.grantPrincipal;
+  const arn = (grantPrincipal as Partial<IRole>).roleArn ?? (grantPrincipal as Partial<IUser>).userArn;
+  if (arn === undefined || !Construct.isConstruct(grantPrincipal)) {
+    throw new BadUsage(
+      `Lake Formation grants to roles and users only, and ${grantPrincipal} is neither. Give grantQuery a role or a user.`,
+    );
+  }
+  const grantId = `LakeFormation-${permission}-${id}`;
+  if (grantPrincipal.node.tryFindChild(grantId)) return;
+  const grant = new CfnPrincipalPermissions(grantPrincipal, grantId, {
+    principal: { dataLakePrincipalIdentifier: arn },
+    resource,
+    permissions: [permission],
+    permissionsWithGrantOption: [],
+  });
+  const stack = Stack.of(grant);
+  grant.node.addDependency(...[madeBy ?? [], lastGrants.get(stack) ?? []].flat());
+  lastGrants.set(stack, grant);
+}
 
 const READ_PARTITIONS = ['glue:GetTable', 'glue:GetPartition', 'glue:GetPartitions', 'glue:BatchGetPartition'];
 const BROWSE_CATALOG = ['glue:GetDatabase', 'glue:GetDatabases', 'glue:GetTables'];

@@ -1,17 +1,79 @@
 import { RunStopped } from '../errors';
+import { withoutCodecSuffix } from '../formats/codecs';
+import { csvFields } from '../formats/csv/csv';
 import type { CsvDialect } from '../formats/csv/dialect';
+import type { Wanted } from '../formats/csv/header';
 import { placesOf } from '../formats/field-names';
-import { HEAD_BYTES, type InputFile, Refusal } from '../formats/format';
+import { HEAD_BYTES, type InputFile, Refusal, silentLog } from '../formats/format';
 import { MAX_RECORD_BYTES } from '../formats/limits';
-import type { FieldFormat } from '../formats/records';
-import { type FormatName, formatEntry, loadFormat } from '../formats/registry';
-import type { TextDialect } from '../formats/text/text-file';
+import type { FieldFormat, FieldRecord } from '../formats/records';
+import { FORMAT_NAMES, type FormatName, formatEntry, loadFormat } from '../formats/registry';
+import { detectText, type TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';
-import { wantedOf } from './csv-header';
-import { startOf } from './find-format';
-import { evenly } from './sample';
+import { evenly, sampleFile } from './sample';
 import type { Strays } from './strays';
+
+const SAMPLE_LINES = 50;
+
+/** Delimited text has no signature, so it is what a file has if it looks like nothing else. */
+function formatOf(text: string, path: string): FormatName {
+  const lines = text.trim().split(/[\r\n]+/, SAMPLE_LINES);
+  const acceptsMost = (name: FormatName): boolean =>
+    lines.filter((line) => loadFormat(name).acceptsLine?.(line)).length * 2 >= lines.length;
+  return (
+    FORMAT_NAMES.find((name) => loadFormat(name).startsLike?.(text, withoutCodecSuffix(path))) ??
+    FORMAT_NAMES.find(acceptsMost) ??
+    'csv'
+  );
+}
+
+/** The first text of a file, and the format that it looks like. Throws `Refusal`. */
+function startOf(head: Buffer, file: InputFile, settings: Settings): { text: string; format: FormatName } {
+  const { sample } = detectText(head, file, settings);
+  return { text: sample, format: formatOf(sample, file.path) };
+}
+
+const FIRST_BYTES = 16 * 1024;
+
+const byName = (names: readonly string[]): Wanted => ({ names: names.filter(Boolean), width: 0, takesAll: false });
+const byPlace = (width: number): Wanted => ({ names: [], width, takesAll: false });
+
+async function firstRow(file: InputFile, head: Buffer, settings: Settings, wanted: Wanted): Promise<string[]> {
+  const format = csvFields(() => wanted);
+  let row: string[] | undefined;
+  const record = ({ fields }: FieldRecord): undefined => {
+    row ??= fields.map((field) => field?.text.trim() ?? '');
+  };
+  const dialect = await format.detect(head, file, settings);
+  await sampleFile(
+    { format, file, dialect, settings, isSeekable: false, open: () => [{ record }, silentLog()] },
+    FIRST_BYTES,
+  );
+  return row ?? [];
+}
+
+/** A spreadsheet may have a row that names groups of columns, above the one that names each. */
+const isBelowGroups = (row: readonly string[], above: readonly string[]): boolean =>
+  above.filter(Boolean).length * 2 <= above.length &&
+  above.length > 2 &&
+  new Set(row.filter((cell) => /^\p{L}/u.test(cell))).size === above.length;
+
+/** Years that follow one another at even steps, above a column each. */
+function isRowOfYears(row: readonly string[]): boolean {
+  const figures = row.filter((cell) => /^[-+.,\d]+$/.test(cell));
+  const steps = new Set(figures.slice(1).map((year, index) => Number(year) - Number(figures[index])));
+  return figures.every((cell) => /^(1[89]|20)\d\d$/.test(cell)) && steps.size === 1 && !steps.has(0);
+}
+
+/** What a table would ask of this file of delimited text: its header's names, or else its places. */
+async function wantedOf(file: InputFile, head: Buffer, settings: Settings, hasHeader?: boolean): Promise<Wanted> {
+  const { names, hasHeader: seemsTo } = await csvFields().detect(head, file, settings);
+  if (hasHeader === false) return byPlace(names.length);
+  const wanted = seemsTo ? byName(names) : byPlace(names.length);
+  const row = await firstRow(file, head, settings, wanted);
+  return (seemsTo ? !hasHeader && isBelowGroups(row, names) : hasHeader || isRowOfYears(row)) ? byName(row) : wanted;
+}
 
 /** So many files decide the format. */
 const MAX_VOTERS = 25;

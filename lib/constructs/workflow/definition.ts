@@ -2,8 +2,69 @@ import type { Job } from '../../engine/job';
 import { reportSql, runsReports } from '../../engine/reports';
 import { layoutOf } from '../../engine/state/layout';
 import { CRASHES, type LeadStep, type Next } from '../runtime/protocol';
-import { ATHENA_RETRIES } from './retries';
-import { BEGUN, FAIL, integration, leadStep, onError, type State, smallRun, task, type Wiring } from './states';
+import { ATHENA_RETRIES, LAMBDA_RETRIES, THROTTLED } from './retries';
+
+/** A state of the Amazon States Language, without its transition. */
+type State = Readonly<Record<string, unknown>>;
+
+/** What the definition refers to. */
+interface Wiring {
+  readonly partition: string;
+  readonly smallArn: string;
+  readonly leadArn: string;
+  readonly mapArn: string;
+  readonly reduceArn: string;
+  readonly lakeBucket: string;
+  readonly database: string;
+  readonly workGroup: string;
+  readonly concurrency: number;
+}
+
+const integration = ({ partition }: Wiring, action: string): string => `arn:${partition}:states:::${action}`;
+
+/** Keeps the state, with the error beside it. */
+const onError = (next: string, errors: readonly string[] = ['States.ALL']): State => ({
+  ErrorEquals: errors,
+  ResultPath: '$.error',
+  Next: next,
+});
+
+const invoke = (wiring: Wiring, parameters: State): State => ({
+  Type: 'Task',
+  Resource: integration(wiring, 'lambda:invoke'),
+  Parameters: parameters,
+  Retry: LAMBDA_RETRIES,
+});
+
+/** The step's answer is the new state. */
+const leadStep = (wiring: Wiring, step: LeadStep): State => ({
+  ...invoke(wiring, { FunctionName: wiring.leadArn, Payload: { step, 'run.$': '$' } }),
+  OutputPath: '$.Payload',
+});
+
+/** What an execution starts from. */
+const BEGUN: State = {
+  'executionArn.$': '$$.Execution.Id',
+  'startedAt.$': '$$.Execution.StartTime',
+  'request.$': '$$.Execution.Input',
+};
+
+/** Only a call that never began is tried again. Any other failure has the steps taken one by one. */
+const smallRun = (wiring: Wiring, fallback: string): State => ({
+  ...invoke(wiring, { FunctionName: wiring.smallArn, Payload: BEGUN }),
+  Retry: [THROTTLED],
+  OutputPath: '$.Payload',
+  Catch: [{ ErrorEquals: ['States.ALL'], Next: fallback }],
+});
+
+/** A task leaves its results in the lake. */
+const task = (wiring: Wiring, functionArn: string): State => ({
+  ...invoke(wiring, { FunctionName: functionArn, 'Payload.$': '$' }),
+  ResultPath: null,
+});
+
+/** Ends in the error that `$.error` holds. */
+const FAIL: State = { Type: 'Fail', ErrorPath: '$.error.Error', CausePath: '$.error.Cause' };
 
 /** A run that has lasted this long is stuck, and its lease must come free. */
 const TIMEOUT_SECONDS = 24 * 3600;

@@ -1,19 +1,54 @@
 import { crc32 } from 'node:zlib';
 import { contentHead, detectCodec } from '../../formats/codecs';
 import { openingOf } from '../../formats/fingerprint/opening';
-import { Refusal } from '../../formats/format';
+import { type RecordLog, Refusal } from '../../formats/format';
+import type { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { PinnedFile } from '../protocol/input-file';
-import type { Outcome, PieceContent } from '../protocol/map-tasks';
+import type { FileWarning, MappedPiece, Outcome, PieceContent } from '../protocol/map-tasks';
 import type { PrefixCheckpoints } from '../protocol/prefix-checkpoints';
 import type { RunContext } from '../protocol/run-context';
+import { MAX_LISTED, type RecordCounts } from '../protocol/run-record';
 import type { Piece } from '../protocol/run-state';
 import { nameOf } from '../state/files';
 import { partitionSetOf } from '../state/partition-set';
-import { rejectsBucket } from '../state/rejects';
+import { asSentence, emitReject, MAX_STORED_REJECTS, rejectsBucket } from '../state/rejects';
 import { DigestedFile, headsIn } from './content';
 import type { FileEmitter } from './emitter';
-import { PieceLog } from './piece-log';
+
+/** What became of the records of one piece. */
+class PieceLog implements RecordLog {
+  accepted = 0;
+  skipped = 0;
+  rejected = 0;
+  firstReject: MappedPiece['firstReject'];
+  warnings: FileWarning[] | undefined;
+
+  constructor(
+    private readonly emit: FileEmitter,
+    private readonly bucket: string,
+  ) {}
+
+  reject(byteOffset: number, reject: Reject, record: string): void {
+    this.firstReject ??= { byteOffset, cause: asSentence(reject.message) };
+    if (++this.rejected <= MAX_STORED_REJECTS) emitReject(this.emit, this.bucket, byteOffset, reject, record);
+  }
+
+  warn(message: string, once = false): void {
+    this.warnings ??= [];
+    const isNew = this.warnings.length < MAX_LISTED && !this.warnings.some(({ text }) => text === message);
+    if (isNew) this.warnings.push({ text: message, once });
+  }
+
+  warnOnce(message: string): void {
+    this.warn(message, true);
+  }
+
+  get counts(): RecordCounts {
+    const { accepted, rejected, skipped } = this;
+    return { read: accepted + rejected + skipped, accepted, rejected, skipped };
+  }
+}
 
 export interface OpenPiece {
   readonly piece: Piece;
