@@ -1,5 +1,4 @@
 import { type Caught, CRASHES, type Run } from '../../lib/constructs/runtime/protocol';
-import { DIED } from '../../lib/engine/limits';
 import { moreToDo } from '../../lib/engine/plan/listing';
 import type { LeaderContext, RunContext } from '../../lib/engine/protocol/run-context';
 import { pendingFiles, type RunRecord } from '../../lib/engine/protocol/run-record';
@@ -14,7 +13,7 @@ import { ring } from '../ring';
 import { announcePublished } from './announce';
 
 /** A Map tells its parent only that some child failed, so the child leaves the cause here. */
-const noteKey = (context: RunContext): string => `${scratchFolder(context)}failure.txt`;
+const noteKey = (context: RunContext): string => `${scratchFolder(context)}failure.json`;
 
 /** Names that start with `States.` are kept for Step Functions itself, so a Fail state does not raise one. */
 const rethrown = ({ Error: name }: Caught, cause: string): Caught => ({
@@ -35,21 +34,27 @@ export async function finish(run: Run, context: RunContext): Promise<Run> {
   return run;
 }
 
-/** The next plan takes less on if it finds this in the record. */
-const messageFor = (error: Caught): string =>
-  CRASHES.includes(error.Error) ? `${DIED} ${causeOf(error)}` : causeOf(error);
+interface Failure {
+  readonly cause: string;
+  readonly crashed: boolean;
+}
+
+function failureOf(error: Caught): Failure {
+  const crashed = CRASHES.includes(error.Error);
+  return { cause: `${crashed ? 'A function ran out of memory or time. ' : ''}${causeOf(error)}`, crashed };
+}
 
 export async function noteFailure(run: Run, error: Caught, context: RunContext): Promise<Run> {
-  const cause = messageFor(error);
-  await context.lake.put(noteKey(context), Buffer.from(cause));
-  return { ...run, error: rethrown(error, cause) };
+  const failure = failureOf(error);
+  await context.lake.put(noteKey(context), Buffer.from(JSON.stringify(failure)));
+  return { ...run, error: rethrown(error, failure.cause) };
 }
 
 export async function fail(run: Run, error: Caught, context: LeaderContext): Promise<Run> {
   try {
-    const cause = (await context.lake.get(noteKey(context)))?.body.toString() ?? messageFor(error);
+    const { cause, crashed } = (await findJson<Failure>(context.lake, noteKey(context))) ?? failureOf(error);
     logger.error('The run failed', { runId: context.runId, cause });
-    await recordFailure(context, cause);
+    await recordFailure(context, cause, crashed);
     return { ...run, error: rethrown(error, cause) };
   } finally {
     // The listings cannot show a bell whose work this run took on and then failed to do, but the lease

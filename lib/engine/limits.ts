@@ -61,9 +61,6 @@ export function checkVanished(files: number, limits: Limits = FULL_LIMITS): void
   );
 }
 
-/** Starts the error of a run whose function did not survive it. Later runs look for it in the records. */
-export const DIED = 'A function ran out of memory or time.';
-
 export function tooManyPartitions(reducer: Reducer): string {
   const unit = reducer.partitionKey === 'dt' ? 'days' : 'partitions';
   return `its records are spread over more than ${MAX_PARTITIONS_PER_FILE} ${unit}, the limit for one file. Check its times, or split it.`;

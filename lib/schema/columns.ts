@@ -36,6 +36,7 @@ export type Row<C extends Columns> = { readonly [Name in keyof C]: Value<C[Name]
 
 export const isNullable = (type: ColumnType): boolean => type.endsWith('?');
 
+/** Stored blocks name a type by its index here, so new ones go last. */
 export const SCALAR_TYPES: readonly ScalarType[] = [
   'string',
   'int',

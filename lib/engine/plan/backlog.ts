@@ -1,4 +1,4 @@
-import { DEFAULT_SHARD_BYTES, DIED } from '../limits';
+import { DEFAULT_SHARD_BYTES } from '../limits';
 import type { RunContext, RunOptions } from '../protocol/run-context';
 import type { RunRecord } from '../protocol/run-record';
 import type { ListedFile } from '../protocol/run-state';
@@ -35,12 +35,12 @@ function fitting(files: readonly ListedFile[], shardBytes: number, most: Amount)
  * What a file costs the lead function shows only once it is mapped: it may have one partition, or thousands. So each
  * recent run that died leaves this one a quarter of the work.
  */
-async function afterDeaths({ lake, job, now }: RunContext, { files, shards }: Amount): Promise<Amount | undefined> {
+async function afterCrashes({ lake, job, now }: RunContext, { files, shards }: Amount): Promise<Amount | undefined> {
   if (files <= FEW && shards <= FEW) return undefined;
   const keys = (await recordKeysSince(lake, job.name, now().getTime() - RECENT.ms)).slice(-RECENT.runs);
-  // A record that cannot be read tells of no death.
+  // A record that cannot be read counts as no crash.
   const records = await Promise.all(keys.map((key) => findJson<RunRecord>(lake, key).catch(() => undefined)));
-  const share = 4 ** -records.filter((record) => record?.error?.startsWith(DIED)).length;
+  const share = 4 ** -records.filter((record) => record?.crashed).length;
   return { files: Math.max(files * share, FEW), shards: Math.max(shards * share, FEW) };
 }
 
@@ -58,7 +58,7 @@ export async function withinBacklog(
   const data = files.filter((file) => !policyOf(job, file.source).isLoadedWhole);
   const usual = fitting(data, shardBytes, { files: limits?.filesPerRun ?? data.length, shards: maxShards });
   // Only a stack has limits, and only there does a run outlive its function.
-  const less = limits && (await afterDeaths(context, usual));
+  const less = limits && (await afterCrashes(context, usual));
   const count = (less ? fitting(data, shardBytes, less) : usual).files;
   return [...files.filter((file) => policyOf(job, file.source).isLoadedWhole), ...data.slice(0, count)];
 }

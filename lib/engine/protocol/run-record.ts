@@ -55,6 +55,8 @@ export interface RunRecord {
   warnings: string[];
   settings: Record<string, string>;
   error?: string;
+  /** A function ran out of memory or time, so the next plan takes fewer files. */
+  crashed?: true;
 }
 
 /** How many files the run left for the next. */

@@ -89,7 +89,7 @@ export async function publish(context: LeaderContext, round: number): Promise<Ru
 }
 
 /** Sweeps what a run that failed has written, and stores its record, with what is known of how far it got. */
-export async function recordFailure(context: LeaderContext, message: string): Promise<RunRecord> {
+export async function recordFailure(context: LeaderContext, message: string, crashed = false): Promise<RunRecord> {
   let record: RunRecord | undefined;
   for (let round = 0, state: RunState | undefined; round === 0 || state; round++) {
     state = await findJson<RunState>(context.lake, scratchFolder(context) + stateName(round));
@@ -98,5 +98,5 @@ export async function recordFailure(context: LeaderContext, message: string): Pr
   // It may fail as the run did. The next run's sweep then does its work.
   if (record) await sweepUnfinished(context).catch(() => undefined);
   record ??= blankRecord(context.job.name, context.runId, context.now());
-  return storeRecord(context, { ...record, status: 'failed', error: message });
+  return storeRecord(context, { ...record, status: 'failed', error: message, ...(crashed && { crashed }) });
 }

@@ -1,5 +1,5 @@
 import { limitsOf, taskMemory } from '../../../lib/constructs/runtime/sizes';
-import { DIED, FULL_LIMITS, MIB } from '../../../lib/engine/limits';
+import { FULL_LIMITS, MIB } from '../../../lib/engine/limits';
 import { draftRun } from '../../../lib/engine/plan/plan';
 import { checkLookupsMapped } from '../../../lib/engine/protocol/lookup-checks';
 import { blankRecord } from '../../../lib/engine/protocol/run-record';
@@ -56,15 +56,18 @@ it('stops before a reducer loads lookups of more than 32 MiB', async () => {
 
 it('takes a quarter of the files for each recent run that died, and no fewer than 100', async () => {
   const context = newContext();
-  const failed = (hoursAgo: number, error: string) => {
+  const failed = (hoursAgo: number, crashed?: true) => {
     const id = runId(new Date(context.now().getTime() - hoursAgo * 3_600_000), 'x');
-    return context.lake.put(recordKey(context.job.name, id), Buffer.from(JSON.stringify({ status: 'failed', error })));
+    return context.lake.put(
+      recordKey(context.job.name, id),
+      Buffer.from(JSON.stringify({ status: 'failed', crashed })),
+    );
   };
-  await failed(25, DIED);
-  await failed(5, 'Access denied');
+  await failed(25, true);
+  await failed(5);
   const taken = [await takenOf(2000, context)];
   for (const hoursAgo of [3, 2, 1]) {
-    await failed(hoursAgo, `${DIED} Runtime exited`);
+    await failed(hoursAgo, true);
     taken.push(await takenOf(2000, context));
   }
   expect(taken).toEqual([2000, 500, 125, 100]);

@@ -1,5 +1,5 @@
 import { compress } from '../../../formats/parquet/snappy';
-import { type ColumnType, decimalOf, type ScalarType, scalarType, valueBytes } from '../../../schema/columns';
+import { type ColumnType, decimalOf, SCALAR_TYPES, scalarType, valueBytes } from '../../../schema/columns';
 import { digest, type Table } from '../table';
 import { holdsBytes } from './cells';
 import { Output } from './packing';
@@ -21,18 +21,6 @@ export const HASH_BYTES = 6;
 export const DESCRIPTIONS_AT = PARTITIONING_AT + HASH_BYTES;
 export const DESCRIPTION_BYTES = HASH_BYTES + 3;
 
-/** By their byte in a block, so new ones go last. */
-const TYPES: readonly ScalarType[] = [
-  'string',
-  'int',
-  'bigint',
-  'double',
-  'boolean',
-  'timestamp',
-  'date',
-  'decimal',
-  'json',
-];
 /** A shorter column is not worth a call. */
 const LEAST_COMPRESSED_BYTES = 128;
 /** A column that Snappy shrinks by less, such as random ids, is left as it is for some blocks. */
@@ -46,11 +34,11 @@ export const partitioningHash = ({ day, key }: Table): Buffer =>
 
 function typeBytes(type: ColumnType): Buffer {
   const { precision, scale } = decimalOf(type);
-  return Buffer.of(TYPES.indexOf(scalarType(type)), precision || 0, scale || 0);
+  return Buffer.of(SCALAR_TYPES.indexOf(scalarType(type)), precision || 0, scale || 0);
 }
 
 export function typeAt(bytes: Buffer, at: number): ColumnType {
-  const scalar = TYPES[bytes[at]!]!;
+  const scalar = SCALAR_TYPES[bytes[at]!]!;
   return scalar === 'decimal' ? `decimal(${bytes[at + 1]!},${bytes[at + 2]!})` : scalar;
 }
 
