@@ -12,7 +12,7 @@ import {
 import { RunStopped } from '../errors';
 import { AWS_CLIENT_OPTIONS } from '../storage/aws-client-options';
 import type { Catalog, Location, Table } from './catalog';
-import { glueStorage } from './glue-storage';
+import { glueStorage } from './catalog';
 
 /**
  * Errors that come from the account's own rules, each with its remedy. The first match counts. Glue gives these no

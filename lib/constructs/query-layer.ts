@@ -3,7 +3,7 @@ import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import { Construct, type IConstruct } from 'constructs';
-import { glueStorage } from '../catalog/glue-storage';
+import { glueStorage } from '../catalog/catalog';
 import type { Job } from '../engine/job';
 import { reportSql } from '../engine/reports';
 import { layoutOf } from '../engine/state/layout';

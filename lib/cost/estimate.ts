@@ -3,7 +3,7 @@ import { limitsOf, type TaskMemory } from '../constructs/runtime/sizes';
 import { reduceTaskBytes } from '../engine/shuffle/lanes';
 import { PIECE_BYTES } from '../engine/state/partials/read-blocks';
 import { LARGE_PARTS } from '../storage/s3-parts';
-import { LAMBDA } from './prices';
+import { LAMBDA } from './run-bill';
 import type { Profile } from './profile';
 import { listingsFor } from './rehearsal-store';
 import { billOf, type Estimate } from './run-bill';

@@ -5,10 +5,9 @@ import type { RunRecord } from '../engine/protocol/run-record';
 import { GRACE_MS } from '../engine/publish/sweep';
 import { runJob, runTask } from '../engine/run';
 import type { Setup } from './estimate';
-import { LAMBDA } from './prices';
 import type { Profile } from './profile';
 import { countedSource, type RehearsalLake } from './rehearsal-store';
-import { billOf, type Estimate } from './run-bill';
+import { billOf, type Estimate, LAMBDA } from './run-bill';
 
 /*
  * A small run's price is that of its requests, which follow from how many days its records fall on and from what the

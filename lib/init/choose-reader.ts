@@ -11,8 +11,8 @@ import { FORMAT_NAMES, type FormatName, formatEntry, loadFormat } from '../forma
 import { detectText, type TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';
+import type { Strays } from './sample';
 import { evenly, sampleFile } from './sample';
-import type { Strays } from './strays';
 
 const SAMPLE_LINES = 50;
 

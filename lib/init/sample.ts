@@ -1,9 +1,35 @@
+import { RunStopped } from '../errors';
 import { codecNamed } from '../formats/codecs';
-import { type InputFile, type RecordHandler, type RecordLog, Uncuttable } from '../formats/format';
+import { type InputFile, type RecordHandler, type RecordLog, Refusal, Uncuttable } from '../formats/format';
 import type { FieldFormat, FieldRecord } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import type { ByteRange, Chunks } from '../storage/object-store';
+
+/** The files that the table cannot read. */
+export class Strays {
+  readonly causes = new Map<InputFile, string>();
+
+  /** Looks at each file that is no stray yet. One that is refused becomes one, and has no result. */
+  async sift<T>(files: readonly InputFile[], look: (file: InputFile) => Promise<T>): Promise<T[]> {
+    const results: T[] = [];
+    for (const file of files.filter((candidate) => !this.causes.has(candidate))) {
+      try {
+        results.push(await look(file));
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        this.causes.set(file, error.message);
+      }
+    }
+    return results;
+  }
+
+  /** For when no other file is left. */
+  asError(): RunStopped {
+    const [file, cause] = [...this.causes][0]!;
+    return new RunStopped(`${file.path}: ${cause}`);
+  }
+}
 
 /** A large file is read in ranges of about this size, from its first byte to its last. */
 const RANGE_BYTES = 256 * 1024;

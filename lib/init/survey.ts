@@ -8,8 +8,7 @@ import type { TextDialect } from '../formats/text/text-file';
 import { shown } from '../schema/reject';
 import { type Choices, chooseReader, dialectOf, type Reader } from './choose-reader';
 import { TableProfile } from './column-profile';
-import { type Coverage, evenly, type FileSample, fairShare, sampleFile } from './sample';
-import { Strays } from './strays';
+import { type Coverage, evenly, type FileSample, fairShare, Strays, sampleFile } from './sample';
 
 const TOTAL = /^((grand |sub-?)?totals?|totale|sum|summe|gesamt|итого|合計|合计):?$/i;
 /** With more such rows than this, they are how the data is. */

@@ -1,4 +1,4 @@
-import { glueType } from '../../lib/catalog/glue-storage';
+import { glueType } from '../../lib/catalog/catalog';
 import { type Columns, decimalOf } from '../../lib/schema/columns';
 import { unitsOf } from '../../lib/schema/numbers';
 

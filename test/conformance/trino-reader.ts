@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import pMap from 'p-map';
-import { glueStorage } from '../../lib/catalog/glue-storage';
+import { glueStorage } from '../../lib/catalog/catalog';
 import { newDatabase, putObjects } from './moto-lake';
 import type { Answer, Cell, Filter, Question } from './parquet-questions';
 import type { Trino } from './trino';

@@ -1,7 +1,6 @@
 import type { Options, Params, SingleBar } from 'cli-progress';
 import type { Phase, TaskRef } from '../../engine/protocol/run-context';
-import { colors, isInteractive } from './colors';
-import { byteSize, duration, plural, say } from './terminal';
+import { byteSize, colors, duration, isInteractive, plural, say } from './terminal';
 
 export interface Progress {
   waiting(): void;

@@ -1,8 +1,7 @@
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { RESTORABLE_DAYS } from '../../engine/state/files';
 import { artistPlays } from '../../jobs/artist-plays';
-import { colors } from './colors';
-import { byteSize, count, plural, printable, say, shellWord } from './terminal';
+import { byteSize, colors, count, plural, printable, say, shellWord } from './terminal';
 
 const LINES_SHOWN = 5;
 /** Any log has a few plays of artists that are not listed. */

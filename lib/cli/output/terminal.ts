@@ -1,3 +1,10 @@
+import { createColors } from 'picocolors';
+
+/** Whether a person is watching stderr on something that can redraw a line. */
+export const isInteractive: boolean = process.stderr.isTTY === true && process.env.TERM !== 'dumb';
+
+export const colors: ReturnType<typeof createColors> = createColors(isInteractive && !process.env.NO_COLOR);
+
 /** Control characters and direction overrides, with which a name in a file could rewrite the screen. */
 const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 

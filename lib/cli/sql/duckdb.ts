@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import pMap from 'p-map';
 import type { Table } from '../../catalog/catalog';
-import { glueType } from '../../catalog/glue-storage';
+import { glueType } from '../../catalog/catalog';
 import { TreeCatalog, tableFolder } from '../../catalog/tree-catalog';
 import { messageOf, RunStopped } from '../../errors';
 import { FolderStore } from '../../storage/folder-store';

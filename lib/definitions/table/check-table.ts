@@ -3,7 +3,7 @@ import { isColumnType, isText, scalarType, TYPE_NAMES } from '../../schema/colum
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import type { Setting } from '../../setting';
-import { jobNameFault, rejectsTableOf, SQL_NAME } from '../names';
+import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import type { TableDefinition } from './definition';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
 import { MAX_COLUMNS } from './wasm/layout';

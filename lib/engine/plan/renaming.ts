@@ -1,8 +1,7 @@
 import type { SourceFolder } from '../protocol/run-context';
 import type { ListedFile } from '../protocol/run-state';
 import { signature } from '../protocol/settings';
-import { addressOf } from '../state/addresses';
-import { isVersion, keyOf, nameOf, type Version } from '../state/files';
+import { addressOf, isVersion, keyOf, nameOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
 
 const signOf = (name: string, { size, etag }: Pick<Version, 'size' | 'etag'>): string =>

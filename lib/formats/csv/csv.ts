@@ -4,11 +4,10 @@ import type { Settings } from '../../setting';
 import { type FileInfo, type FileShard, type Format, type RecordLog, Uncuttable } from '../format';
 import type { FieldRecord } from '../records';
 import { detectText } from '../text/text-file';
-import { type CsvDialect, detectDialect } from './dialect';
+import { type CsvDialect, detectDialect, isComment } from './dialect';
 import { headerRules, type Wanted } from './header';
 import { type CsvHandler, type RowConverter, readRows, type Scanner } from './read-rows';
 import { directiveFields, filledWidthOf, type Row } from './rows';
-import { isComment } from './sample';
 
 /** Gives each field the name that the latest header has for it. */
 class FieldConverter implements RowConverter<FieldRecord> {

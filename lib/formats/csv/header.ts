@@ -1,7 +1,7 @@
 import { placesOf } from '../field-names';
 import type { Candidate, DialectRules, SplitSample } from './dialect';
+import { commonest, countComments, isComment } from './dialect';
 import { filledWidthOf, type Row } from './rows';
-import { commonest, countComments, isComment } from './sample';
 
 /** What a table takes from each record, for a reader that must tell a header from a title. */
 export interface Wanted {

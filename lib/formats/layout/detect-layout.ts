@@ -5,11 +5,11 @@ import {
   type DialectRules,
   detectDialect,
   type Evidence,
+  isMostly,
   type SplitSample,
 } from '../csv/dialect';
 import { HEADER_ROWS } from '../csv/header';
 import { filledWidthOf } from '../csv/rows';
-import { isMostly } from '../csv/sample';
 import type { TextHead } from '../text/text-file';
 import { ColumnChoice } from './column-choice';
 import { type ColumnSearch, saysUtc } from './column-sample';

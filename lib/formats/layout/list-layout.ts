@@ -1,7 +1,7 @@
 import { shown } from '../../schema/reject';
+import { commonest, isMostly, usualWidth } from '../csv/dialect';
 import { HEADER_ROWS } from '../csv/header';
 import { filledWidthOf, type Row } from '../csv/rows';
-import { commonest, isMostly, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
 import type { ColumnChoice } from './column-choice';
 import { ColumnSample } from './column-sample';

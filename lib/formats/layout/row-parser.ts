@@ -1,8 +1,8 @@
 import { isNullMark, parseValue, type Value } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import { columnsSettingName, type Settings } from '../../setting';
+import { commonest, isMostly, usualWidth } from '../csv/dialect';
 import { filledWidthOf, type Row } from '../csv/rows';
-import { commonest, isMostly, usualWidth } from '../csv/sample';
 import type { ColumnSearch } from './column-sample';
 import { isRequired, type Layout, type NamedColumn, type Places } from './columns';
 import type { SourceSchema } from './source-schema';

@@ -1,8 +1,8 @@
 import { Reject, shown } from '../../schema/reject';
 import type { ColumnName } from '../chosen-columns';
+import { isMostly, usualWidth } from '../csv/dialect';
 import { HEADER_ROWS } from '../csv/header';
 import { directiveFields, filledWidthOf, type Line, type Row } from '../csv/rows';
-import { isMostly, usualWidth } from '../csv/sample';
 import { Refusal } from '../format';
 import { ColumnSample } from './column-sample';
 import { type Layout, type Places, plainPlaces, usualPlaces } from './columns';

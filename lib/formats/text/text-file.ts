@@ -2,9 +2,17 @@ import type { Settings } from '../../setting';
 import type { Chunks } from '../../storage/object-store';
 import { codecNamed, contentHead, detectCodec, hasCodecSuffix } from '../codecs';
 import { type Dialect, type FileInfo, type FileShard, type InputFile, Refusal } from '../format';
-import { decodeLossy, detectEncoding, type Encoding, encodingName, isUtf16 } from './encoding';
+import {
+  decodeLossy,
+  detectEncoding,
+  type Encoding,
+  encodingName,
+  isUtf16,
+  transcode,
+  utf16Length,
+  utf16ToUtf8,
+} from './encoding';
 import { refuseBinary, refuseKnownKinds, refuseWebPage } from './file-kinds';
-import { transcode, utf16Length, utf16ToUtf8 } from './utf16';
 
 /** The first read past a shard's end. Most records end within it. */
 const FIRST_OVERLAP_BYTES = 256;

@@ -1,4 +1,4 @@
-import { isMostly } from '../../formats/csv/sample';
+import { isMostly } from '../../formats/csv/dialect';
 import { headerKey, type KnownExport, type LayoutOptions } from '../../formats/layout/source-schema';
 
 /** As Last.fm spells a time, always in UTC. Some exporters drop the comma. */

@@ -1,6 +1,6 @@
 import type { Format } from '../../../lib/formats/format';
 import { delimited } from '../../../lib/formats/layout/delimited';
-import { sources } from '../../../lib/jobs/artist-plays/sources';
+import { sources } from '../../../lib/jobs/artist-plays/index';
 import { readCutAnywhere } from './read-rows';
 
 const plays = sources.plays.format;

@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import { sources } from '../../../lib/jobs/artist-plays/sources';
+import { sources } from '../../../lib/jobs/artist-plays/index';
 import { readCutAnywhere } from './read-rows';
 
 const namesIn = async (content: string) => (await readCutAnywhere(sources.artists.format, content)).output.flat();

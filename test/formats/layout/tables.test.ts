@@ -1,5 +1,5 @@
 import { delimited } from '../../../lib/formats/layout/delimited';
-import { sources } from '../../../lib/jobs/artist-plays/sources';
+import { sources } from '../../../lib/jobs/artist-plays/index';
 import { readCutAnywhere, readRows } from './read-rows';
 
 const plays = sources.plays.format;

@@ -1,8 +1,8 @@
 import { detectLayout, UsualHeads } from '../../../lib/formats/layout/detect-layout';
 import { schemaOf } from '../../../lib/formats/layout/source-schema';
 import { detectText } from '../../../lib/formats/text/text-file';
+import { playColumns } from '../../../lib/jobs/artist-plays/index';
 import { listeningExports } from '../../../lib/jobs/artist-plays/listening-exports';
-import { playColumns } from '../../../lib/jobs/artist-plays/sources';
 
 const table = { ...schemaOf(playColumns, listeningExports), source: 'rows' };
 const headOf = (text: string) => detectText(Buffer.from(text), { path: 'a', size: Buffer.byteLength(text) }, {});

@@ -1,5 +1,5 @@
 import { artistPlays } from '../../../lib/jobs/artist-plays';
-import { sources } from '../../../lib/jobs/artist-plays/sources';
+import { sources } from '../../../lib/jobs/artist-plays/index';
 import { LocalRun } from '../../engine/local-run';
 import { readCutAnywhere, readRows } from '../../formats/layout/read-rows';
 

@@ -6,7 +6,7 @@ import { KeyTable } from '../../../../lib/engine/entries/key-table';
 import type { Emitter, Source } from '../../../../lib/engine/job';
 import type { RecordHandler } from '../../../../lib/formats/format';
 import { Refusal } from '../../../../lib/formats/format';
-import { sources } from '../../../../lib/jobs/artist-plays/sources';
+import { sources } from '../../../../lib/jobs/artist-plays/index';
 import { type ReadOptions, readFile, utf16be, utf16le } from '../../../formats/read-file';
 
 const T = 1362620749;
