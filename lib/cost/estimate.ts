@@ -3,10 +3,9 @@ import { limitsOf, type TaskMemory } from '../constructs/runtime/sizes';
 import { reduceTaskBytes } from '../engine/shuffle/lanes';
 import { PIECE_BYTES } from '../engine/state/partials/read-blocks';
 import { LARGE_PARTS } from '../storage/s3-parts';
-import { LAMBDA } from './run-bill';
 import type { Profile } from './profile';
 import { listingsFor } from './rehearsal-store';
-import { billOf, type Estimate } from './run-bill';
+import { billOf, type Estimate, LAMBDA } from './run-bill';
 
 const GB = 1e9;
 /** Assumed, not measured: a task's start and its few requests in a row; and a run's steps and their hand-overs. */

@@ -1,5 +1,6 @@
 import type { ColumnType, ColumnVector } from '../schema/columns';
 import type { Field } from '../schema/field';
+import type { Settings } from '../setting';
 import type { Format, RecordHandler, RecordLog } from './format';
 
 /** A record of any format, before anything is known of its types. */
@@ -26,4 +27,34 @@ export interface BatchHandler {
   /** The names of the columns to decode. The format need not read the others. */
   readonly columns: readonly string[];
   batch(batch: ColumnBatch, log: RecordLog): void;
+}
+
+/** What a table takes from each record, for a reader that must tell a header from a title. */
+export interface Wanted {
+  readonly names: readonly string[];
+  /** The last place that is asked for by its number, counted from 1. */
+  readonly width: number;
+  /** It also takes all the other fields, by their names. */
+  readonly takesAll: boolean;
+}
+
+export interface ReaderOptions {
+  /** The JSON array or the XML element that holds the records. */
+  readonly records?: string | undefined;
+  /** Tells the header of delimited text from its titles. Without it, the header is guessed. */
+  readonly wanted?: (settings: Settings) => Wanted;
+}
+
+/** What a format's folder exports. All but `reader` serves `init`, whose `text` is the start of a file. */
+export interface FormatModule {
+  /** Reads any file of the format as records of named fields. */
+  reader(options: ReaderOptions): FieldFormat;
+  /** Whether the start of the file settles that it has this format. `name` is its path without a codec's suffix. */
+  startsLike?(text: string, name: string): boolean;
+  /** Weaker evidence: a file that starts like no format has the first one that accepts most of its lines. */
+  acceptsLine?(line: string): boolean;
+  /** The possible values of `records`, likeliest first. */
+  findRecords?(text: string, isOnlyFile: boolean): string[];
+  /** For a format whose fields are fixed: each with the type that holds all its values. */
+  readonly fieldTypes?: Readonly<Record<string, ColumnType>>;
 }

@@ -1,28 +1,4 @@
-import type { ColumnType } from '../schema/columns';
-import type { Settings } from '../setting';
-import type { Wanted } from './csv/header';
-import type { FieldFormat } from './records';
-
-export interface ReaderOptions {
-  /** The JSON array or the XML element that holds the records. */
-  readonly records?: string | undefined;
-  /** Tells the header of delimited text from its titles. Without it, the header is guessed. */
-  readonly wanted?: (settings: Settings) => Wanted;
-}
-
-/** What a format's folder exports. All but `reader` serves `init`, whose `text` is the start of a file. */
-export interface FormatModule {
-  /** Reads any file of the format as records of named fields. */
-  reader(options: ReaderOptions): FieldFormat;
-  /** Whether the start of the file settles that it has this format. `name` is its path without a codec's suffix. */
-  startsLike?(text: string, name: string): boolean;
-  /** Weaker evidence: a file that starts like no format has the first one that accepts most of its lines. */
-  acceptsLine?(line: string): boolean;
-  /** The possible values of `records`, likeliest first. */
-  findRecords?(text: string, isOnlyFile: boolean): string[];
-  /** For a format whose fields are fixed: each with the type that holds all its values. */
-  readonly fieldTypes?: Readonly<Record<string, ColumnType>>;
-}
+import type { FormatModule } from './records';
 
 /** What can be said of a format without loading it. */
 export interface FormatEntry {

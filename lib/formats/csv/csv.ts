@@ -2,10 +2,10 @@ import type { Field } from '../../schema/field';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { type FileInfo, type FileShard, type Format, type RecordLog, Uncuttable } from '../format';
-import type { FieldRecord } from '../records';
+import type { FieldRecord, Wanted } from '../records';
 import { detectText } from '../text/text-file';
 import { type CsvDialect, detectDialect, isComment } from './dialect';
-import { headerRules, type Wanted } from './header';
+import { headerRules } from './header';
 import { type CsvHandler, type RowConverter, readRows, type Scanner } from './read-rows';
 import { directiveFields, filledWidthOf, type Row } from './rows';
 

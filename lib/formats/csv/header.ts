@@ -1,16 +1,8 @@
 import { placesOf } from '../field-names';
+import type { Wanted } from '../records';
 import type { Candidate, DialectRules, SplitSample } from './dialect';
 import { commonest, countComments, isComment } from './dialect';
 import { filledWidthOf, type Row } from './rows';
-
-/** What a table takes from each record, for a reader that must tell a header from a title. */
-export interface Wanted {
-  readonly names: readonly string[];
-  /** The last place that is asked for by its number, counted from 1. */
-  readonly width: number;
-  /** It also takes all the other fields, by their names. */
-  readonly takesAll: boolean;
-}
 
 /** A header is looked for among this many rows that are not blank. */
 export const HEADER_ROWS = 30;

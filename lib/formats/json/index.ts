@@ -1,4 +1,4 @@
-import type { FormatModule } from '../registry';
+import type { FormatModule } from '../records';
 import { jsonRecords } from './find-records';
 import { jsonMembers } from './json';
 

@@ -44,7 +44,7 @@ function member(parent: Parent, name: string): unknown {
   return found === undefined ? undefined : parent[found];
 }
 
-/** `artists[0].name` and `artists.0.name` are the same path. */
+/** `items[0].sku` and `items.0.sku` are the same path. */
 const dotted = (path: string): string => path.replace(/\[(\d+)\]/g, '.$1');
 
 /**

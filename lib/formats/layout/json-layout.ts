@@ -34,7 +34,7 @@ function isKeyedByRow(value: unknown): boolean {
   return keys.length > 0 && keys.every((key) => /^\d+$/.test(key));
 }
 
-/** Of single values. A list is entered only if it has a column's name, as `artists` does, and only at its first item. */
+/** Of single values. A list is entered only if it has a column's name, as `authors` may, and only at its first item. */
 function pathsIn(schema: SourceSchema, value: unknown, path: readonly string[] = []): string[] {
   if (!isObject(value)) return [path.join('.')];
   if (!Array.isArray(value))

@@ -57,7 +57,7 @@ function isListHeader(schema: SourceSchema, row: Row, below: readonly Row[]): bo
   return name !== undefined && (holdsOwnName(schema, row.fields[name]!) || !isRecord(row, name, below));
 }
 
-/** A list whose one line has a name of its column. "Artist" and `band` are taken for a header, and "Band" for a value. */
+/** A list whose one line has a name of its column. For a column `city` that may also be called `town`, "City" and `town` are a header, and "Town" is a value. */
 function readLoneName(schema: SourceSchema, plain: LayoutGuess, choice: ColumnChoice): LayoutGuess {
   const { name } = schema.columns[0]!;
   const row = plain.rows[0]!;

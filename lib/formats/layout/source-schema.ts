@@ -9,7 +9,7 @@ export const headerKey = (cell: string): string => lettersOf(cell.replace(/[([][
 /** Whether two names differ at most in case, spaces and punctuation. */
 export const isSameName = (a: string, b: string): boolean => lettersOf(a) === lettersOf(b) && lettersOf(a) !== '';
 
-/** In lower case: `msPlayed` and "MS played" are both ms, played. */
+/** In lower case: `orderId` and "Order ID" are both order, id. */
 export const wordsOf = (cell: string): string[] =>
   cell
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
@@ -56,7 +56,7 @@ export class HeaderNames {
     return this.vagueKeys[column]!.has(headerKey(cell));
   }
 
-  /** Whether it ends with a good name of the column, as "Album Artist", `event.played_at` and `artists.0.name` do. */
+  /** Whether it ends with a good name of the column, as "Home City", `event.sent_at` and `cities.0.name` do. */
   endsWithName(column: number, cell: string): boolean {
     const words = wordsOf(cell.replace(/\.0\.name$/, ''));
     const endings = words.map((_, index) => words.slice(index).join(''));

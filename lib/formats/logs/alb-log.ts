@@ -1,7 +1,6 @@
 import type { Field } from '../../schema/field';
 import { Reject } from '../../schema/reject';
-import type { FieldRecord } from '../records';
-import type { FormatModule } from '../registry';
+import type { FieldRecord, FormatModule } from '../records';
 import { fieldOf, hostAndPort, logFormat, namesByCount, requestFields, wordsOf } from './log-format';
 
 /** In the log's order. Addresses and the request are split, and named as in Athena's manual, so its queries carry over. */

@@ -1,6 +1,5 @@
 import { Reject } from '../../schema/reject';
-import type { FieldRecord } from '../records';
-import type { FormatModule } from '../registry';
+import type { FieldRecord, FormatModule } from '../records';
 import {
   bare,
   fieldOf,

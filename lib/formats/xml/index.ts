@@ -1,5 +1,4 @@
-import type { FieldFormat } from '../records';
-import type { FormatModule, ReaderOptions } from '../registry';
+import type { FieldFormat, FormatModule, ReaderOptions } from '../records';
 import { xmlRecords } from './find-records';
 import { xmlFields } from './xml-fields';
 

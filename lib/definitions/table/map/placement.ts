@@ -1,7 +1,7 @@
 import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
-import type { Wanted } from '../../../formats/csv/header';
 import { Refusal } from '../../../formats/format';
+import type { Wanted } from '../../../formats/records';
 import { isNullable } from '../../../schema/columns';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
