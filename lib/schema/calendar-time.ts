@@ -21,6 +21,7 @@ export interface CalendarTime {
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?';
+const MONTH_NAME = `(?<name>(?:${MONTHS.map((month) => month.slice(0, 3)).join('|')})[a-z]{0,6})\\.?`;
 const CLOCK =
   '(?:(?:[T_]|,? +)(?<hour>\\d\\d?)(?::(?<minute>\\d\\d)(?::(?<second>\\d\\d)(?:[.,](?<fraction>\\d+))?)?)?' +
   '(?:\\s?(?<half>[ap])\\.?m\\.?)?)?';
@@ -42,6 +43,11 @@ const DATES = [
   `${YEAR_LAST}${CLOCK}`,
   `${WEEKDAY}(?<day>\\d\\d?)\\.?[- ](?<name>[a-z]{3,9})\\.?,?[- ](?<year>\\d{4})${CLOCK}`,
   `${WEEKDAY}(?<name>[a-z]{3,9})\\.? (?<day>\\d\\d?),? (?<year>\\d{4})${CLOCK}`,
+  // 09-Mar-11 from Excel and Oracle, 09/Mar/2011, and 09MAR2011 from SAS.
+  `${WEEKDAY}(?<day>\\d\\d?)(?<gap>[-/ ]?)${MONTH_NAME}\\k<gap>(?<year>\\d{4}|\\d\\d)${CLOCK}`,
+  `${WEEKDAY}${MONTH_NAME} (?<day>\\d\\d?), (?<year>\\d\\d)${CLOCK}`,
+  `${MONTH_NAME}[-/](?<day>\\d\\d?)[-/](?<year>\\d{4}|\\d\\d)${CLOCK}`,
+  `(?<year>\\d{4})[-/ ]${MONTH_NAME}[-/ ](?<day>\\d\\d?)${CLOCK}`,
 ].map((date) => new RegExp(`^${date}${ZONE}$`, 'i'));
 
 type Parts = Readonly<Record<string, string | undefined>>;

@@ -57,6 +57,9 @@ export const scalarType = (type: ColumnType): ScalarType => SCALAR_TYPES.find((s
 
 export const isText = (type: ColumnType): boolean => ['string', 'json'].includes(scalarType(type));
 
+export const isNumber = (type: ColumnType): boolean =>
+  ['int', 'bigint', 'double', 'decimal'].includes(scalarType(type));
+
 export interface Decimal {
   readonly precision: number;
   readonly scale: number;

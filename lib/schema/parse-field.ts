@@ -4,6 +4,7 @@ import { type Field, jsonOf } from './field';
 import { parseDecimal, parseDouble, parseWhole } from './numbers';
 import { Reject, shown } from './reject';
 import { parseDate, parseTimestamp } from './times';
+import { withoutUnit } from './units';
 
 /** What a table's rows take: a decimal is text such as `-12.30`, a date is days and a timestamp milliseconds since 1970. */
 export type Parsed = string | number | bigint | boolean;
@@ -15,6 +16,8 @@ export interface ParserOptions {
   readonly settings: Settings;
   /** What stands for null, besides a blank and the usual markers. */
   readonly nulls?: readonly string[] | undefined;
+  /** For numbers: the sign that they may be written with. */
+  readonly unit?: string | undefined;
 }
 
 /** A word could be text, so there only the mark of MySQL, PostgreSQL and Hive counts. */
@@ -74,7 +77,7 @@ function valueParser(type: ColumnType, settings: Settings): (text: string, field
 }
 
 /** Turns a field into a value of the type. Nothing is rounded, cut or made null to make it fit. */
-export function fieldParser(type: ColumnType, { settings, nulls }: ParserOptions): FieldParser {
+export function fieldParser(type: ColumnType, { settings, nulls, unit }: ParserOptions): FieldParser {
   const markers = new Set(nullMarkers(type, nulls));
   const allowsNull = isNullable(type);
   const missing = (what: string): null | Reject =>
@@ -97,6 +100,7 @@ export function fieldParser(type: ColumnType, { settings, nulls }: ParserOptions
     if (!isJson && field.kind === 'nested') return nested;
     const text = field.text.trim();
     if (text === '') return missing('blank');
-    return markers.has(text) ? missing(`${shown(text)}, which stands for null`) : parse(text, field);
+    if (markers.has(text)) return missing(`${shown(text)}, which stands for null`);
+    return parse(unit === undefined ? text : withoutUnit(text, unit), field);
   };
 }

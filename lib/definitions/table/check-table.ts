@@ -1,7 +1,8 @@
 import { FORMAT_NAMES, formatEntry } from '../../formats/registry';
-import { isColumnType, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
+import { isColumnType, isNumber, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
+import { isUnit } from '../../schema/units';
 import type { Setting } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import type { TableDefinition } from './definition';
@@ -23,8 +24,8 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
   if (entries.length === 0) yield 'it has no columns';
   if (entries.length > MAX_COLUMNS) yield `it has more than ${MAX_COLUMNS} columns`;
   for (const [name, declared] of entries) {
-    const { type, from = name, nulls = [] } = declarationOf(declared);
-    yield* unknownFields(`the column ${name}`, declarationOf(declared), ['type', 'from', 'nulls']);
+    const { type, from = name, nulls = [], unit } = declarationOf(declared);
+    yield* unknownFields(`the column ${name}`, declarationOf(declared), ['type', 'from', 'nulls', 'unit']);
     if (!SQL_NAME.test(name)) {
       yield `the column name "${name}" must be lower-case letters, digits and "_": put the field's own name in from`;
     }
@@ -42,6 +43,9 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
       yield `the from of ${name} must be a name, a dotted path or a place counted from 1`;
     }
     if (!isTexts(nulls)) yield `the nulls of ${name} must be a list of strings`;
+    if (unit !== undefined && !isUnit(unit))
+      yield `the unit of ${name} must be a sign such as '$', 'EUR' or '%', or '()'`;
+    if (unit !== undefined && isColumnType(type) && !isNumber(type)) yield `${name} has a unit, so it must be a number`;
   }
 }
 

@@ -11,6 +11,11 @@ export interface ColumnDefinition {
   readonly from?: string | number;
   /** Takes the place of the table's `nulls` for this column. */
   readonly nulls?: readonly string[];
+  /**
+   * For numbers: a sign that may stand before or after them, such as `'$'`, `'EUR'` or `'%'`. It is dropped, so `3.2%`
+   * is 3.2. With any unit, an amount in brackets is negative. `'()'` allows only the brackets.
+   */
+  readonly unit?: string;
 }
 
 type DeletingValue = string | number | boolean;

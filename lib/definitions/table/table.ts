@@ -11,6 +11,7 @@ export interface TableColumn {
   readonly type: ColumnType;
   readonly from: string | number;
   readonly nulls: readonly string[];
+  readonly unit?: string | undefined;
 }
 
 export interface Condition {
@@ -37,8 +38,8 @@ export const declarationOf = (declared: ColumnType | ColumnDefinition): ColumnDe
 
 export function tableOf(definition: TableDefinition): Table {
   const columns = Object.entries(definition.columns).map(([name, declared]): TableColumn => {
-    const { type, from = name, nulls = definition.nulls ?? [] } = declarationOf(declared);
-    return { name, type, from, nulls: [...nulls].sort() };
+    const { type, from = name, nulls = definition.nulls ?? [], unit } = declarationOf(declared);
+    return { name, type, from, nulls: [...nulls].sort(), unit };
   });
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
   const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(
@@ -79,7 +80,8 @@ export function versionOf({ definition, columns, deletedWhen }: Table): string {
   const conditions = deletedWhen.map(({ column, values }) => [column.name, values]).sort();
   const whole = shortHash([format, records, day, key, latestBy, conditions, Object.entries(settings).sort()]);
   const parts = columns.map(
-    ({ name, type, from, nulls }) => shortHash([name, type, from, nulls]) + (isNullable(type) ? '?' : ''),
+    ({ name, type, from, nulls, unit }) =>
+      shortHash([name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : ''),
   );
   return [`table:${whole}`, ...parts.sort()].join(' ');
 }

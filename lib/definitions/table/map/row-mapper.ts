@@ -35,7 +35,7 @@ export class RowMapper {
 
   constructor(readonly options: MapperOptions) {
     const { table, settings, batch } = options;
-    this.parsers = table.stored.map(({ type, nulls }) => fieldParser(type, { settings, nulls }));
+    this.parsers = table.stored.map(({ type, nulls, unit }) => fieldParser(type, { settings, nulls, unit }));
     this.essentials = table.stored.map((column) => isEssential(table, column));
     this.picked = table.stored.map(() => null);
     this.values = table.stored.map(() => null);
