@@ -71,6 +71,12 @@ export function checkChosenColumns(value: string, fields?: readonly ChoosableFie
 export const chosenColumns = (value: string): ChosenColumns =>
   new Map(pairsOf(value)?.map(([field, columns]) => [field, columns.filter((column) => column !== null)]));
 
+/** `date+time` is two columns. */
+export const partsOf = (column: ColumnName): ColumnName[] =>
+  String(column)
+    .split('+')
+    .map((part) => (/^\s*[1-9]\d*\s*$/.test(part) ? Number(part) : part.trim()));
+
 /** A column as the setting takes it, for a message that suggests a value. */
 export function spelledColumn(column: ColumnName): string {
   if (typeof column === 'number') return String(column);

@@ -1,21 +1,35 @@
 /** What is left of a JSON key or an XML name when letter case, spaces, `_` and `-` are ignored. */
 export const looseName = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
-/** A header that is written as a comment has a `#` before its first name. */
-const keyOf = (name: string): string => looseName(name.normalize().replace(/^#/, ''));
+/** Records repeat their names. The bound is for those that do not. */
+const MAX_KNOWN_NAMES = 10_000;
+const matchKeys = new Map<string, string>();
+
+/** Names with the same key match loosely. A header that is written as a comment has a `#` before its first name. */
+export function matchKey(name: string): string {
+  let key = matchKeys.get(name);
+  if (key === undefined) {
+    if (matchKeys.size >= MAX_KNOWN_NAMES) matchKeys.clear();
+    key = looseName(name.normalize().replace(/^#/, ''));
+    matchKeys.set(name, key);
+  }
+  return key;
+}
 
 /**
- * The place of each wanted name among a record's names, or -1. A name that is not there as it is may differ in case,
- * spaces, `_` and `-`, but does not take a field that another one names exactly.
+ * The names that match `wanted` loosely. Those in `claimed`, which other columns name exactly, count only if there
+ * is no other.
  */
+export function looseMatches(names: readonly string[], wanted: string, claimed: ReadonlySet<string>): string[] {
+  const key = matchKey(wanted);
+  const matches = key === '' ? [] : names.filter((name) => name !== wanted && matchKey(name) === key);
+  const free = matches.filter((name) => !claimed.has(name));
+  return free.length > 0 ? free : matches;
+}
+
+/** The place of each wanted name in a header, or -1. Several names may have one place. */
 export function placesOf(names: readonly string[], wanted: readonly string[]): number[] {
-  const exact = new Map<string, number>();
-  const loose = new Map<string, number>();
   const claimed = new Set(wanted);
-  for (let place = names.length - 1; place >= 0; place--) {
-    exact.set(names[place]!, place);
-    if (!claimed.has(names[place]!)) loose.set(keyOf(names[place]!), place);
-  }
-  loose.delete('');
-  return wanted.map((name) => exact.get(name) ?? loose.get(keyOf(name)) ?? -1);
+  const places = new Map(names.map((name, place) => [name, place] as const).reverse());
+  return wanted.map((name) => places.get(name) ?? places.get(looseMatches(names, name, claimed)[0]!) ?? -1);
 }

@@ -17,7 +17,7 @@ import { fieldParser } from '../../schema/parse-field';
 import { orThrow, Reject } from '../../schema/reject';
 import { dayText } from '../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../setting';
-import { FieldPicker } from '../table/map/field-picker';
+import { type ColumnSources, FieldPicker, kindOf } from '../table/map/field-picker';
 import type { Input } from './definition';
 import { inputOf, type ReadableInput } from './inputs';
 
@@ -27,6 +27,7 @@ type ReadField = (field: Field | null) => unknown;
 interface DeclaredField {
   readonly column: NamedField;
   readonly isTime: boolean;
+  readonly kind: ColumnSources['kind'];
   /** The function that it makes returns the value or a `Reject`. */
   reader(settings: Settings): ReadField;
 }
@@ -39,6 +40,7 @@ function restrictedField(column: NamedField): DeclaredField {
   return {
     column,
     isTime: column.kind === 'time',
+    kind: column.kind === 'time' ? 'time' : undefined,
     reader: (settings) => (field) =>
       field?.kind === 'nested' ? nested : parseValue(column, field?.text ?? '', '', settings),
   };
@@ -61,7 +63,12 @@ function typedField(name: string, type: ColumnType, optional: boolean): Declared
   };
   // To the search for a header and a delimiter, a count is anything that is neither free text nor a time.
   const kind = scalar === 'string' || scalar === 'json' ? 'text' : scalar === 'timestamp' ? 'time' : 'count';
-  return { column: { name, kind, optional, parse }, isTime: scalar === 'timestamp' || scalar === 'date', reader };
+  return {
+    column: { name, kind, optional, parse },
+    isTime: scalar === 'timestamp' || scalar === 'date',
+    kind: kindOf(type),
+    reader,
+  };
 }
 
 const declaredFields = (fields: Fields): DeclaredField[] =>
@@ -99,7 +106,11 @@ function withDeclaredFields(format: FieldFormat, fields: readonly DeclaredField[
     read(shard: FileShard, handler: RecordHandler<object>, log: RecordLog): Promise<void> {
       const chosen = chosenColumns(columnsSetting(shard.settings, shard.file.source).value);
       const picker = new FieldPicker(
-        columns.map(({ name }, column) => ({ column, sources: chosen.get(name) ?? [name] })),
+        columns.map(({ name }, column) => ({
+          column,
+          sources: chosen.get(name) ?? [name],
+          kind: fields[column]!.kind,
+        })),
       );
       const readers = fields.map(({ reader }) => reader(shard.settings));
       const picked = new Array<Field | null>(fields.length);

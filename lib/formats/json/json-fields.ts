@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import { columnsSetting } from '../../setting';
 import { type ChosenColumns, checkChosenColumns, chosenColumns, spelledColumn } from '../chosen-columns';
-import { looseName } from '../field-names';
+import { FieldPath } from '../field-path';
 import type { FileShard, Format, RecordHandler, RecordLog } from '../format';
 import type { JsonDialect } from './detect-json';
 import { json } from './json';
 import { JsonField, TextStore } from './json-field';
-import { columnsPath, type JsonPath, plainPath } from './json-path';
+import { columnsPath, type JsonPath } from './json-path';
 import { type KernelScanner, KernelWindow, shortcutOf } from './kernel-window';
 import { type JsonObject, parseObject } from './parse-object';
 import { JsonReader } from './read-json';
@@ -19,13 +19,11 @@ class FlatScanner implements KernelScanner {
 
   /** Undefined where there is no WebAssembly. */
   static start(names: readonly string[]): FlatScanner | undefined {
-    const looseNames = new Set(names.map((name) => looseName(plainPath(name))));
+    const paths = names.map((name) => new FieldPath(name));
     const roleOf = (key: string): number => {
-      const claims = names.filter((name) => looseName(name) === looseName(key));
+      const claims = names.filter((_, index) => paths[index]!.usesOf(key).length > 0);
       if (claims.length === 1 && claims[0] === key && key !== '') return names.indexOf(key);
-      return key.includes('\\') || claims.length > 0 || looseNames.has(looseName(key))
-        ? layout.UNUSUAL
-        : layout.UNWANTED;
+      return key.includes('\\') || claims.length > 0 ? layout.UNUSUAL : layout.UNWANTED;
     };
     const window = names.length <= layout.MAX_FIELDS ? KernelWindow.start(roleOf) : undefined;
     return window && new FlatScanner(window, names);

@@ -58,7 +58,7 @@ function valueAt(text: string, start: number): [field: Field | null, end: number
 
 /**
  * The members of a valid JSON object, or of a list, whose names are 0, 1, 2 and so on. Unlike `JSON.parse`, this
- * keeps every digit of a number.
+ * keeps every digit of a number. Like it, it gives a repeated key its last value.
  */
 export function membersOf(text: string): FieldRecord {
   const names: string[] = [];
@@ -75,5 +75,7 @@ export function membersOf(text: string): FieldRecord {
     fields.push(field);
     at = afterSpace(text, afterSpace(text, end) + 1);
   }
-  return { names, fields };
+  if (isList || new Set(names).size === names.length) return { names, fields };
+  const latest = new Map(names.map((name, place) => [name, fields[place]!]));
+  return { names: [...latest.keys()], fields: [...latest.values()] };
 }

@@ -1,10 +1,10 @@
 import { Reject, shown } from '../../schema/reject';
 import { looseName } from '../field-names';
+import { plainPath } from '../field-path';
 import { HEAD_BYTES, Refusal } from '../format';
 import { MAX_LINE_BYTES } from '../limits';
 import { QUOTE, SPACE } from '../text/bytes';
 import { decodeLossy, type Encoding } from '../text/encoding';
-import { plainPath } from './json-path';
 import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, stringEnd } from './syntax';
 
 /** Far more than any wrapper has, and a bound on what a file of brackets can make us hold. */

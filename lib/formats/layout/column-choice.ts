@@ -1,6 +1,6 @@
 import { shown } from '../../schema/reject';
 import { columnsSetting, type Settings } from '../../setting';
-import { type ColumnName, chosenColumns, spelledColumn } from '../chosen-columns';
+import { type ColumnName, chosenColumns, partsOf, spelledColumn } from '../chosen-columns';
 import { Refusal } from '../format';
 import type { NamedColumn } from './columns';
 import { isSameName } from './source-schema';
@@ -25,12 +25,6 @@ function indexesOf(column: ColumnName, cells: readonly string[], width: number):
   const exact = [...cells.keys()].filter((index) => cells[index] === column);
   return exact.length > 0 ? exact : [...cells.keys()].filter((index) => isSameName(cells[index]!, column));
 }
-
-/** `date+time` is two columns. */
-const partsOf = (column: ColumnName): ColumnName[] =>
-  String(column)
-    .split('+')
-    .map((part) => (/^\s*[1-9]\d*\s*$/.test(part) ? Number(part) : part.trim()));
 
 /** What `<source>.columns` says of one table. */
 export class ColumnChoice {

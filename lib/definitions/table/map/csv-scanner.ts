@@ -22,7 +22,7 @@ function describeLines(mapper: RowMapper, { names, maxWidth, delimiter, hasHeade
   const { restColumns } = placement;
   // The kernel makes no JSON of fields that are left over.
   const isUsual = uses.every(
-    ({ columns, inner }) => columns.length < 2 && columns.length >= restColumns.length && !inner,
+    ({ columns, isPart }) => columns.length < 2 && columns.length >= restColumns.length && !isPart,
   );
   if (!isUsual || maxWidth > layout.MAX_FIELDS || delimiter >= '\x7f') return false;
   const roles = uses.map(({ columns: [column] }) => (column === undefined ? layout.UNWANTED : roleOfColumn(column)));

@@ -16,8 +16,8 @@ function keyRoles(mapper: RowMapper): (object: number, key: string) => number {
   const keepsRest = mapper.options.placement.restColumns.length > 0;
   return (object: number, key: string): number => {
     const picker = pickers[object]!;
-    const { columns, inner } = picker.usesOf([key])[0]!;
-    if (columns.length > (inner ? 0 : 1) || key === '') return layout.UNUSUAL;
+    const { columns, inner, isPart } = picker.usesOf([key])[0]!;
+    if (columns.length > (inner ? 0 : 1) || key === '' || isPart) return layout.UNUSUAL;
     if (columns.length === 1) return roleOfColumn(columns[0]!);
     if (inner === undefined && keepsRest) return object === 0 ? layout.LEFT_OVER : layout.UNUSUAL;
     if (inner === undefined) return mapper.isNamed(picker.prefix + nameAt([key], 0)) ? layout.UNWANTED : layout.UNUSUAL;

@@ -6,7 +6,7 @@ import { isNullable } from '../../../schema/columns';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
 import { isEssential, REST, TABLE_SOURCE, type Table } from '../table';
-import { FieldPicker } from './field-picker';
+import { alternativesOf, FieldPicker, kindOf } from './field-picker';
 
 /** Where a table's columns are in its records, by their `from` and the setting `rows.columns`. */
 export class Placement {
@@ -17,6 +17,8 @@ export class Placement {
   /** For each stored column. */
   readonly sources: readonly (readonly ColumnName[])[];
   private readonly settingName: string;
+  /** The columns whose field the setting names. */
+  private readonly chosen: ReadonlySet<string>;
 
   constructor(
     private readonly table: Table,
@@ -27,8 +29,16 @@ export class Placement {
     const sources = table.stored.map((column) => chosen.get(column.name) ?? [column.from]);
     this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);
     this.sources = sources.map((list) => (list[0] === REST ? [] : list));
-    this.picker = new FieldPicker(this.sources.map((list, column) => ({ column, sources: list })));
-    const all = this.sources.flat();
+    const wants = this.sources.map((list, column) => ({
+      column,
+      sources: list,
+      kind: kindOf(table.stored[column]!.type),
+    }));
+    this.picker = new FieldPicker(wants, table.definition.format === 'csv');
+    this.chosen = new Set(
+      table.stored.filter((column) => chosen.get(column.name)?.length).map((column) => column.name),
+    );
+    const all = wants.flatMap(alternativesOf).flat();
     this.wanted = {
       names: all.filter((source) => typeof source === 'string'),
       width: Math.max(0, ...all.filter((source) => typeof source === 'number')),
@@ -37,12 +47,14 @@ export class Placement {
     this.settingName = name;
   }
 
-  /** Refuses a delimited file that lacks a column which every row needs, or has none of the table's. */
+  /** Refuses a delimited file that lacks a column which every row needs or the setting names, or has none of the table's. */
   check({ names, hasHeader, isEmpty }: CsvDialect): void {
     const { table, sources, restColumns } = this;
     const found = new Set([...restColumns, ...this.picker.usesOf(names).flatMap(({ columns }) => columns)]);
     const lacking = table.stored.filter((_, index) => !found.has(index));
-    const needed = lacking.find((column) => !isNullable(column.type) && isEssential(table, column));
+    const needed = lacking.find(
+      (column) => this.chosen.has(column.name) || (!isNullable(column.type) && isEssential(table, column)),
+    );
     const missing = needed ?? (found.size === 0 ? lacking[0] : undefined);
     if (missing === undefined || isEmpty) return;
     const source = sources[table.stored.indexOf(missing)]!.map(spelledColumn).join(' or ');
