@@ -9,7 +9,7 @@ import type { PartitionSet } from './partition-set';
 import type { Ranges } from './ranges';
 
 /** The version of the manifest, of partials and of the lake's layout. */
-export const FORMAT = 2;
+export const FORMAT = 3;
 
 /** Where one partition's entries are. */
 export interface PartitionEntry {

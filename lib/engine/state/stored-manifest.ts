@@ -24,7 +24,7 @@ export function parseManifest({ body, etag }: StoredObject, place: string): Stor
   }
   const { format, checksum, ...fields } = parsed;
   if (typeof format === 'number' && format > FORMAT) throw newerFormat(place, format);
-  if (format !== 1 && format !== FORMAT) throw damagedState(place, 'it has no format version');
+  if (format !== 1 && format !== 2 && format !== FORMAT) throw damagedState(place, 'it has no format version');
   // Its own bytes spare a second text of a manifest that may be huge. The text allows for one that was reindented.
   const stamp = STAMP.exec(body.toString('latin1', 0, 64));
   const isAsWritten = stamp && checksum === crc32(body.subarray(stamp[0].length, -1), crc32('{'));

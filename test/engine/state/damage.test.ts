@@ -18,7 +18,7 @@ async function lakeWithMoreToDo() {
 }
 
 it.each([
-  ['of a newer format', (text: string) => text.replace('"format":2', '"format":3'), /format 3.*Upgrade shardlake/],
+  ['of a newer format', (text: string) => text.replace('"format":3', '"format":4'), /format 4.*Upgrade shardlake/],
   ['cut short', (text: string) => text.slice(0, 100), /manifest.json is damaged: it is not JSON/],
   ['of another shape', () => 'null', /damaged: it has no format version/],
   ['with one digit changed', (text: string) => text.replace('"nextFileId":3', '"nextFileId":1'), /checksum/],

@@ -14,11 +14,11 @@ import {
   total,
 } from './old-lake';
 
-it('reads no accepted file, rewrites no table, and leaves a manifest in format 2', async () => {
+it('reads no accepted file, rewrites no table, and leaves a manifest in format 3', async () => {
   const local = await oldLake();
   const tables = treeOf(join(local.lake, 'tables'));
   expect(await pathsRead(local)).toMatchObject({ read: [], record: { files: { unchanged: 3 }, warnings: [] } });
-  expect(JSON.parse(fs.readFileSync(manifestPath(local), 'utf8')).format).toBe(2);
+  expect(JSON.parse(fs.readFileSync(manifestPath(local), 'utf8')).format).toBe(3);
   expect([treeOf(join(local.lake, 'tables')), await total(local)]).toEqual([tables, ALL_PLAYS]);
   expect(await pathsRead(local)).toMatchObject({ read: [], record: { status: 'idle' } });
 });
