@@ -59,6 +59,18 @@ export interface RecordLog {
   warn(message: string): void;
   /** Like `warn`, but not said again by later runs of the same version of the job. */
   warnOnce(message: string): void;
+  /** Adds to a count that is summed over the file's shards, for `Format.review`. A log outside a run has none. */
+  tally?(name: string, count: number): void;
+}
+
+export type Tallies = Readonly<Record<string, number>>;
+
+/** What can be said of a file only when all its shards have been read. */
+export interface FileReview {
+  /** As for `RecordLog.warnOnce`. */
+  readonly warnings: readonly string[];
+  /** Warnings that this file shows to be false alarms. They are not given for any file. */
+  readonly disproved: readonly string[];
 }
 
 /** Turns bytes into records and hands them to a `Handler`, whose shape each format chooses. */
@@ -74,6 +86,8 @@ export interface Format<Handler, D extends Dialect = Dialect> {
   checkColumns?(value: string): string | undefined;
   /** Throws `Refusal` or `Uncuttable`, and lets errors of `file.read` pass unchanged. */
   read(shard: FileShard<D>, handler: Handler, log: RecordLog): Promise<void>;
+  /** Called for each accepted file that has records. */
+  review?(path: string, tallies: Tallies, settings: Settings): FileReview;
 }
 
 /** The handler of most formats. It emits nothing for a record until it knows that the record is good. */

@@ -1,4 +1,5 @@
 import type { Settings } from '../setting';
+import { countDate } from './date-order';
 import { Reject, shown } from './reject';
 import { DAY_MS } from './time-zone';
 
@@ -83,6 +84,7 @@ function fromParts(text: string, parts: Parts, settings: Settings): CalendarTime
   const date = monthAndDay(text, parts, settings['date-order']);
   if (date instanceof Reject) return date;
   const [month, day] = date;
+  if (parts.first !== undefined) countDate(settings, month, day);
   let year = Number(parts.year);
   if (parts.year!.length === 2) year += year + 1900 >= FIRST_YEAR ? 1900 : 2000;
   // `Date.UTC` takes the years below 100 for those of the 1900s.

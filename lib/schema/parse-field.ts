@@ -32,7 +32,7 @@ const BOOLEANS = new Map<string, boolean>([
   ...['false', 'f', 'no', 'n', '0'].map((word) => [word, false] as const),
 ]);
 
-const parseBoolean = (text: string): boolean | Reject =>
+export const parseBoolean = (text: string): boolean | Reject =>
   BOOLEANS.get(text.toLowerCase()) ?? new Reject('malformed', `${shown(text)} is not true or false.`);
 
 const wellFormed = (text: string): string | Reject =>

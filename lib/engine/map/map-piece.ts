@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import { contentHead, detectCodec } from '../../formats/codecs';
 import { openingOf } from '../../formats/fingerprint/opening';
 import { type RecordLog, Refusal } from '../../formats/format';
+import { countingDates } from '../../schema/date-order';
 import type { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { PinnedFile } from '../protocol/input-file';
@@ -23,6 +24,7 @@ class PieceLog implements RecordLog {
   rejected = 0;
   firstReject: MappedPiece['firstReject'];
   warnings: FileWarning[] | undefined;
+  tallies: Record<string, number> | undefined;
 
   constructor(
     private readonly emit: FileEmitter,
@@ -42,6 +44,11 @@ class PieceLog implements RecordLog {
 
   warnOnce(message: string): void {
     this.warn(message, true);
+  }
+
+  tally(name: string, count: number): void {
+    this.tallies ??= {};
+    this.tallies[name] = (this.tallies[name] ?? 0) + count;
   }
 
   get counts(): RecordCounts {
@@ -87,7 +94,9 @@ export async function mapPiece(
 ): Promise<Outcome> {
   const { cut, size } = piece;
   const source = context.job.sources[piece.source]!;
-  const handler = source.map({ path: nameOf(piece.path), settings, emit });
+  const dates = { stated: 0, opposite: 0 };
+  const counting = countingDates(settings, dates);
+  const handler = source.map({ path: nameOf(piece.path), settings: counting, emit });
   const dialect = cut?.dialect ?? (await source.format.detect(head!, file, settings));
   const range = cut?.range ?? { startByte: 0, endByte: size };
   const needsStart = range.startByte === 0 && checkpoints.heads.length > 0;
@@ -102,7 +111,7 @@ export async function mapPiece(
   const log = new PieceLog(emit, rejectsBucket(headChecksum));
   for (const warning of dialect.warnings ?? []) log.warn(warning);
   try {
-    await source.format.read({ file: digested, range, dialect, settings }, handler, log);
+    await source.format.read({ file: digested, range, dialect, settings: counting }, handler, log);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     emit.abandon();
@@ -113,7 +122,7 @@ export async function mapPiece(
   const partitions = partitionSetOf(emit.finish());
   const content = { ...(await digested.finish()), heads };
   if (piece.isGrowing && !(await isUnchanged(context, piece, content))) return { kind: 'changed' };
-  const { counts: records, firstReject, warnings } = log;
+  const { counts: records, firstReject, warnings, tallies } = log;
   return {
     kind: 'mapped',
     records,
@@ -124,5 +133,7 @@ export async function mapPiece(
     content,
     firstReject,
     warnings,
+    tallies,
+    dates: dates.stated + dates.opposite > 0 ? dates : undefined,
   };
 }

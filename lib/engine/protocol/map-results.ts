@@ -77,6 +77,13 @@ export function recordsOf(pieces: readonly MappedPiece[]): RecordCounts {
   return records;
 }
 
+export function talliesOf(pieces: readonly MappedPiece[]): Record<string, number> {
+  const sums: Record<string, number> = {};
+  for (const { tallies = {} } of pieces)
+    for (const [name, count] of Object.entries(tallies)) sums[name] = (sums[name] ?? 0) + count;
+  return sums;
+}
+
 function countShard({ job }: RunContext, record: RunRecord, shard: Shard, bytesRead: number): void {
   if (policyOf(job, shard[0]!.source).feedsTables) {
     record.inputBytesRead += bytesRead;

@@ -1,4 +1,6 @@
 import type { Digest } from '../../formats/fingerprint/digest';
+import type { Tallies } from '../../formats/format';
+import type { DateOrderCounts } from '../../schema/date-order';
 import type { Settings } from '../../setting';
 import type { WrittenPartial } from '../state/partials/partial-writer';
 import type { PartitionSet } from '../state/partition-set';
@@ -42,6 +44,8 @@ export interface MappedPiece {
   readonly opening: string;
   readonly content: PieceContent;
   readonly warnings?: readonly FileWarning[] | undefined;
+  readonly tallies?: Tallies | undefined;
+  readonly dates?: DateOrderCounts | undefined;
   readonly firstReject?: { readonly byteOffset: number; readonly cause: string } | undefined;
 }
 

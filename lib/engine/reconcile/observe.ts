@@ -1,9 +1,10 @@
 import { addDigests, fingerprintOf, NO_BYTES } from '../../formats/fingerprint/digest';
+import { dateOrderFault } from '../../schema/date-order';
 import type { Settings } from '../../setting';
 import type { Job } from '../job';
 import { MAX_PARTITIONS_PER_FILE, tooManyPartitions } from '../limits';
 import { originsOf, type RunConfig, trialOf } from '../protocol/config-hashes';
-import { type FileResult, recordsOf } from '../protocol/map-results';
+import { type FileResult, recordsOf, talliesOf } from '../protocol/map-results';
 import type { MappedPiece, Outcome, PieceContent } from '../protocol/map-tasks';
 import { addRecords, MAX_LISTED, type RecordCounts, type RunRecord } from '../protocol/run-record';
 import type { ListedFile, PlannedFile, UnchangedFile } from '../protocol/run-state';
@@ -25,6 +26,12 @@ function badRecordsCause({ accepted, rejected }: RecordCounts, pieces: readonly 
   const { byteOffset, cause } = pieces.find((piece) => piece.firstReject)!.firstReject!;
   const remedy = accepted === 0 ? '' : ' To take the good records anyway, raise max-bad-percent.';
   return `${rejected} of its ${accepted + rejected} records ${rejected === 1 ? 'is' : 'are'} bad. The first, at byte ${byteOffset}: ${cause}${remedy}`;
+}
+
+function dateOrderCause(pieces: readonly MappedPiece[], settings: Settings): string | undefined {
+  const total = (order: 'stated' | 'opposite'): number =>
+    pieces.reduce((sum, { dates }) => sum + (dates?.[order] ?? 0), 0);
+  return dateOrderFault({ stated: total('stated'), opposite: total('opposite') }, settings);
 }
 
 function spreadCause(job: Job, partitions: readonly string[]): string | undefined {
@@ -87,9 +94,11 @@ export function observeRead(
     // Each mapper has held its own piece to the limit.
     const spread =
       pieces.length > 1 ? [...new Set(pieces.flatMap((piece) => partitionsIn(piece.partitions)))] : undefined;
-    const ownFault = tooManyBad(records, config.settings)
-      ? badRecordsCause(records, pieces)
-      : spread && spreadCause(context.job, spread);
+    const ownFault =
+      dateOrderCause(pieces, config.settings) ??
+      (tooManyBad(records, config.settings)
+        ? badRecordsCause(records, pieces)
+        : spread && spreadCause(context.job, spread));
     const cause = ownFault ?? blamed[file.id];
     if (cause) return { name, file, prints, pieces, refusal: refusalOf(config, file, cause, !ownFault) };
     const version: Version = {
@@ -137,11 +146,21 @@ const REMEMBERED_WARNINGS = 500;
 
 /** Enters in the run record the counts, dialects and warnings of the accepted files that were read. */
 export function recordReads(
-  { context, ledger: { root }, record, warnings }: Transaction,
+  { context, plan, ledger: { root }, record, warnings }: Transaction,
   files: readonly ObservedFile[],
 ): void {
-  const saidBefore = new Set(root.said);
-  const said = new Set(root.said);
+  const reviews = new Map(
+    files.map(({ file, version, pieces }) => {
+      const { format } = context.job.sources[file.source]!;
+      return [
+        file,
+        version?.records && pieces ? format.review?.(file.path, talliesOf(pieces), plan.terms.settings) : undefined,
+      ];
+    }),
+  );
+  const disproved = new Set([...reviews.values()].flatMap((review) => review?.disproved ?? []));
+  const saidBefore = new Set([...[...disproved].map(signature), ...root.said]);
+  const said = new Set(saidBefore);
   const dialects = new Map<string, RunRecord['dialects'][number]>();
   const latestDay = new Date(context.now().getTime() + FAR_AHEAD_MS).toISOString().slice(0, 10);
   const lastDays = new Map<PartitionSet, string>();
@@ -156,9 +175,10 @@ export function recordReads(
     dialects.set(`${source}/${dialect}`, kind);
     kind.files++;
 
-    for (const [text, once] of new Map(
-      pieces.flatMap((piece) => (piece.warnings ?? []).map(({ text, once }) => [text, once])),
-    )) {
+    for (const [text, once] of new Map([
+      ...pieces.flatMap((piece) => (piece.warnings ?? []).map(({ text, once }) => [text, once] as const)),
+      ...(reviews.get(file)?.warnings ?? []).map((text) => [text, true] as const),
+    ])) {
       if (once) said.add(signature(text));
       if (!once || !saidBefore.has(signature(text))) warnings.about(key, text);
     }

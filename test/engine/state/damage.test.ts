@@ -42,7 +42,7 @@ it('refuses a partial with any one byte changed, or cut short, or gone, and a re
       partial,
       whole.map((byte, index) => (index === at ? byte ^ 4 : byte)),
     );
-    await expectRefusal(at === 2 ? /partial is in format 6.*Upgrade/ : /partial is damaged/);
+    await expectRefusal(at === 2 ? /partial is in format 7.*Upgrade/ : /partial is damaged/);
   }
   fs.writeFileSync(partial, whole.subarray(0, -1));
   await expectRefusal(/partial is damaged/);

@@ -129,7 +129,12 @@ export class FieldPicker {
    * Sets each column's field in `picked`, and calls `leave` for each field that no column takes. With `keepsRest`,
    * it returns those as the members of a JSON object instead. Throws `Reject` if two fields claim a column.
    */
-  pick(record: FieldRecord, picked: (Field | null)[], keepsRest: boolean, leave: (name: string) => void): string {
+  pick(
+    record: FieldRecord,
+    picked: (Field | null | undefined)[],
+    keepsRest: boolean,
+    leave: (name: string) => void,
+  ): string {
     const { uses, isDirect } = this.planOf(record.names);
     if (!isDirect) return leftOver(this.search(record, picked), '', keepsRest, leave);
     const rest: string[] = [];
@@ -150,7 +155,7 @@ export class FieldPicker {
   }
 
   /** Returns the record, with the fields marked that were taken. */
-  private search(record: FieldRecord, picked: (Field | null)[]): Node {
+  private search(record: FieldRecord, picked: (Field | null | undefined)[]): Node {
     const root: Node = { field: null, members: nodesOf(record) };
     const { nodes } = open(root);
     const take = (part: FieldPath | number): Field | null | undefined => {

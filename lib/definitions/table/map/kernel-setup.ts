@@ -46,6 +46,7 @@ function describeColumns({ options: { table, batch } }: RowMapper): boolean {
     describeType(batch, at, column.type);
     batch.set(at + layout.WHEN_NULL, isNullable(column.type) ? layout.ALLOWED : whenRequired);
     batch.set(at + layout.EMPTY_IS_NULL, Number(isNullable(column.type) && column.nulls.includes('')));
+    batch.bytes[at + layout.IN_KEY] = Number(table.key.includes(column));
     batch.set(at + layout.FIRST_CELL, words.byteOffset);
     batch.set(at + layout.FIRST_NULL, nulls.byteOffset);
     // Fields are trimmed before they are compared.
@@ -85,6 +86,7 @@ export function setUpKernel(mapper: RowMapper, trustsUtf8: boolean, formatOption
   const zone = TimeZone.named(settings.timezone);
   batch.workspace.host = { instantOf: (wallMs) => zone.instant(wallMs), isDelete: mapper.isDelete };
   batch.set(layout.REST_COLUMN, rest === undefined ? 0 : roleOfColumn(rest));
+  batch.set(layout.KEY_COLUMNS, table.key.length || -1);
   batch.set(layout.COLUMN_COUNT, table.stored.length);
   batch.set(layout.DECIMAL_MARK, (settings['decimal-mark'] === 'comma' ? ',' : '.').charCodeAt(0));
   const options = optionsOf(settings) | formatOptions;

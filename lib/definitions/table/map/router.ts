@@ -3,6 +3,7 @@ import { FIRST_DAY, LAST_DAY, scalarType } from '../../../schema/columns';
 import { DAY_MS, dayText, type TimeZone } from '../../../schema/time-zone';
 import type { BlockWriter } from '../blocks/block-format';
 import { type Cells, hashBytes, hashWords, holdsBytes, numberAt } from '../blocks/cells';
+import { deleteTest } from '../blocks/deletes';
 import type { Table } from '../table';
 import { MAX_BLOCK_ROWS } from '../wasm/layout';
 import type { RowBatch } from './row-batch';
@@ -34,6 +35,9 @@ export interface RouterOptions {
 
 /** Sorts the rows of a batch into groups that share a partition and a lane, and emits each group as blocks. */
 export class Router {
+  /** How many of the emitted rows are not deletes. */
+  upserts = 0;
+  readonly isDelete: (row: number) => boolean;
   /** No row is shorter than a byte, so this stays below the start of the file's next shard. */
   private place: number;
   /** The group of each day, and the day of each group. */
@@ -45,7 +49,9 @@ export class Router {
     private readonly batch: RowBatch,
     private readonly options: RouterOptions,
   ) {
+    const { table } = options;
     this.place = options.startByte;
+    this.isDelete = deleteTest(table.deletedWhen, (column) => batch.columns[table.stored.indexOf(column)]!);
   }
 
   flush(): void {
@@ -53,6 +59,7 @@ export class Router {
     const { rows } = batch;
     if (rows === 0) return;
     if (groups.length < rows) [groups, order] = [new Int32Array(batch.capacity), new Int32Array(batch.capacity)];
+    this.upserts += rows - this.markDeletes(rows);
     const ends = sortByGroup(rows, this.findGroups(rows));
     let filled = 0;
     for (let group = 0, start = 0; group < ends.length; start = ends[group++]!) {
@@ -63,6 +70,14 @@ export class Router {
     }
     this.place += rows;
     batch.clear(filled);
+  }
+
+  /** Returns how many rows are deletes. */
+  private markDeletes(rows: number): number {
+    if (this.options.table.deletedWhen.length === 0) return 0;
+    let deletes = 0;
+    for (let row = 0; row < rows; row++) deletes += Number(this.isDelete(row));
+    return deletes;
   }
 
   /** Fills `groups`, and returns how many there may be. */

@@ -5,8 +5,8 @@ import type { Field } from '../../../schema/field';
 import { type FieldParser, fieldParser, type Parsed } from '../../../schema/parse-field';
 import { Reject, shown } from '../../../schema/reject';
 import type { Settings } from '../../../setting';
-import { deleteTest } from '../blocks/deletes';
 import { isEssential, type Table } from '../table';
+import { DriftWatch } from './drift';
 import type { Placement } from './placement';
 import type { Router } from './router';
 import type { RowBatch } from './row-batch';
@@ -26,20 +26,24 @@ export interface MapperOptions {
 /** The general path: turns the fields of any record into a row of the batch. */
 export class RowMapper {
   readonly isDelete: (row: number) => boolean;
+  readonly drift: DriftWatch;
+  private readonly keyColumns: readonly number[];
   private readonly parsers: readonly FieldParser[];
   private readonly essentials: readonly boolean[];
   private readonly leftOver = new Set<string>();
-  private readonly picked: (Field | null)[];
+  private readonly picked: (Field | null | undefined)[];
   private readonly values: (Parsed | null)[];
   private hasShortRows = false;
 
   constructor(readonly options: MapperOptions) {
-    const { table, settings, batch } = options;
+    const { table, settings } = options;
     this.parsers = table.stored.map(({ type, nulls, unit }) => fieldParser(type, { settings, nulls, unit }));
     this.essentials = table.stored.map((column) => isEssential(table, column));
     this.picked = table.stored.map(() => null);
     this.values = table.stored.map(() => null);
-    this.isDelete = deleteTest(table, (column) => batch.columns[table.stored.indexOf(column)]!);
+    this.drift = new DriftWatch(options);
+    this.keyColumns = table.key.map((column) => table.stored.indexOf(column));
+    this.isDelete = options.router.isDelete;
   }
 
   /** Whether a field that no column takes needs no further warning. */
@@ -57,29 +61,48 @@ export class RowMapper {
   record(record: FieldRecord): undefined {
     const { batch, router, placement } = this.options;
     const { picked } = this;
-    picked.fill(null);
+    picked.fill(undefined);
     const rest = placement.picker.pick(record, picked, placement.restColumns.length > 0, this.leave);
     for (const column of placement.restColumns) picked[column] = { text: `{${rest}}`, kind: 'quoted' };
+    this.drift.noteFields(picked);
     if (batch.isFull) router.flush();
-    const badValue = this.parse();
+    const { badValue, badEssential } = this.parse();
     const textEnd = batch.fillRow(this.values);
+    this.checkEssentials(badEssential);
     const isShort = record.fields.length < record.names.length;
     if ((badValue || isShort) && !this.isDelete(batch.rows)) this.checkRow(record, badValue);
+    this.drift.noteZeros(picked, this.values);
     batch.keepRow(textEnd);
   }
 
-  /** Throws for a bad value that even a delete needs, such as a key. Returns the first other bad value. */
-  private parse(): Reject | undefined {
+  /** Returns the first bad value that even a delete needs, such as a key, and the first other one. */
+  private parse(): Record<'badEssential' | 'badValue', Reject | undefined> {
+    let badEssential: Reject | undefined;
     let badValue: Reject | undefined;
     for (let column = 0; column < this.parsers.length; column++) {
-      const value = this.parsers[column]!(this.picked[column]!);
+      const value = this.parsers[column]!(this.picked[column] ?? null);
       this.values[column] = value instanceof Reject ? null : value;
       if (!(value instanceof Reject)) continue;
       const named = new Reject(value.reason, `${this.options.table.stored[column]!.name}: ${value.message}`);
-      if (this.essentials[column]) throw named;
-      badValue ??= named;
+      if (this.essentials[column]) badEssential ??= named;
+      else badValue ??= named;
     }
-    return badValue;
+    return { badEssential, badValue };
+  }
+
+  private checkEssentials(badEssential: Reject | undefined): void {
+    const { table, batch, log } = this.options;
+    // A key column from the file's name has the index -1, and is never null.
+    const hasNoKey = table.key.length > 0 && this.keyColumns.every((column) => this.values[column] === null);
+    if (!badEssential && !hasNoKey) return;
+    if (this.isDelete(batch.rows))
+      log.warn(
+        'some records that meet deletedWhen are rejected, so their keys are not deleted. A delete needs its key and its latestBy.',
+      );
+    throw (
+      badEssential ??
+      new Reject('missing_value', `${table.key[0]!.name}: the whole key is null, so the record belongs to no row.`)
+    );
   }
 
   private checkRow({ fields, names }: FieldRecord, badValue: Reject | undefined): void {

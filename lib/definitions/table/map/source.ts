@@ -13,6 +13,7 @@ import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
 import { FILE, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
+import { reviewFile } from './drift';
 import { jsonShortcut } from './json-shortcut';
 import { Placement } from './placement';
 import { Router } from './router';
@@ -49,6 +50,8 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     summary: fields.summary,
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
 
+    review: (path, tallies, settings) => reviewFile(table, placementOf(settings), path, tallies),
+
     async detect(head: Buffer, file: InputFile, settings: Settings): Promise<TableDialect> {
       const dialect = await fields.detect(head, file, settings);
       if (isCsv(table, dialect)) placementOf(settings).check(dialect);
@@ -71,6 +74,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         };
         await fields.read(shard, handler, log);
         router.flush();
+        mapper.drift.finish(log, router.upserts, isCsv(table, shard.dialect) ? shard.dialect.names : undefined);
       } finally {
         batch.release();
       }

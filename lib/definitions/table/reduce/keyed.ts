@@ -40,7 +40,7 @@ export function reduceKeyed(table: Table): Reduce {
   const reader = new BlockReader(table);
   const output = new BlockOutput(table, reader);
   const latest = new LatestRows(table, reader);
-  const isDelete = deleteTest(table, (column) => reader.columnOf(column).cells);
+  const isDelete = deleteTest(table.deletedWhen, (column) => reader.columnOf(column).cells);
   const kept = new Int32Array(MAX_BLOCK_ROWS);
   return async (partition: Partition): Promise<void> => {
     latest.startLane();

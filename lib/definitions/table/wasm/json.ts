@@ -113,6 +113,7 @@ export function readObject(start: i32): i32 {
   const count = load<i32>(layout.COLUMN_COUNT);
   for (let column = layout.COLUMNS; filledColumns < count; column += layout.COLUMN_BYTES) {
     if (load<i32>(column, layout.SEEN_IN) === record) continue;
+    store<u8>(column, 1, layout.WAS_ABSENT);
     if (column !== load<i32>(layout.REST_COLUMN)) putNull(column);
     filledColumns++;
   }

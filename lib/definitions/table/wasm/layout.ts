@@ -20,6 +20,13 @@ export const REST_COLUMN = 1068;
 export const OBJECT_TEXT_END = 1060;
 /** Of the vector that was last decoded. */
 export const NULL_COUNT = 1064;
+/** How many dates of the kernel's rows fit only the stated `date-order`. */
+export const STATED_DATES = 1200;
+/** A row with this many nulls in its key has no key. */
+export const KEY_COLUMNS = 1204;
+/** The description of a `latestBy` that is a timestamp, or 0, and the first cell for its digits below the millisecond. */
+export const FINER_COLUMN = 1208;
+export const FINER_CELLS = 1212;
 
 /** The bits of `OPTIONS`. */
 export const DOUBTS_THOUSANDS = 1;
@@ -52,6 +59,10 @@ export const MARKER_STARTS = 32;
 export const TOO_LARGE = 40;
 /** 1 if even an empty text in quotes is null. */
 export const EMPTY_IS_NULL = 48;
+/** Bytes, each 0 or 1: it is part of the key; some JSON object lacked it; its leading zeros have been reported. */
+export const IN_KEY = 60;
+export const WAS_ABSENT = 61;
+export const DROPS_ZEROS = 62;
 
 /** The values of `TYPE`. An int, a bigint and a decimal of 64 bits are all exact. */
 export const STRING = 0;

@@ -100,9 +100,16 @@ function scanExact(start: i32, end: i32, mark: i32, scale: i32): bool {
   return true;
 }
 
+/** For the number that was last scanned. The general path reports a column's first leading zero. */
+function hasUnreportedZero(column: i32, start: i32): bool {
+  const hasZero = i32(wholeDigits > 1) & i32(byteAt(start + i32(isNegative)) === 0x30);
+  return hasZero !== 0 && !load<bool>(column, layout.DROPS_ZEROS);
+}
+
 export function putExact(column: i32, start: i32, end: i32, mark: i32): bool {
   const scale = load<i32>(column, layout.SCALE);
   if (!scanExact(start, end, mark, scale) || wholeDigits + scale > MOST_DIGITS) return false;
+  if (hasUnreportedZero(column, start)) return false;
   const size = digits * tenTo(scale - decimals);
   return size < load<u64>(column, layout.TOO_LARGE) && putCell(column, select(-i64(size), i64(size), isNegative));
 }
@@ -111,6 +118,7 @@ export function putWide(column: i32, start: i32, end: i32, mark: i32): bool {
   const scale = load<i32>(column, layout.SCALE);
   if (!scanExact(start, end, mark, scale) || scale - decimals > MOST_DIGITS) return false;
   if (wholeDigits + scale > load<i32>(column, layout.PRECISION)) return false;
+  if (hasUnreportedZero(column, start)) return false;
   const factor = tenTo(scale - decimals);
   const across = (digits >> 32) * (factor & 0xffffffff) + (((digits & 0xffffffff) * (factor & 0xffffffff)) >> 32);
   const carried = (digits & 0xffffffff) * (factor >> 32) + (across & 0xffffffff);
@@ -149,6 +157,7 @@ function isExponent(start: i32, end: i32): bool {
 export function putDouble(column: i32, start: i32, end: i32, mark: i32): bool {
   const last = scanNumber(start, end, mark);
   if (last === 0 || (last !== end && !isExponent(last, end))) return false;
+  if (hasUnreportedZero(column, start)) return false;
   const isShort = wholeDigits + decimals <= MOST_DIGITS;
   // A whole number that a double would change is a reject.
   if (last === end && decimals === 0 && (!isShort || digits > TWO_TO_53)) return false;

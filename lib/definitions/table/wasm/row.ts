@@ -8,18 +8,31 @@ export let textEnd: i32 = 0;
 export let options: i32 = 0;
 /** The strictest `WHEN_NULL` among the row's nulls, as bits. */
 let nullsMet: i32 = 0;
+let keyNulls: i32 = 0;
+let statedDates: i32 = 0;
+
+function startRow(): void {
+  nullsMet = 0;
+  keyNulls = 0;
+  statedDates = 0;
+}
+
+/** It counts only if the row is good, since the general path reads any other row again. */
+export function countStatedDate(fitsOnlyStated: bool): void {
+  statedDates += i32(fitsOnlyStated);
+}
 
 export function openBatch(): void {
   row = load<i32>(layout.ROWS);
   textEnd = load<i32>(layout.TEXT_END);
   options = load<i32>(layout.OPTIONS);
-  nullsMet = 0;
+  startRow();
 }
 
 export function keepRow(): void {
   store<i32>(layout.ROWS, ++row);
   store<i32>(layout.TEXT_END, textEnd);
-  nullsMet = 0;
+  startRow();
 }
 
 function isAscii(start: i32, end: i32): bool {
@@ -33,7 +46,10 @@ function isAscii(start: i32, end: i32): bool {
 /** For a row whose cells are all filled, from the input between `start` and `end`. */
 export function isGoodRow(start: i32, end: i32): bool {
   if ((options & layout.ASCII_ONLY) !== 0 && !isAscii(start, end)) return false;
-  return nullsMet === layout.ALLOWED || (nullsMet === layout.ONLY_IN_DELETES && isDelete(row));
+  if (keyNulls === load<i32>(layout.KEY_COLUMNS)) return false;
+  if (nullsMet !== layout.ALLOWED && !(nullsMet === layout.ONLY_IN_DELETES && isDelete(row))) return false;
+  store<i32>(layout.STATED_DATES, load<i32>(layout.STATED_DATES) + statedDates);
+  return true;
 }
 
 export function putCell(column: i32, cell: i64): bool {
@@ -45,6 +61,7 @@ export function putCell(column: i32, cell: i64): bool {
 export function putNull(column: i32): bool {
   store<u8>(load<i32>(column, layout.FIRST_NULL) + row, 1);
   nullsMet |= load<i32>(column, layout.WHEN_NULL);
+  keyNulls += i32(load<u8>(column, layout.IN_KEY));
   return true;
 }
 

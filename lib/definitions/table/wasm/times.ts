@@ -2,7 +2,7 @@ import { byteAt, SPACE } from '../../../formats/text/wasm/bytes';
 import { instantOf } from './host';
 import * as layout from './layout';
 import { digitsEnd, digitsValue, notDigits } from './numbers';
-import { options, putCell } from './row';
+import { countStatedDate, options, putCell } from './row';
 
 const COLON: i32 = 0x3a;
 const DAY_MS: i64 = 86400000;
@@ -81,6 +81,7 @@ function takeNewDate(): bool {
     return false;
   const year = pairAt(at + 1) * 100 + pairAt(at + 3);
   at += 5;
+  countStatedDate(max(first, next) > 12);
   return (options & layout.MONTH_FIRST) !== 0 ? setDays(year, first, next) : setDays(year, next, first);
 }
 
