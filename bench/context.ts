@@ -10,7 +10,7 @@ export function benchContext(nameOrPath: string, input: string, lake: string = p
   const choice = chooseJob(nameOrPath);
   const job = jobOf(choice);
   const sources = Object.fromEntries(Object.keys(job.sources).map((source) => [source, { url: join(input, source) }]));
-  const context = contextOf(job, { job: choice, runId: runId(new Date(), 'bench'), lake, sources });
+  const context = contextOf(job, { runId: runId(new Date(), 'bench'), lake, sources });
   return {
     ...context,
     catalog: new TreeCatalog(context.lake),

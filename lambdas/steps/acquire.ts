@@ -1,11 +1,10 @@
 import * as v from 'valibot';
-import type { Run } from '../../lib/constructs/runtime/protocol';
-import type { RunOptions } from '../../lib/engine/protocol/run-context';
+import type { Run, StackRequest } from '../../lib/constructs/runtime/protocol';
 import { runId } from '../../lib/engine/state/layout';
 import { BadUsage, RunStopped } from '../../lib/errors';
 import type { Turns } from '../turns';
 
-const Request = v.strictObject({
+const ExecutionInput = v.strictObject({
   /** Set by the trigger. Such an execution is dropped if a run is going; any other waits its turn. */
   bell: v.optional(v.literal(true)),
   rebuild: v.optional(v.boolean()),
@@ -20,12 +19,12 @@ const Request = v.strictObject({
 interface Request {
   /** It asks for nothing that the run which is going would not do. */
   readonly droppable: boolean;
-  readonly options: Pick<RunOptions, 'rebuild' | 'forget' | 'restore' | 'recover' | 'onMissing'>;
+  readonly options: StackRequest;
 }
 
 /** Reads an execution's input. */
 export function parseRequest(input: unknown): Request {
-  const parsed = v.safeParse(Request, input);
+  const parsed = v.safeParse(ExecutionInput, input);
   if (!parsed.success || Array.isArray(input)) {
     const path = parsed.issues && v.getDotPath(parsed.issues[0]);
     throw new BadUsage(
@@ -44,14 +43,10 @@ const POLL_SECONDS = 15;
 const MAX_WAIT_HOURS = 6;
 
 /** It ends with the execution's name, by which people find the one from the other. */
-export const newRunId = (executionArn: string): string =>
-  runId(
-    new Date(),
-    executionArn
-      .slice(executionArn.lastIndexOf(':') + 1)
-      .replace(/[^\w-]/g, '_')
-      .slice(0, 36),
-  );
+export function newRunId(executionArn: string): string {
+  const name = executionArn.slice(executionArn.lastIndexOf(':') + 1);
+  return runId(new Date(), name.replace(/[^\w-]/g, '_').slice(0, 36));
+}
 
 /** A small run enters its id in the lease, for whoever has to take it over. */
 export async function acquire(run: Run, turns: Turns, smallRunId?: string): Promise<Run> {

@@ -44,18 +44,18 @@ function failureOf(error: Caught): Failure {
   return { cause: `${crashed ? 'A function ran out of memory or time. ' : ''}${causeOf(error)}`, crashed };
 }
 
-export async function noteFailure(run: Run, error: Caught, context: RunContext): Promise<Run> {
-  const failure = failureOf(error);
+export async function noteFailure(run: Run, context: RunContext): Promise<Run> {
+  const failure = failureOf(run.error!);
   await context.lake.put(noteKey(context), Buffer.from(JSON.stringify(failure)));
-  return { ...run, error: rethrown(error, failure.cause) };
+  return { ...run, error: rethrown(run.error!, failure.cause) };
 }
 
-export async function fail(run: Run, error: Caught, context: LeaderContext): Promise<Run> {
+export async function fail(run: Run, context: LeaderContext): Promise<Run> {
   try {
-    const { cause, crashed } = (await findJson<Failure>(context.lake, noteKey(context))) ?? failureOf(error);
+    const { cause, crashed } = (await findJson<Failure>(context.lake, noteKey(context))) ?? failureOf(run.error!);
     logger.error('The run failed', { runId: context.runId, cause });
     await recordFailure(context, cause, crashed);
-    return { ...run, error: rethrown(error, cause) };
+    return { ...run, error: rethrown(run.error!, cause) };
   } finally {
     // The listings cannot show a bell whose work this run took on and then failed to do, but the lease
     // does. And listing may be the very thing that fails.

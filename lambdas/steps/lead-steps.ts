@@ -89,8 +89,8 @@ export const steps: Record<LeadStep, (run: Run, context: LeaderContext) => Promi
   },
 
   finish,
-  noteFailure: (run, context) => noteFailure(run, run.error!, context),
-  fail: (run, context) => fail(run, run.error!, context),
+  noteFailure,
+  fail,
 };
 
 /** Returns the maker of the context in which a run's steps are taken. */

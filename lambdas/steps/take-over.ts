@@ -1,9 +1,10 @@
 import pMap from 'p-map';
 import type { Run } from '../../lib/constructs/runtime/protocol';
 import type { RunContext } from '../../lib/engine/protocol/run-context';
-import { create, SMALL_READS, saveOnce } from '../../lib/engine/protocol/scratch';
+import { SMALL_READS, saveOnce } from '../../lib/engine/protocol/scratch';
 import { RunStopped } from '../../lib/errors';
 import type { ObjectStore } from '../../lib/storage/object-store';
+import { create } from '../../lib/storage/object-store';
 import type { OverlayStore } from '../../lib/storage/overlay-store';
 
 /*

@@ -11,8 +11,7 @@ import {
 } from '@aws-sdk/client-glue';
 import { RunStopped } from '../errors';
 import { AWS_CLIENT_OPTIONS } from '../storage/aws-client-options';
-import type { Catalog, Location, Table } from './catalog';
-import { glueStorage } from './catalog';
+import { type Catalog, glueStorage, type Location, type Table } from './catalog';
 
 /**
  * Errors that come from the account's own rules, each with its remedy. The first match counts. Glue gives these no

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { RunStopped } from '../errors';
 import { concatParquet } from '../formats/parquet/concat';
-import { type ByteRange, type Chunks, ConditionFailed, type ObjectStore } from '../storage/object-store';
+import { type ByteRange, type Chunks, create, type ObjectStore } from '../storage/object-store';
 import type { Catalog, Location, Part, Table } from './catalog';
 
 const TABLES_FOLDER = 'tables/';
@@ -53,7 +53,8 @@ export class TreeCatalog implements Catalog {
     try {
       for (const table of tables.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
         const key = listingKeyOf(table);
-        if (!known.has(key) && (await this.create(key, { ...table, partitions: {} }))) claimed.push(key);
+        const empty = Buffer.from(JSON.stringify({ ...table, partitions: {} } satisfies Listing));
+        if (!known.has(key) && (await create(this.lake, key, empty))) claimed.push(key);
         else this.checkName(table, await loadListing(this.lake, key));
       }
     } catch (error) {
@@ -110,16 +111,6 @@ export class TreeCatalog implements Catalog {
     throw new RunStopped(
       `The table ${name} of ${this.lake.url} belongs to the job ${owner.job}. Rename yours, or use another lake.`,
     );
-  }
-
-  private async create(key: string, listing: Listing): Promise<boolean> {
-    try {
-      await this.lake.put(key, Buffer.from(JSON.stringify(listing)), { ifAbsent: true });
-      return true;
-    } catch (error) {
-      if (error instanceof ConditionFailed) return false;
-      throw error;
-    }
   }
 
   /** Returns the size of the file that it made. A stack leaves lanes apart, as format 1 did. */

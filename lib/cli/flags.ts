@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { globFault } from '../engine/protocol/globs';
 
 const UNITS: Record<string, number> = { k: 1, m: 2, g: 3, t: 4 };
@@ -43,18 +43,33 @@ function parseGlob(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
 }
 
-export const withGlobFlags = (command: Command): Command =>
-  command
-    .option('--include <[source=]glob>', "read only the files that match, such as '*.csv' (repeatable)", parseGlob)
-    .option('--exclude <[source=]glob>', 'leave out the files that match (repeatable)', parseGlob);
+/** A command that can declare, in its chain of calls, the flags that several commands share. */
+export class CliCommand extends Command {
+  override createCommand(name?: string): CliCommand {
+    return new CliCommand(name);
+  }
 
-export const withInputFlags = (command: Command): Command =>
-  withGlobFlags(
-    command
-      .option('--input <folder|s3://…>', 'holds one folder for each source of the job', parsePlace)
-      .option('--source <name=file|folder>', 'take one source from somewhere else (repeatable)', parseSource),
-  );
+  globFlags(): this {
+    return this.option(
+      '--include <[source=]glob>',
+      "read only the files that match, such as '*.csv' (repeatable)",
+      parseGlob,
+    ).option('--exclude <[source=]glob>', 'leave out the files that match (repeatable)', parseGlob);
+  }
 
-/** The end of a command's help. */
-export const examples = (...lines: string[]): string =>
-  `\nExamples:\n${lines.map((line) => `  shardlake ${line}`).join('\n')}`;
+  inputFlags(): this {
+    return this.option('--input <folder|s3://…>', 'holds one folder for each source of the job', parsePlace)
+      .option('--source <name=file|folder>', 'take one source from somewhere else (repeatable)', parseSource)
+      .globFlags();
+  }
+
+  lakeFlags(): this {
+    const stack = new Option('--stack <name>', 'a deployed stack, in place of a lake').conflicts('lake');
+    return this.option('--lake <folder|s3://…>', 'where the tables are kept', parsePlace).addOption(stack);
+  }
+
+  /** Ends the command's help. */
+  examples(...lines: string[]): this {
+    return this.addHelpText('after', `\nExamples:\n${lines.map((line) => `  shardlake ${line}`).join('\n')}`);
+  }
+}

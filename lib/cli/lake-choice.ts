@@ -1,7 +1,5 @@
-import { type Command, Option } from 'commander';
 import { BadUsage } from '../errors';
 import type { ObjectStore } from '../storage/object-store';
-import { parsePlace } from './flags';
 import { openStore } from './places';
 import { openDuckDb } from './sql/duckdb';
 import type { SqlEngine } from './sql/engine';
@@ -17,11 +15,6 @@ export interface ChosenLake {
   readonly store: ObjectStore;
   readonly stack?: DeployedStack;
 }
-
-export const withLakeFlags = (command: Command): Command =>
-  command
-    .option('--lake <folder|s3://…>', 'where the tables are kept', parsePlace)
-    .addOption(new Option('--stack <name>', 'a deployed stack, in place of a lake').conflicts('lake'));
 
 export const noLake = (): BadUsage => new BadUsage('Say where the tables are, with --lake <folder> or --stack <name>.');
 

@@ -73,6 +73,9 @@ function globsFor(job: Job, source: string, given: readonly string[] = []): stri
   });
 }
 
+/** Such as `plays/, artists/`. */
+export const sourceFolders = ({ sources }: Job): string => `${Object.keys(sources).join('/, ')}/`;
+
 export interface InputFlags extends Globs {
   readonly input?: string | undefined;
   /** Sources that are somewhere else than below `input`. */
@@ -89,7 +92,7 @@ export async function locateSources(
   for (const name of Object.keys(elsewhere).filter((name) => !names.includes(name))) {
     throw new BadUsage(`${job.name} has no source "${name}".${didYouMean(name, names)} It has ${names.join(', ')}.`);
   }
-  const layout = `It should hold a folder for each source of ${job.name}: ${names.map((name) => `${name}/`).join(', ')}.`;
+  const layout = `It should hold a folder for each source of ${job.name}: ${sourceFolders(job)}.`;
   if (input === undefined && Object.keys(elsewhere).length === 0)
     throw new BadUsage(`Give an input folder with --input. ${layout}`);
   if (input !== undefined && !isS3(input)) {
@@ -151,6 +154,6 @@ export function straysIn(job: Job, { input }: InputFlags, own: readonly string[]
     .filter((name) => !name.startsWith('.') && !sources.includes(name) && !isOwn(join(realpathSync(input), name)))
     .map((name) => ({
       file: join(input, name),
-      cause: `it is not in the folder of a source: ${sources.map((source) => `${source}/`).join(', ')}.${didYouMean(name, sources)}`,
+      cause: `it is not in the folder of a source: ${sourceFolders(job)}.${didYouMean(name, sources)}`,
     }));
 }

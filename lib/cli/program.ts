@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { packageRoot } from '../package-root';
 import { addFetchCommand } from './commands/fetch';
 import { addInitCommand } from './commands/init';
@@ -14,7 +14,7 @@ import { addStatusCommand } from './commands/status';
 import { addSuggestCommand } from './commands/suggest';
 import { addUploadCommand } from './commands/upload';
 import { EXIT, reportError } from './exit';
-import { examples } from './flags';
+import { CliCommand } from './flags';
 import { say } from './output/terminal';
 
 const COMMANDS = [
@@ -31,21 +31,18 @@ const COMMANDS = [
   addFetchCommand,
 ];
 
-function buildProgram(): Command {
+function buildProgram(): CliCommand {
   const { version } = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string };
-  const program = new Command('shardlake')
+  const program = new CliCommand('shardlake')
     .description('Turns files into date-partitioned Parquet tables, on this machine or on AWS.')
     .version(version)
     .configureOutput({ outputError: (message: string): void => say(message.trimEnd()) })
     .exitOverride()
-    .addHelpText(
-      'after',
-      examples(
-        'init trips.csv',
-        'run artist-plays --input data --lake lake',
-        'query --lake lake "SELECT * FROM artist_plays"',
-        'run --help',
-      ),
+    .examples(
+      'init trips.csv',
+      'run artist-plays --input data --lake lake',
+      'query --lake lake "SELECT * FROM artist_plays"',
+      'run --help',
     );
   for (const add of COMMANDS) add(program);
   return program;

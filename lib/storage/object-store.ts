@@ -74,6 +74,21 @@ export class ConditionFailed extends Error {
   override readonly name = 'ConditionFailed';
 }
 
+/** Creates an object unless it exists, and says whether this call is known to have made it. */
+export async function create(lake: ObjectStore, key: string, body: Buffer | Chunks): Promise<boolean> {
+  try {
+    await lake.put(key, body, { ifAbsent: true });
+    return true;
+  } catch (error) {
+    if (error instanceof ConditionFailed) return false;
+    throw error;
+  }
+}
+
+/** Streams a listed object to the same key of another store. Returns its ETag there. */
+export const copyObject = (from: ObjectStore, to: ObjectStore, { key, size, etag }: ObjectInfo): Promise<string> =>
+  to.put(key, from.read(key, { startByte: 0, endByte: size }, etag));
+
 /** Copies a stream of a known length into one buffer. */
 export async function collect(
   chunks: Chunks,
@@ -94,15 +109,11 @@ export async function* listInPages(store: ObjectStore, place: string): AsyncIter
 export const KEYS_PER_WINDOW = 1000;
 
 /** The keys below a folder of the lake, in order, without ever holding them all. */
-export async function* listInTurn(
-  store: ObjectStore,
-  folder: string,
-  limit = KEYS_PER_WINDOW,
-): AsyncIterable<string[]> {
+export async function* listInTurn(store: ObjectStore, folder: string): AsyncIterable<string[]> {
   for (let after = ''; ; ) {
-    const keys = (await store.list(folder, { after, limit })).map(({ key }) => key);
+    const keys = (await store.list(folder, { after, limit: KEYS_PER_WINDOW })).map(({ key }) => key);
     if (keys.length > 0) yield keys;
-    if (keys.length < limit) return;
+    if (keys.length < KEYS_PER_WINDOW) return;
     after = keys.at(-1)!;
   }
 }

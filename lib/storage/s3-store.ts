@@ -39,11 +39,6 @@ export const createS3Client = (config: S3ClientConfig = {}): S3Client =>
 
 let sharedClient: S3Client | undefined;
 
-function defaultClient(): S3Client {
-  sharedClient ??= createS3Client();
-  return sharedClient;
-}
-
 const isArchived = ({ StorageClass, RestoreStatus }: _Object): boolean =>
   (StorageClass === 'GLACIER' || StorageClass === 'DEEP_ARCHIVE') && RestoreStatus?.RestoreExpiryDate === undefined;
 
@@ -62,9 +57,10 @@ export class S3Store implements ObjectStore {
   constructor(
     private readonly bucket: string,
     prefix = '',
-    { client = defaultClient(), parts = SMALL_PARTS }: S3Options = {},
+    { client, parts = SMALL_PARTS }: S3Options = {},
   ) {
-    this.client = client;
+    if (!client) sharedClient ??= createS3Client();
+    this.client = client ?? sharedClient!;
     this.parts = parts;
     this.url = prefix === '' ? `s3://${bucket}` : `s3://${bucket}/${prefix}`;
     this.root = prefix === '' ? '' : `${prefix}/`;

@@ -53,68 +53,40 @@ async function putWhole(object: S3Object, Body: Buffer, condition?: PutCondition
   }
 }
 
-class MultipartUpload {
-  private readonly parts: Promise<CompletedPart>[] = [];
-
-  private constructor(
-    private readonly object: S3Object,
-    private readonly at: S3Object['at'] & { readonly UploadId: string | undefined },
-  ) {}
-
-  static async start(object: S3Object): Promise<MultipartUpload> {
-    const command = new CreateMultipartUploadCommand({ ...object.at, ChecksumAlgorithm: 'CRC32' });
-    const { UploadId } = await MultipartUpload.answer(object, object.client.send(command));
-    return new MultipartUpload(object, { ...object.at, UploadId });
-  }
-
-  private static answer<T>(object: S3Object, request: Promise<T>): Promise<T> {
-    return request.catch((error: unknown) => Promise.reject(writeError(object, error)));
-  }
-
-  /** Returns as soon as there is a connection for the next part. */
-  async add(Body: Buffer, connections: number): Promise<void> {
-    const PartNumber = this.parts.length + 1;
-    const command = new UploadPartCommand({ ...this.at, PartNumber, Body, ChecksumAlgorithm: 'CRC32' });
-    const sent = MultipartUpload.answer(this.object, this.object.client.send(command));
-    const part = sent.then(({ ETag, ChecksumCRC32 }) => ({ PartNumber, ETag, ChecksumCRC32 }));
-    // Its failure is met by a later `add`, or by `complete`.
-    part.catch(() => undefined);
-    this.parts.push(part);
-    await this.parts.at(-connections);
-  }
-
-  /** A conflict here cannot be retried: S3 wants the whole upload again, which is the caller's to do. */
-  async complete(condition?: PutCondition): Promise<string> {
-    const input = { ...this.at, MultipartUpload: { Parts: await Promise.all(this.parts) }, ...headersOf(condition) };
-    const sent = this.object.client.send(new CompleteMultipartUploadCommand(input));
-    return (await MultipartUpload.answer(this.object, sent)).ETag!;
-  }
-
-  /** Abandoned parts are billed, and one that is still under way could outlive the abort. */
-  async abort(): Promise<void> {
-    await Promise.allSettled(this.parts);
-    // The caller needs the error that led here, not this one.
-    await this.object.client.send(new AbortMultipartUploadCommand(this.at)).catch(() => undefined);
-  }
-}
-
 /** One PUT if the body fits in a part, and a multipart upload if not. Returns the ETag. */
 export async function upload(
   object: S3Object,
-  parts: Parts,
+  { bytes: partBytes, connections }: Parts,
   body: Buffer | Chunks,
   condition?: PutCondition,
 ): Promise<string> {
-  let multipart: MultipartUpload | undefined;
+  const { client, at } = object;
+  const rethrow = (error: unknown): Promise<never> => Promise.reject(writeError(object, error));
+  const checksummed = { ...at, ChecksumAlgorithm: 'CRC32' } as const;
+  const sent: Promise<CompletedPart>[] = [];
+  let UploadId: string | undefined;
   try {
-    for await (const { bytes, isLast } of partsOf(body, parts.bytes)) {
-      if (isLast && multipart === undefined) return await putWhole(object, bytes, condition);
-      multipart ??= await MultipartUpload.start(object);
-      await multipart.add(bytes, parts.connections);
+    for await (const { bytes: Body, isLast } of partsOf(body, partBytes)) {
+      if (isLast && UploadId === undefined) return await putWhole(object, Body, condition);
+      UploadId ??= (await client.send(new CreateMultipartUploadCommand(checksummed)).catch(rethrow)).UploadId;
+      const PartNumber = sent.length + 1;
+      const part = client
+        .send(new UploadPartCommand({ ...checksummed, UploadId, PartNumber, Body }))
+        .then(({ ETag, ChecksumCRC32 }) => ({ PartNumber, ETag, ChecksumCRC32 }), rethrow);
+      // Its failure is thrown when it is awaited, which may be several parts later.
+      part.catch(() => undefined);
+      sent.push(part);
+      // Waits for a free connection.
+      await sent.at(-connections);
     }
-    return await multipart!.complete(condition);
+    // A conflict here cannot be retried: S3 wants the whole upload again, which is the caller's to do.
+    const input = { ...at, UploadId, MultipartUpload: { Parts: await Promise.all(sent) }, ...headersOf(condition) };
+    return (await client.send(new CompleteMultipartUploadCommand(input)).catch(rethrow)).ETag!;
   } catch (error) {
-    await multipart?.abort();
+    // Abandoned parts are billed, and one that is still under way could outlive the abort.
+    await Promise.allSettled(sent);
+    // The caller needs the error that led here, not that of the abort.
+    if (UploadId) await client.send(new AbortMultipartUploadCommand({ ...at, UploadId })).catch(() => undefined);
     throw error;
   }
 }

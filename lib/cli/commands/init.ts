@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { basename, resolve, sep } from 'node:path';
-import { type Command, Option } from 'commander';
+import { Option } from 'commander';
 import { defineTable } from '../../definitions/table/define-table';
 import type { Job } from '../../engine/job';
 import { listInput } from '../../engine/plan/listing';
@@ -15,7 +15,7 @@ import { moduleText } from '../../init/module-text';
 import { tableName } from '../../init/names';
 import { surveyOf } from '../../init/survey';
 import { builtInJobs } from '../../jobs';
-import { examples, parseBytes, parsePair, parsePlace, withGlobFlags } from '../flags';
+import { type CliCommand, parseBytes, parsePair, parsePlace } from '../flags';
 import { describeGuess, describeInput, warningsOf } from '../output/guess';
 import { print, printable, say, shellWord } from '../output/terminal';
 import { isS3, locateSources, openSources } from '../places';
@@ -84,8 +84,10 @@ async function init(place: string, flags: InitFlags): Promise<void> {
   await print(`Wrote ${path}. Next:\n  shardlake run ${path} ${input} --lake lake\n`);
 }
 
-export function addInitCommand(program: Command): void {
-  withGlobFlags(program.command('init'))
+export function addInitCommand(program: CliCommand): void {
+  program
+    .command('init')
+    .globFlags()
     .description('write the definition of a table for your files')
     .argument('<file|folder>', 'delimited text, JSON, XML or access logs, here or at s3://…', parsePlace)
     .option('--name <name>', "names the table and its module (default: after the input's name)")
@@ -95,13 +97,10 @@ export function addInitCommand(program: Command): void {
     .option('--header', 'the first row of delimited text names its columns')
     .option('--no-header', 'the first row is a record')
     .option('--sample <bytes>', 'how much of a large input to read (default: 64MiB)', parseBytes)
-    .addHelpText(
-      'after',
-      examples(
-        'init trips.csv',
-        "init s3://logs/AWSLogs --include 'CloudTrail/' --name trail",
-        'init export --set date-order=dmy',
-      ),
+    .examples(
+      'init trips.csv',
+      "init s3://logs/AWSLogs --include 'CloudTrail/' --name trail",
+      'init export --set date-order=dmy',
     )
     .action(init);
 }

@@ -1,11 +1,11 @@
-import type { Command } from 'commander';
 import { chooseJob, jobOf } from '../../definitions/loading/job-choice';
 import type { Job, Source } from '../../engine/job';
 import { settingsOf } from '../../engine/protocol/settings';
 import { tablesOf } from '../../engine/state/tables';
 import { builtInJobs } from '../../jobs';
-import { examples } from '../flags';
+import type { CliCommand } from '../flags';
 import { print, section } from '../output/terminal';
+import { sourceFolders } from '../places';
 
 const roleOf = ({ lookup }: Source): string => (lookup ? (lookup.required ? ' (lookup)' : ' (optional lookup)') : '');
 
@@ -30,31 +30,22 @@ function describe(job: Job): string {
 }
 
 function overview(): string {
-  const blocks = Object.values(builtInJobs).map((job) =>
-    section(`${job.name}: ${job.summary}`, [
-      [
-        'sources',
-        Object.keys(job.sources)
-          .map((name) => `${name}/`)
-          .join(', '),
-      ],
-      [
-        'tables',
-        tablesOf(job)
-          .map(({ name }) => name)
-          .join(', '),
-      ],
+  const blocks = Object.values(builtInJobs).map((job) => {
+    const tables = tablesOf(job).map(({ name }) => name);
+    return section(`${job.name}: ${job.summary}`, [
+      ['sources', sourceFolders(job)],
+      ['tables', tables.join(', ')],
       ['settings', Object.keys(job.settings).join(', ') || 'only those of every job'],
-    ]),
-  );
+    ]);
+  });
   return `${blocks.join('\n')}\nFor columns, reports and every setting: shardlake jobs <job>\n`;
 }
 
-export function addJobsCommand(program: Command): void {
+export function addJobsCommand(program: CliCommand): void {
   program
     .command('jobs')
     .description("list the built-in jobs, or show one job's sources, tables and settings")
     .argument('[job]', 'a built-in job, or the path of your own')
-    .addHelpText('after', examples('jobs', 'jobs top-pages'))
+    .examples('jobs', 'jobs top-pages')
     .action((job: string | undefined) => print(job === undefined ? overview() : describe(jobOf(chooseJob(job)))));
 }

@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import type { PrepareContext } from '../../engine/job';
 import { checkSettings, withDefaults } from '../../engine/protocol/settings';
 import { readLookups } from '../../engine/read-lookups';
@@ -7,9 +6,9 @@ import { loadManifest } from '../../engine/state/stored-manifest';
 import { BadUsage, RunStopped } from '../../errors';
 import { artistPlays as job } from '../../jobs/artist-plays';
 import { type Explanation, Matcher } from '../../jobs/artist-plays/matching/matcher';
-import { examples, parsePair, withInputFlags } from '../flags';
-import { chooseLake, type LakeFlags, withLakeFlags } from '../lake-choice';
-import { jsonText } from '../output/rows';
+import { type CliCommand, parsePair } from '../flags';
+import { chooseLake, type LakeFlags } from '../lake-choice';
+import { printJsonLine } from '../output/rows';
 import { print, printable } from '../output/terminal';
 import { hasInput, type InputFlags, locateSources, openSources } from '../places';
 
@@ -47,22 +46,20 @@ async function match(names: string[], flags: MatchFlags): Promise<void> {
   const matcher = new Matcher(await contextOf(flags));
   for (const name of names) {
     const explanation = matcher.explain(name);
-    await print(
-      `${flags.json ? jsonText({ name, ...explanation }) : printable(`${name} → ${verdict(explanation)}`)}\n`,
-    );
+    if (flags.json) await printJsonLine({ name, ...explanation });
+    else await print(`${printable(`${name} → ${verdict(explanation)}`)}\n`);
   }
 }
 
-export function addMatchCommand(program: Command): void {
-  withLakeFlags(
-    withInputFlags(program.command('match').description('show which artist a name counts for, and by which rule')),
-  )
+export function addMatchCommand(program: CliCommand): void {
+  program
+    .command('match')
+    .description('show which artist a name counts for, and by which rule')
+    .inputFlags()
+    .lakeFlags()
     .argument('<name...>', 'as it might stand in a log')
     .option('--set <key=value>', 'a setting, for this command only (repeatable)', parsePair)
     .option('--json', 'print a JSON line for each name')
-    .addHelpText(
-      'after',
-      examples('match "Beatles, The" --lake lake', 'match Bjork "Jay Z" --source artists=artists.txt'),
-    )
+    .examples('match "Beatles, The" --lake lake', 'match Bjork "Jay Z" --source artists=artists.txt')
     .action(match);
 }

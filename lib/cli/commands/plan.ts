@@ -1,6 +1,5 @@
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Command } from 'commander';
 import {
   DEFAULT_CONCURRENCY,
   DEFAULT_MEMORY,
@@ -24,8 +23,8 @@ import { checkSettings } from '../../engine/protocol/settings';
 import { pieceBytes, shardBytesOf, textBytes } from '../../engine/protocol/shards';
 import { runsReports } from '../../engine/reports';
 import { layoutOf, runId } from '../../engine/state/layout';
-import { examples, parseBytes, parsePair, parsePlace, parsePositive, withInputFlags } from '../flags';
-import { jsonText } from '../output/rows';
+import { type CliCommand, parseBytes, parsePair, parsePlace, parsePositive } from '../flags';
+import { printJsonLine } from '../output/rows';
 import { byteSize, count, duration, plural, print, section } from '../output/terminal';
 import { type InputFlags, locateSources } from '../places';
 import { contextOf } from '../run/worker-setup';
@@ -58,12 +57,7 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   checkSettings(job, settings);
   // Only read, so a folder that does not exist serves as an empty lake.
   const lake = flags.lake ?? join(tmpdir(), crypto.randomUUID());
-  const context = contextOf(job, {
-    job: choice,
-    runId: '',
-    lake,
-    sources: await locateSources(job, flags),
-  });
+  const context = contextOf(job, { runId: '', lake, sources: await locateSources(job, flags) });
   const options = { settings, rebuild, shardBytes, workers: concurrency };
   const listing = await surveyInput(context.sources);
   const { state } = await draftRun(context, options, listing);
@@ -90,15 +84,14 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   );
   const { files, lookups } = state.record;
   const work = {
+    job: job.name,
     files: new Set(state.shards.flat().map((piece) => piece.id)).size,
     unchanged: files.unchanged + lookups.files.unchanged,
     bytes: shards.reduce((total, shard) => total + shard.bytes, 0),
     shards: shards.length,
   };
   if (flags.json)
-    return print(
-      `${jsonText({ job: job.name, ...work, setup, basis: basis.name, estimate: likely, estimateOnHalfSpeedCpu: slow })}\n`,
-    );
+    return printJsonLine({ ...work, setup, basis: basis.name, estimate: likely, estimateOnHalfSpeedCpu: slow });
   const leftOut = [
     ...(!rehearsal && state.plan.baseEtag !== undefined && (shards.length > 0 || state.plan.areTablesStale)
       ? ['rewriting earlier rows of the touched partitions is not included']
@@ -122,10 +115,11 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   );
 }
 
-export function addPlanCommand(program: Command): void {
-  withInputFlags(
-    program.command('plan').description('show what a run would read, and estimate its time and cost on AWS'),
-  )
+export function addPlanCommand(program: CliCommand): void {
+  program
+    .command('plan')
+    .description('show what a run would read, and estimate its time and cost on AWS')
+    .inputFlags()
     .argument('<job>', 'a built-in job, or the path of your own')
     .option('--lake <folder|s3://…>', 'count only what this lake lacks (default: everything)', parsePlace)
     .option('--set <key=value>', 'as for run (repeatable)', parsePair)
@@ -139,9 +133,6 @@ export function addPlanCommand(program: Command): void {
     .option('--max-memory <bytes>', "the stack's maxMemory", parseBytes)
     .option('--concurrency <n>', `the stack's concurrency (default: ${DEFAULT_CONCURRENCY})`, parsePositive)
     .option('--json', 'print the figures as JSON')
-    .addHelpText(
-      'after',
-      examples('plan artist-plays --input s3://logs/artist-plays', 'plan top-pages --input wiki --concurrency 10'),
-    )
+    .examples('plan artist-plays --input s3://logs/artist-plays', 'plan top-pages --input wiki --concurrency 10')
     .action(plan);
 }

@@ -1,14 +1,12 @@
 import { createWriteStream, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Command } from 'commander';
 import { chooseJob, jobOf } from '../../definitions/loading/job-choice';
-import type { Report } from '../../engine/job';
 import { type DayRange, reportSql } from '../../engine/reports';
 import { rejectsReport } from '../../engine/state/rejects';
 import { artistPlays } from '../../jobs/artist-plays';
-import { examples, parsePlace } from '../flags';
-import { chooseLake, type LakeFlags, withLakeFlags, withSql } from '../lake-choice';
+import { type CliCommand, parsePlace } from '../flags';
+import { chooseLake, type LakeFlags, withSql } from '../lake-choice';
 import { plural, say } from '../output/terminal';
 import { spreadsheetCsv } from '../report/csv';
 import { type Finding, reportPage } from '../report/page';
@@ -22,23 +20,19 @@ interface ReportFlags extends LakeFlags, DayRange {
   readonly out: string;
 }
 
-async function writeCsv(
-  folder: string,
-  name: string,
-  report: Report,
-  { columns, batches }: QueryResult,
-): Promise<Finding> {
+/** Writes every row, and returns those that the page may use. */
+async function writeCsv(path: string, { columns, batches }: QueryResult): Promise<Omit<Finding, 'name' | 'report'>> {
   const rows: Cell[][] = [];
   let total = 0;
-  async function* noted(): AsyncIterable<Cell[][]> {
+  async function* counted(): AsyncIterable<Cell[][]> {
     for await (const batch of batches) {
       rows.push(...batch.slice(0, MAX_PAGE_ROWS - rows.length));
       total += batch.length;
       yield batch;
     }
   }
-  await pipeline(spreadsheetCsv({ columns, batches: noted() }), createWriteStream(join(folder, `${name}.csv`)));
-  return { name, report, columns, rows, total };
+  await pipeline(spreadsheetCsv({ columns, batches: counted() }), createWriteStream(path));
+  return { columns, rows, total };
 }
 
 async function report(jobName: string, flags: ReportFlags): Promise<void> {
@@ -53,7 +47,12 @@ async function report(jobName: string, flags: ReportFlags): Promise<void> {
       const result = await sql.query(queries[at]!);
       const suggests = one === artistPlays.reports.top_unmatched;
       const rows = suggests ? await withSuggestions(result, lake.store, sql) : result;
-      findings.push({ ...(await writeCsv(flags.out, name, one, rows)), showsRows: suggests });
+      findings.push({
+        name,
+        report: one,
+        ...(await writeCsv(join(flags.out, `${name}.csv`), rows)),
+        showsRows: suggests,
+      });
     }
   });
   const page = join(flags.out, 'index.html');
@@ -61,20 +60,18 @@ async function report(jobName: string, flags: ReportFlags): Promise<void> {
   say(`Wrote ${page} and ${plural(findings.length, 'CSV file')} beside it.`);
 }
 
-export function addReportCommand(program: Command): void {
-  withLakeFlags(
-    program.command('report').description("write a job's reports as CSV files and one HTML page with charts"),
-  )
+export function addReportCommand(program: CliCommand): void {
+  program
+    .command('report')
+    .description("write a job's reports as CSV files and one HTML page with charts")
+    .lakeFlags()
     .argument('<job>', 'a built-in job, or the path of your own')
     .requiredOption('--out <folder>', 'where to write them', parsePlace)
     .option('--from <day>', 'the first day, as YYYY-MM-DD')
     .option('--to <day>', 'the last day, included')
-    .addHelpText(
-      'after',
-      examples(
-        'report artist-plays --lake lake --out report',
-        'report artist-plays --stack Shardlake --out march --from 2024-03-01 --to 2024-03-31',
-      ),
+    .examples(
+      'report artist-plays --lake lake --out report',
+      'report artist-plays --stack Shardlake --out march --from 2024-03-01 --to 2024-03-31',
     )
     .action(report);
 }

@@ -1,30 +1,25 @@
 import { availableParallelism } from 'node:os';
-import { type Command, Option } from 'commander';
+import { Option } from 'commander';
+import type { StackRequest } from '../../constructs/runtime/protocol';
 import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
 import { blankRecord, type RunRecord } from '../../engine/protocol/run-record';
 import { messageOf, RunStopped } from '../../errors';
 import { EXIT, reportError } from '../exit';
-import { examples, parseBytes, parsePair, parsePositive, withInputFlags } from '../flags';
-import { findStack, type LakeFlags, noLake, withLakeFlags } from '../lake-choice';
+import { type CliCommand, parseBytes, parsePair, parsePositive } from '../flags';
+import { findStack, type LakeFlags, noLake } from '../lake-choice';
 import { progressFor } from '../output/progress';
-import { jsonText } from '../output/rows';
+import { printJsonLine } from '../output/rows';
 import { sayProblems, saySummary } from '../output/summary';
-import { print, say } from '../output/terminal';
+import { say } from '../output/terminal';
 import type { InputFlags } from '../places';
 import { RunFailed, runLocally } from '../run/local-run';
 import { watchInput } from '../run/watch';
-import type { StackRequest } from '../stack/deployed-stack';
 
-interface RunFlags extends InputFlags, LakeFlags {
+interface RunFlags extends InputFlags, LakeFlags, StackRequest {
   readonly set?: Record<string, string>;
   readonly shardSize?: number;
   readonly workers?: number;
   readonly mirrorDeletes?: boolean;
-  readonly rebuild?: boolean;
-  readonly onMissing?: 'keep' | 'drop';
-  readonly forget?: readonly string[];
-  readonly restore?: readonly string[];
-  readonly recover?: boolean;
   readonly watch?: boolean;
   readonly json?: boolean;
   readonly quiet?: boolean;
@@ -35,7 +30,7 @@ const LOCAL_FLAGS = ['input', 'source', 'include', 'exclude', 'set', 'shardSize'
 
 /** For a run that failed before it could store a record. */
 export const printFailedRecord = (job: string, error: string): Promise<void> =>
-  print(`${jsonText({ ...blankRecord(job, '', new Date()), status: 'failed', error } satisfies RunRecord)}\n`);
+  printJsonLine({ ...blankRecord(job, '', new Date()), status: 'failed', error } satisfies RunRecord);
 
 const requestOf = ({ rebuild, forget, restore, recover, onMissing }: RunFlags): StackRequest => ({
   rebuild,
@@ -72,12 +67,12 @@ async function runOnStack(jobName: string, flags: RunFlags, signal: AbortSignal)
 async function runOnce(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<number> {
   try {
     const record = await (flags.stack === undefined ? runHere : runOnStack)(jobName, flags, signal);
-    if (flags.json) await print(`${jsonText(record)}\n`);
+    if (flags.json) await printJsonLine(record);
     return record.files.refused > 0 ? EXIT.refused : EXIT.ok;
   } catch (error) {
     const { cause, record } = error instanceof RunFailed ? error : new RunFailed(error, undefined);
     const code = reportError(cause);
-    if (flags.json) await (record ? print(`${jsonText(record)}\n`) : printFailedRecord(jobName, messageOf(error)));
+    if (flags.json) await (record ? printJsonLine(record) : printFailedRecord(jobName, messageOf(error)));
     return signal.aborted ? EXIT.interrupted : code;
   }
 }
@@ -99,8 +94,11 @@ async function run(jobName: string, flags: RunFlags): Promise<void> {
   process.exitCode = code === EXIT.badUsage ? code : EXIT.interrupted;
 }
 
-function withRunFlags(command: Command): Command {
-  withLakeFlags(withInputFlags(command.argument('<job>', 'a built-in job, or the path of your own')))
+function withRunFlags(command: CliCommand): CliCommand {
+  command
+    .argument('<job>', 'a built-in job, or the path of your own')
+    .inputFlags()
+    .lakeFlags()
     .option('--shard-size <bytes>', 'how much one mapper reads (default: 64MiB)', parseBytes)
     .option('--workers <n>', 'threads to use (default: one for each core)', parsePositive)
     .option('--json', 'print the run record on stdout')
@@ -109,7 +107,7 @@ function withRunFlags(command: Command): Command {
   return command;
 }
 
-export function addRunCommands(program: Command): void {
+export function addRunCommands(program: CliCommand): void {
   withRunFlags(program.command('run').description('bring the tables up to date with the input'))
     .option('--set <key=value>', 'change a setting; the lake remembers it (repeatable)', parsePair)
     .option('--mirror-deletes', 'retract the rows of files that are no longer in the input')
@@ -122,37 +120,28 @@ export function addRunCommands(program: Command): void {
     )
     .option('--recover', 'if the state of the job is damaged, go back to the last that is whole')
     .option('--watch', 'run again whenever the input changes')
-    .addHelpText(
-      'after',
-      examples(
-        'run artist-plays --input data --lake lake --set timezone=Europe/Berlin',
-        'run artist-plays --source plays=s3://logs/plays --source artists=artists.txt --lake lake',
-        "run ./trail.ts --source rows=s3://logs/AWSLogs --exclude 'CloudTrail-Digest/' --lake lake",
-        'run ./my-job.ts --input data --lake lake --watch',
-        'run artist-plays --stack Shardlake --rebuild',
-      ),
+    .examples(
+      'run artist-plays --input data --lake lake --set timezone=Europe/Berlin',
+      'run artist-plays --source plays=s3://logs/plays --source artists=artists.txt --lake lake',
+      "run ./trail.ts --source rows=s3://logs/AWSLogs --exclude 'CloudTrail-Digest/' --lake lake",
+      'run ./my-job.ts --input data --lake lake --watch',
+      'run artist-plays --stack Shardlake --rebuild',
     )
     .action(run);
 
   withRunFlags(program.command('forget').description('retract the rows of files that were deleted from the input'))
     .argument('<file...>', 'source and path, such as plays/march.tsv')
-    .addHelpText(
-      'after',
-      examples(
-        'forget artist-plays plays/march.tsv --input data --lake lake',
-        'forget artist-plays plays/march.tsv --stack Shardlake',
-      ),
+    .examples(
+      'forget artist-plays plays/march.tsv --input data --lake lake',
+      'forget artist-plays plays/march.tsv --stack Shardlake',
     )
     .action((job: string, forget: string[], flags: RunFlags) => run(job, { ...flags, forget }));
 
   withRunFlags(program.command('restore').description('bring back the rows that left when a file was overwritten'))
     .argument('<file...>', 'source and path, as shardlake status lists them under Replaced')
-    .addHelpText(
-      'after',
-      examples(
-        'restore artist-plays plays/export.tsv --input data --lake lake',
-        'restore artist-plays plays/export.tsv --stack Shardlake',
-      ),
+    .examples(
+      'restore artist-plays plays/export.tsv --input data --lake lake',
+      'restore artist-plays plays/export.tsv --stack Shardlake',
     )
     .action((job: string, restore: string[], flags: RunFlags) => run(job, { ...flags, restore }));
 }

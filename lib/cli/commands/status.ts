@@ -1,4 +1,3 @@
-import type { Command } from 'commander';
 import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
 import { didYouMean } from '../../engine/did-you-mean';
 import type { RunRecord } from '../../engine/protocol/run-record';
@@ -9,8 +8,8 @@ import { type JobStatus, keptFiles, statusOf } from '../../engine/status';
 import { BadUsage, RunStopped } from '../../errors';
 import { builtInJobs } from '../../jobs';
 import type { ObjectStore } from '../../storage/object-store';
-import { examples, withInputFlags } from '../flags';
-import { type ChosenLake, chooseLake, type LakeFlags, withLakeFlags } from '../lake-choice';
+import type { CliCommand } from '../flags';
+import { type ChosenLake, chooseLake, type LakeFlags } from '../lake-choice';
 import { jsonText } from '../output/rows';
 import { count, plural, print, section } from '../output/terminal';
 import { hasInput, type InputFlags, locateSources, openSources } from '../places';
@@ -35,15 +34,22 @@ function runRow({ startedAt, status, error, files, records }: RunRecord): string
   return [timeText(startedAt), status, detail];
 }
 
-function fileSection(title: string, rows: string[][], total: number = rows.length): string {
+/** A row for each of the first files, with what `explain` says of it. */
+function fileSection<File extends { readonly file: string }>(
+  title: string,
+  files: readonly File[],
+  explain: (file: File) => string,
+  total: number = files.length,
+): string {
+  const rows = files.slice(0, FILES_SHOWN).map((file) => [file.file, explain(file)]);
   const more = total > FILES_SHOWN ? [[`… and ${count(total - FILES_SHOWN)} more (see --json)`]] : [];
-  return section(`${title} (${count(total)})`, [...rows.slice(0, FILES_SHOWN), ...more]);
+  return section(`${title} (${count(total)})`, [...rows, ...more]);
 }
 
 async function describe({ status, kept: pages }: Found): Promise<string> {
   const { job, accepted, settings, tables, runs, refused, replaced, pending, passedOver, keptCount } = status;
-  const kept: string[] = [];
-  for await (const keys of pages) if (kept.push(...keys) >= FILES_SHOWN) break;
+  const kept: { file: string }[] = [];
+  for await (const keys of pages) if (kept.push(...keys.map((file) => ({ file }))) >= FILES_SHOWN) break;
   const unknown = pending === null ? '. To see pending files, give the job with --input or --source.' : '';
   return [
     `${job}: ${plural(accepted, 'file')} accepted${unknown}\n`,
@@ -56,33 +62,16 @@ async function describe({ status, kept: pages }: Found): Promise<string> {
       ]),
     ),
     section('Last runs', runs.map(runRow)),
-    fileSection(
-      'Refused',
-      refused.map(({ file, cause, hasEarlierVersion }) => [
-        file,
-        cause + (hasEarlierVersion ? ' Its earlier version stays.' : ''),
-      ]),
-    ),
-    fileSection(
-      'Kept',
-      kept.map((file) => [file, 'no longer in the input; shardlake forget retracts its rows']),
-      keptCount,
-    ),
+    fileSection('Refused', refused, (it) => it.cause + (it.hasEarlierVersion ? ' Its earlier version stays.' : '')),
+    fileSection('Kept', kept, () => 'no longer in the input; shardlake forget retracts its rows', keptCount),
     fileSection(
       'Replaced',
-      replaced.map(({ file, records, replacedAt, until }) => [
-        file,
+      replaced,
+      ({ records, replacedAt, until }) =>
         `overwritten ${timeText(replacedAt)}; shardlake restore brings back its ${plural(records, 'record')} until ${timeText(until)}`,
-      ]),
     ),
-    fileSection(
-      'Passed over',
-      passedOver.map(({ file, cause }) => [file, cause]),
-    ),
-    fileSection(
-      'Pending',
-      (pending ?? []).map(({ file, cause }) => [file, `${cause} since the last run`]),
-    ),
+    fileSection('Passed over', passedOver, ({ cause }) => cause),
+    fileSection('Pending', pending ?? [], ({ cause }) => `${cause} since the last run`),
   ].join('');
 }
 
@@ -146,19 +135,14 @@ async function status(nameOrPath: string | undefined, flags: StatusFlags): Promi
   await (flags.json ? printJson(found) : print((await Promise.all(found.map(describe))).join('\n')));
 }
 
-export function addStatusCommand(program: Command): void {
-  withInputFlags(
-    withLakeFlags(
-      program
-        .command('status')
-        .description('show the last runs, and the files that are kept, replaced, refused or pending'),
-    ),
-  )
+export function addStatusCommand(program: CliCommand): void {
+  program
+    .command('status')
+    .description('show the last runs, and the files that are kept, replaced, refused or pending')
+    .lakeFlags()
+    .inputFlags()
     .argument('[job]', 'one job (default: all)')
     .option('--json', 'print everything as JSON')
-    .addHelpText(
-      'after',
-      examples('status --lake lake', 'status artist-plays --lake lake --input data', 'status --stack Shardlake'),
-    )
+    .examples('status --lake lake', 'status artist-plays --lake lake --input data', 'status --stack Shardlake')
     .action(status);
 }

@@ -1,11 +1,11 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 import { artistPlays as job } from '../../jobs/artist-plays';
 import { guarded } from '../../jobs/artist-plays/formula-guard';
 import { Aliases } from '../../jobs/artist-plays/matching/aliases';
 import { ArtistList } from '../../jobs/artist-plays/suggesting/artist-list';
 import { DEFAULT_MIN_SCORE, rank, type Suggestion } from '../../jobs/artist-plays/suggesting/rank';
-import { examples, parsePositive } from '../flags';
-import { chooseLake, type LakeFlags, withLakeFlags, withSql } from '../lake-choice';
+import { type CliCommand, parsePositive } from '../flags';
+import { chooseLake, type LakeFlags, withSql } from '../lake-choice';
 import { printRows, ROW_FORMATS, type RowFormat } from '../output/rows';
 import { count, plural, printable, say } from '../output/terminal';
 import { lookupsIn, playsByArtist, type Unmatched, unmatchedNames } from '../suggest/lake-names';
@@ -75,19 +75,19 @@ async function suggest(flags: SuggestFlags): Promise<void> {
   }
 }
 
-export function addSuggestCommand(program: Command): void {
-  withLakeFlags(program.command('suggest').description('show which listed artists the unmatched names may mean'))
+export function addSuggestCommand(program: CliCommand): void {
+  program
+    .command('suggest')
+    .description('show which listed artists the unmatched names may mean')
+    .lakeFlags()
     .option('--top <n>', 'how many artists to show for each name', parsePositive, 1)
     .option('--limit <n>', 'how many names to take, the most played first', parsePositive, 100)
     .option('--min-score <score>', 'hide the guesses that score less, from 0 to 1', parseScore, DEFAULT_MIN_SCORE)
     .addOption(new Option('--format <format>', 'csv is a file for aliases/').choices(ROW_FORMATS).default('table'))
-    .addHelpText(
-      'after',
-      examples(
-        'suggest --lake lake',
-        'suggest --lake lake --format csv > suggested.csv',
-        'suggest --stack Shardlake --top 3 --min-score 0',
-      ),
+    .examples(
+      'suggest --lake lake',
+      'suggest --lake lake --format csv > suggested.csv',
+      'suggest --stack Shardlake --top 3 --min-score 0',
     )
     .action(suggest);
 }

@@ -1,11 +1,10 @@
-import type { Command } from 'commander';
 import { chooseJob, isBareName, jobOf } from '../../definitions/loading/job-choice';
 import { someOf } from '../../engine/protocol/run-record';
 import { keyOf } from '../../engine/state/files';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
-import { examples, withInputFlags } from '../flags';
+import type { CliCommand } from '../flags';
 import { findStack } from '../lake-choice';
-import { byteSize, plural, printable, say, shellWord } from '../output/terminal';
+import { byteSize, plural, say, shellWord, warn } from '../output/terminal';
 import { type InputFlags, locateSources, openSources } from '../places';
 import { uploadInput } from '../stack/upload';
 
@@ -26,17 +25,13 @@ async function upload(jobName: string, flags: UploadFlags): Promise<void> {
   const { copied: files, leftOut } = await uploadInput(job, from, stack.sources(job.name, Object.keys(from)));
   if (leftOut.length > 0) {
     const names = someOf(leftOut.map(keyOf));
-    say(printable(`warning: Not uploaded, since the stack's include and exclude would leave them unread: ${names}.`));
+    warn(`Not uploaded, since the stack's include and exclude would leave them unread: ${names}.`);
   }
   if (files.length === 0 && (leftOut.length > 0 || flags.include || flags.exclude)) {
     throw new RunStopped('Nothing was uploaded: include and exclude choose no file.');
   }
   await stack.ring(job.name).catch((error: unknown) => {
-    say(
-      printable(
-        `warning: Could not ask for a run, which takes sqs:SendMessage on the job's queue: ${messageOf(error)}`,
-      ),
-    );
+    warn(`Could not ask for a run, which takes sqs:SendMessage on the job's queue: ${messageOf(error)}`);
     say('Just after a deploy, the run may be some minutes later for that.');
   });
   const bytes = files.reduce((total, file) => total + file.size, 0);
@@ -46,18 +41,16 @@ async function upload(jobName: string, flags: UploadFlags): Promise<void> {
   say(`  shardlake status ${job.name} --stack ${shellWord(stack.name)}`);
 }
 
-export function addUploadCommand(program: Command): void {
-  withInputFlags(
-    program.command('upload').description('copy files to where a deployed stack reads them, and ask for a run'),
-  )
+export function addUploadCommand(program: CliCommand): void {
+  program
+    .command('upload')
+    .description('copy files to where a deployed stack reads them, and ask for a run')
+    .inputFlags()
     .argument('<job>', 'a built-in job, or the path of your own')
     .requiredOption('--stack <name>', 'the deployed stack')
-    .addHelpText(
-      'after',
-      examples(
-        'upload artist-plays --input data --stack Shardlake',
-        'upload artist-plays --source plays=march.tsv.gz --stack Shardlake',
-      ),
+    .examples(
+      'upload artist-plays --input data --stack Shardlake',
+      'upload artist-plays --source plays=march.tsv.gz --stack Shardlake',
     )
     .action(upload);
 }

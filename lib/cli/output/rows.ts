@@ -1,4 +1,4 @@
-import { type Cell, Digits, type QueryResult } from '../sql/engine';
+import { type Cell, Digits, isNumber, type QueryResult } from '../sql/engine';
 import { count, plural, print, printable, say } from './terminal';
 
 export const ROW_FORMATS = ['table', 'csv', 'json'] as const;
@@ -17,11 +17,9 @@ async function printTable({ columns, batches }: QueryResult): Promise<void> {
     rows.push(...batch.slice(0, Math.max(MAX_TABLE_ROWS - total, 0)));
     total += batch.length;
   }
-  const isNumeric = (column: number): boolean =>
-    rows.some((row) => typeof row[column] === 'number' || row[column] instanceof Digits);
   const table = new Table({
     head: columns.map(printable),
-    colAligns: columns.map((_, column) => (isNumeric(column) ? 'right' : 'left')),
+    colAligns: columns.map((_, column) => (rows.some((row) => isNumber(row[column])) ? 'right' : 'left')),
     style: { head: [], border: [], compact: true },
   });
   table.push(...rows.map((row) => row.map((cell) => (cell === null ? 'NULL' : printable(cellText(cell))))));
@@ -51,6 +49,8 @@ async function printCsv({ columns, batches }: QueryResult): Promise<void> {
 
 /** JSON's own escapes cover the control characters below U+0020, and `printable` writes the others in the same way. */
 export const jsonText = (value: unknown): string => printable(JSON.stringify(value));
+
+export const printJsonLine = (value: unknown): Promise<void> => print(`${jsonText(value)}\n`);
 
 /** JSON has no number for NaN or an infinity, so those are text. */
 function jsonCell(cell: Cell): string {

@@ -1,7 +1,7 @@
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { RESTORABLE_DAYS } from '../../engine/state/files';
 import { artistPlays } from '../../jobs/artist-plays';
-import { byteSize, colors, count, plural, printable, say, shellWord } from './terminal';
+import { byteSize, colors, count, plural, printable, say, shellWord, warn } from './terminal';
 
 const LINES_SHOWN = 5;
 /** Any log has a few plays of artists that are not listed. */
@@ -16,7 +16,7 @@ function hasManyUnmatched({ job, tallies }: RunRecord): boolean {
 export function sayProblems({ refusals, warnings, files }: RunRecord): void {
   for (const { file, cause } of refusals) say(printable(`${file}: refused: ${cause}`));
   if (files.refused > refusals.length) say(`… and ${plural(files.refused - refusals.length, 'more file')}.`);
-  for (const warning of warnings) say(printable(`warning: ${warning}`));
+  for (const warning of warnings) warn(warning);
 }
 
 const line = (label: string, text: string): void =>

@@ -19,6 +19,8 @@ export function say(message: string): void {
   process.stderr.write(`${message.split('\n').map(printable).join('\n')}\n`);
 }
 
+export const warn = (warning: string): void => say(printable(`warning: ${warning}`));
+
 /** Resolves when stdout can take more. */
 export function print(text: string): Promise<void> {
   return new Promise((resolve) => process.stdout.write(text, () => resolve()));

@@ -2,7 +2,7 @@ import type { EChartsOption } from 'echarts';
 import type { Job, Report } from '../../engine/job';
 import type { DayRange } from '../../engine/reports';
 import { count, plural, printable } from '../output/terminal';
-import { type Cell, Digits } from '../sql/engine';
+import { type Cell, isNumber } from '../sql/engine';
 
 const COLOR = '#2563c9';
 const INK = '#4a5363';
@@ -111,7 +111,6 @@ function html(text: string): string {
 }
 
 const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
-const isNumber = (cell: Cell | undefined): boolean => typeof cell === 'number' || cell instanceof Digits;
 
 function cellHtml(cell: Cell): string {
   if (cell === null) return '<td class="null">null</td>';

@@ -24,7 +24,7 @@ export interface ResultMessage {
   readonly error?: { readonly name: string; readonly message: string; readonly stack?: string | undefined };
 }
 
-export function contextOf(job: Job, { runId, lake, sources }: WorkerSetup): RunContext {
+export function contextOf(job: Job, { runId, lake, sources }: Omit<WorkerSetup, 'job'>): RunContext {
   return {
     job,
     runId,

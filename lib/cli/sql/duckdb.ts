@@ -3,12 +3,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import pMap from 'p-map';
-import type { Table } from '../../catalog/catalog';
-import { glueType } from '../../catalog/catalog';
+import { glueType, type Table } from '../../catalog/catalog';
 import { TreeCatalog, tableFolder } from '../../catalog/tree-catalog';
 import { messageOf, RunStopped } from '../../errors';
 import { FolderStore } from '../../storage/folder-store';
-import type { ObjectStore } from '../../storage/object-store';
+import { copyObject, type ObjectStore } from '../../storage/object-store';
 import { type Cell, Digits, type QueryResult, type SqlEngine, wholeNumber } from './engine';
 
 const PARQUET_FILE = /^tables\/\w+\/\w+=[\w.-]+\/[\w.-]+\.parquet$/;
@@ -71,15 +70,9 @@ export async function openDuckDb(lake: ObjectStore, job?: string): Promise<SqlEn
   try {
     for (const table of tables) {
       const files = (await lake.list(tableFolder(table.name))).filter(({ key }) => PARQUET_FILE.test(key));
-      await pMap(
-        copy ? files : [],
-        ({ key, size, etag }) => copy!.put(key, lake.read(key, { startByte: 0, endByte: size }, etag)),
-        { concurrency: 8 },
-      );
-      await runQuery(
-        connection,
-        `CREATE VIEW ${sqlName(table.name)} AS ${viewOf((copy ?? lake).url, table, files.length > 0)}`,
-      );
+      if (copy) await pMap(files, (file) => copyObject(lake, copy, file), { concurrency: 8 });
+      const view = viewOf((copy ?? lake).url, table, files.length > 0);
+      await runQuery(connection, `CREATE VIEW ${sqlName(table.name)} AS ${view}`);
     }
   } catch (error) {
     close();

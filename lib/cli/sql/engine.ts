@@ -9,6 +9,8 @@ export class Digits {
   }
 }
 
+export const isNumber = (cell: Cell | undefined): boolean => typeof cell === 'number' || cell instanceof Digits;
+
 export const wholeNumber = (digits: string): Cell =>
   Number.isSafeInteger(Number(digits)) ? Number(digits) : new Digits(digits);
 

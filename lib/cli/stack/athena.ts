@@ -13,9 +13,7 @@ import { EXIT } from '../exit';
 import { type Cell, Digits, type QueryResult, type SqlEngine, wholeNumber } from '../sql/engine';
 
 /** Short at first, for what is quick, and then gentle on the API's rate limit. */
-export function* pollPauses(): Iterable<number> {
-  for (let pauseMs = 100; ; pauseMs = Math.min(pauseMs * 1.5, 2000)) yield pauseMs;
-}
+export const pauseAfter = (polls: number): Promise<void> => sleep(Math.min(100 * 1.5 ** polls, 2000));
 
 /** Athena sends every value as text. */
 function cellOf(text: string | undefined, type: string | undefined): Cell {
@@ -35,13 +33,11 @@ async function awaitQuery(client: AthenaClient, QueryExecutionId: string | undef
   };
   process.once('SIGINT', cancel);
   try {
-    const pauses = pollPauses()[Symbol.iterator]();
-    for (;;) {
+    for (let polls = 0; ; await pauseAfter(polls++)) {
       const { QueryExecution: execution } = await client.send(new GetQueryExecutionCommand({ QueryExecutionId }));
       const { State: state, StateChangeReason: reason } = execution?.Status ?? {};
       if (state === 'SUCCEEDED') return (execution?.StatementType ?? 'DML') === 'DML';
       if (state === 'FAILED' || state === 'CANCELLED') throw new RunStopped(`Athena: ${reason ?? state}`);
-      await sleep(pauses.next().value);
     }
   } finally {
     process.off('SIGINT', cancel);

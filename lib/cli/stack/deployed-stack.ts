@@ -1,12 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { DescribeExecutionCommand, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
 import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import * as v from 'valibot';
 import { OUTPUTS } from '../../constructs/output-names';
+import type { StackRequest } from '../../constructs/runtime/protocol';
 import { foldersOf, PlacedSources } from '../../constructs/runtime/source-places';
 import { didYouMean } from '../../engine/did-you-mean';
-import type { RunContext, RunOptions } from '../../engine/protocol/run-context';
+import type { RunContext } from '../../engine/protocol/run-context';
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { findJson } from '../../engine/protocol/scratch';
 import { recordKeysSince } from '../../engine/state/run-records';
@@ -15,9 +15,7 @@ import { AWS_CLIENT_OPTIONS } from '../../storage/aws-client-options';
 import type { ObjectStore } from '../../storage/object-store';
 import { S3Store } from '../../storage/s3-store';
 import type { SqlEngine } from '../sql/engine';
-import { openAthena, pollPauses } from './athena';
-
-export type StackRequest = Pick<RunOptions, 'rebuild' | 'forget' | 'restore' | 'recover' | 'onMissing'>;
+import { openAthena, pauseAfter } from './athena';
 
 /** Between Step Functions, which starts an execution, and the function that names its run. */
 const CLOCK_SKEW_MS = 10 * 60 * 1000;
@@ -91,11 +89,10 @@ export class DeployedStack {
       new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(request) }),
     );
     onStarted(executionArn!);
-    for (const pauseMs of pollPauses()) {
-      if (signal?.aborted) break;
+    for (let polls = 0; !signal?.aborted; polls++) {
       const { status, cause, error } = await client.send(new DescribeExecutionCommand({ executionArn }));
       if (status === 'RUNNING') {
-        await sleep(pauseMs);
+        await pauseAfter(polls);
         continue;
       }
       const since = await recordKeysSince(this.lake, job, (startDate?.getTime() ?? 0) - CLOCK_SKEW_MS);

@@ -4,6 +4,7 @@ import { listInput } from '../../engine/plan/listing';
 import { chooserOf } from '../../engine/protocol/globs';
 import type { RunContext } from '../../engine/protocol/run-context';
 import type { ListedFile } from '../../engine/protocol/run-state';
+import { copyObject } from '../../storage/object-store';
 
 /** Each may hold a few parts of a multipart upload in memory. */
 const FILES_AT_ONCE = 8;
@@ -21,10 +22,7 @@ export async function uploadInput(job: Job, from: RunContext['sources'], to: Run
   const listed = await listInput(from);
   const files = listed.filter(isChosen);
   const copy = ({ source, path, size, etag }: ListedFile): Promise<string> =>
-    to[source]!.store.put(
-      path,
-      size === 0 ? Buffer.alloc(0) : from[source]!.store.read(path, { startByte: 0, endByte: size }, etag),
-    );
+    copyObject(from[source]!.store, to[source]!.store, { key: path, size, etag });
   for (const isLookup of [true, false]) {
     const batch = files.filter(({ source }) => (job.sources[source]!.lookup !== undefined) === isLookup);
     await pMap(batch, copy, { concurrency: FILES_AT_ONCE });

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Phase, TaskRef } from '../../engine/protocol/run-context';
+import type { Phase, RunOptions, TaskRef } from '../../engine/protocol/run-context';
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { PlacedSources } from './source-places';
 
@@ -53,6 +53,9 @@ export type Bell = v.InferOutput<typeof Bell>;
 
 /** Twice the five minutes that S3's guide gives them. */
 export const NOTIFICATIONS_ON_SECONDS = 600;
+
+/** The options that an execution's input may give. A stack takes the others from its props. */
+export type StackRequest = Pick<RunOptions, 'rebuild' | 'forget' | 'restore' | 'recover' | 'onMissing'>;
 
 /** Where the state machine goes on after a step that may have taken the lease. */
 export type Next = 'wait' | 'acquire' | 'plan' | 'phase' | 'publish' | 'outcome' | 'finish' | 'end';

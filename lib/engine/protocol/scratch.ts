@@ -1,28 +1,13 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import pMap from 'p-map';
 import { RunStopped } from '../../errors';
-import { ConditionFailed, collect, type ObjectStore } from '../../storage/object-store';
+import { collect, create, type ObjectStore } from '../../storage/object-store';
 import { layoutOf } from '../state/layout';
 import type { Phase, RunContext, TaskRef } from './run-context';
 
 export const scratchFolder = ({ job, runId }: RunContext): string => `${layoutOf(job.name).scratch}${runId}/`;
 
 export const receiptName = (taskName: string): string => `receipts/${taskName}.json`;
-
-/** Creates an object unless it exists, and says whether this call is known to have made it. */
-export async function create(
-  lake: ObjectStore,
-  key: string,
-  body: Parameters<ObjectStore['put']>[1],
-): Promise<boolean> {
-  try {
-    await lake.put(key, body, { ifAbsent: true });
-    return true;
-  } catch (error) {
-    if (error instanceof ConditionFailed) return false;
-    throw error;
-  }
-}
 
 /** What may hold a line for each file of the input is named so, and gzipped. */
 const isPacked = (key: string): boolean => key.endsWith('.gz');

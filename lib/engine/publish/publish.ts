@@ -1,10 +1,11 @@
 import type { Location, Table } from '../../catalog/catalog';
 import { RunStopped } from '../../errors';
+import { create } from '../../storage/object-store';
 import { type ReduceReceipt, reduceReceipts } from '../protocol/reduce-tasks';
 import type { LeaderContext, RunContext } from '../protocol/run-context';
 import { addTallies, blankRecord, type RunRecord, warn } from '../protocol/run-record';
 import { type ReduceRound, type RunState, stateName } from '../protocol/run-state';
-import { checkCode, create, findJson, loadScratch, scratchFolder } from '../protocol/scratch';
+import { checkCode, findJson, loadScratch, scratchFolder } from '../protocol/scratch';
 import { type Ledger, locationsOf, openLedger, saveLedger } from '../state/ledger';
 import { recordKey } from '../state/run-records';
 import { commitManifest, loadManifest } from '../state/stored-manifest';
