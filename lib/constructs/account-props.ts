@@ -1,10 +1,9 @@
 import { Size, Token } from 'aws-cdk-lib';
 import { type IKey, Key } from 'aws-cdk-lib/aws-kms';
 import type { Construct } from 'constructs';
-import { MIB } from '../engine/limits';
 import { BadUsage } from '../errors';
 import { type TaskMemory, taskMemory } from './runtime/sizes';
-import { bytesOf, within } from './within';
+import { sizeWithin } from './within';
 
 /** The props that fit a stack to the quotas and rules of its account. */
 export interface AccountProps {
@@ -75,7 +74,7 @@ export function catalogKeyOf(scope: Construct, key: AccountProps['catalogKey']):
 }
 
 const mibOf = (prop: string, size: Size | undefined): number | undefined =>
-  size && within(prop, bytesOf(prop, size) / MIB, 512, 10_240, ' MiB');
+  size && sizeWithin(prop, size, 512, 10_240, 'MiB');
 
 export const memoryOf = ({ memorySize, maxMemory }: AccountProps): TaskMemory =>
   taskMemory(mibOf('memorySize', memorySize), mibOf('maxMemory', maxMemory));

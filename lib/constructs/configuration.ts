@@ -13,7 +13,7 @@ import { pascalCase } from './output-names';
 import { DEFAULT_CONCURRENCY, DEFAULT_QUERY_SCAN_GIB, defaultShardMib, type TaskMemory } from './runtime/sizes';
 import type { JobProps, ShardlakeProps } from './shardlake-props';
 import { type ChosenSource, configureSources, isSameBucket } from './source-configuration';
-import { bytesOf, within } from './within';
+import { sizeWithin, within } from './within';
 
 /** Lambda allows 4 KB of environment, and the names of buckets, database and queue need some of it. */
 const MAX_SETTINGS_BYTES = 3000;
@@ -64,17 +64,11 @@ export function configure(props: ShardlakeProps, defaultDatabaseName: string): C
     ...props,
     jobs: chooseJobs(props.jobs ?? Object.keys(builtInJobs), props.lakeBucket),
     databaseName,
-    shardBytes: within('shardSize', bytesOf('shardSize', shardSize), 1, 10_240 * MIB, ' bytes'),
+    shardBytes: sizeWithin('shardSize', shardSize, 1, 10_240 * MIB, 'bytes'),
     memory,
     lakeFormation: lakeFormationOf(props),
     concurrency: within('concurrency', concurrency, 1, 10_000, ''),
-    queryScanBytes: within(
-      'queryScanLimit',
-      bytesOf('queryScanLimit', queryScanLimit),
-      10 * MIB,
-      Number.MAX_SAFE_INTEGER,
-      ' bytes',
-    ),
+    queryScanBytes: sizeWithin('queryScanLimit', queryScanLimit, 10 * MIB, Number.MAX_SAFE_INTEGER, 'bytes'),
     // A first deploy that rolls back has nothing to keep.
     removalPolicy: removalPolicy === RemovalPolicy.RETAIN ? RemovalPolicy.RETAIN_ON_UPDATE_OR_DELETE : removalPolicy,
   };

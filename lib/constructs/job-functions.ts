@@ -128,22 +128,21 @@ export class JobFunctions extends Construct {
   }
 }
 
-const deploymentOf = (
-  { job, settings, sources, configuration, storage }: JobSite,
-  queue: IQueue,
-  memoryMib: number,
-): Deployment => ({
-  job: job.name,
-  inputBucket: storage.input.bucketName,
-  sourceNames: Object.keys(job.sources),
-  sources: placedSources({ sources, storage }),
-  lakeBucket: storage.lake.bucketName,
-  database: configuration.databaseName,
-  queueUrl: queue.queueUrl,
-  settings,
-  shardBytes: configuration.shardBytes,
-  memoryBytes: entryBytes(memoryMib),
-  memory: configuration.memory,
-  concurrency: configuration.concurrency,
-  mirrorDeletes: configuration.mirrorDeletes ?? false,
-});
+function deploymentOf(site: JobSite, queue: IQueue, memoryMib: number): Deployment {
+  const { job, settings, configuration, storage } = site;
+  return {
+    job: job.name,
+    inputBucket: storage.input.bucketName,
+    sourceNames: Object.keys(job.sources),
+    sources: placedSources(site),
+    lakeBucket: storage.lake.bucketName,
+    database: configuration.databaseName,
+    queueUrl: queue.queueUrl,
+    settings,
+    shardBytes: configuration.shardBytes,
+    memoryBytes: entryBytes(memoryMib),
+    memory: configuration.memory,
+    concurrency: configuration.concurrency,
+    mirrorDeletes: configuration.mirrorDeletes ?? false,
+  };
+}

@@ -1,11 +1,8 @@
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
-import type { ChosenJob } from './configuration';
+import type { JobSite } from './job-functions';
 import { defaultPrefix, type PlacedSources } from './runtime/source-places';
 import { type ChosenSource, isSameBucket } from './source-configuration';
-import type { Storage } from './storage';
-
-type Site = ChosenJob & { readonly storage: Storage };
 
 /** Where a job's source is. */
 export interface JobSource extends ChosenSource {
@@ -19,14 +16,14 @@ export interface Area {
   readonly prefixes: string[];
 }
 
-export const sourcesOf = ({ job, sources, storage }: Site): JobSource[] =>
+export const sourcesOf = ({ job, sources, storage }: JobSite): JobSource[] =>
   Object.keys(job.sources).map((name) => {
     const chosen = Object.hasOwn(sources, name) ? sources[name]! : { prefix: defaultPrefix(job.name, name) };
     return { ...chosen, name, bucket: chosen.bucket ?? storage.input };
   });
 
 /** As the functions and the command line are told. */
-export const placedSources = ({ sources, storage }: Pick<Site, 'sources' | 'storage'>): PlacedSources =>
+export const placedSources = ({ sources, storage }: JobSite): PlacedSources =>
   Object.fromEntries(
     Object.entries(sources).map(([name, { bucket = storage.input, ...rest }]) => [
       name,
@@ -44,23 +41,23 @@ function areasOf(sources: readonly JobSource[]): Area[] {
   return areas;
 }
 
-export const isInUsualPlaces = (site: Site): boolean =>
+export const isInUsualPlaces = (site: JobSite): boolean =>
   sourcesOf(site).every(
     ({ name, bucket, prefix }) => bucket === site.storage.input && prefix === defaultPrefix(site.job.name, name),
   );
 
 /** Where the job's files arrive. A tool that syncs all its sources at once has to list the folder above them. */
-export const uploadAreas = (site: Site): Area[] =>
+export const uploadAreas = (site: JobSite): Area[] =>
   isInUsualPlaces(site) ? [{ bucket: site.storage.input, prefixes: [`${site.job.name}/`] }] : areasOf(sourcesOf(site));
 
 /** Lets `grantee` read the job's sources, or only list them, and see nothing else of their buckets. */
-export const grantInput = (site: Site, grantee: IGrantable, use: 'read' | 'list' = 'read'): Grant =>
+export const grantInput = (site: JobSite, grantee: IGrantable, use: 'read' | 'list' = 'read'): Grant =>
   areasOf(sourcesOf(site))
     .map(({ bucket, prefixes }) => site.storage.grant(grantee, bucket, { [use]: prefixes }))
     .reduce((all, grant) => all.combine(grant));
 
 /** Warns of a source without globs whose prefix also holds all the files of another source. */
-export function overlapsOf(site: Site): string[] {
+export function overlapsOf(site: JobSite): string[] {
   const sources = sourcesOf(site);
   return sources
     .filter(({ include, exclude }) => !include && !exclude)
@@ -78,7 +75,7 @@ export function overlapsOf(site: Site): string[] {
 const FILE_OR_GLOB = /\*|\.(csv|tsv|txt|log|json|jsonl|ndjson|xml|gz)\/$/i;
 
 /** Warns of each prefix that was probably not meant as a folder, and so would give no file. */
-export const doubtfulPrefixesOf = (site: Site): string[] =>
+export const doubtfulPrefixesOf = (site: JobSite): string[] =>
   sourcesOf(site)
     .filter(({ prefix }) => FILE_OR_GLOB.test(prefix))
     .map(

@@ -1,22 +1,13 @@
 import { CfnOutput, Stack } from 'aws-cdk-lib';
 import { Construct } from 'constructs';
-import type { ChosenJob } from './configuration';
+import type { JobSite } from './job-functions';
 import { isInUsualPlaces, placedSources } from './job-input';
-import type { JobPipeline } from './job-pipeline';
 import { OUTPUTS } from './output-names';
-import type { Storage } from './storage';
-
-interface Deployed {
-  readonly inputBucket: { readonly bucketName: string };
-  readonly lakeBucket: { readonly bucketName: string };
-  readonly databaseName: string;
-  readonly workGroupName: string;
-  readonly jobs: readonly JobPipeline[];
-}
+import type { Shardlake } from './shardlake';
 
 /** What the command line needs to find a deployment, and what a person needs to try it. */
-export function addOutputs(scope: Construct, deployed: Deployed, chosen: readonly ChosenJob[], storage: Storage): void {
-  const { inputBucket, lakeBucket, databaseName, workGroupName, jobs } = deployed;
+export function addOutputs(scope: Shardlake, sites: readonly JobSite[]): void {
+  const { inputBucket, lakeBucket, databaseName, workGroupName, jobs } = scope;
   const outputs = new Construct(scope, 'Outputs');
   const output = (key: string, value: string, description: string): CfnOutput =>
     new CfnOutput(outputs, key, { key, value, description });
@@ -30,7 +21,6 @@ export function addOutputs(scope: Construct, deployed: Deployed, chosen: readonl
   output(OUTPUTS.database, databaseName, 'The Glue database');
   output(OUTPUTS.workGroup, workGroupName, 'The Athena workgroup, with a saved query for each report');
   output(OUTPUTS.jobs, jobs.map(({ jobName }) => jobName).join(','), 'The deployed jobs');
-  const sites = chosen.map((job) => ({ ...job, storage }));
   for (const [at, { jobName, stateMachine, queue }] of jobs.entries()) {
     output(OUTPUTS.stateMachine(jobName), stateMachine.stateMachineArn, `Runs ${jobName}`);
     output(OUTPUTS.queue(jobName), queue.queueUrl, `Any message here asks for a run of ${jobName}`);

@@ -1,7 +1,8 @@
 import { Stack } from 'aws-cdk-lib';
 import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
-import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { Construct, type IConstruct } from 'constructs';
 import { glueStorage } from '../catalog/catalog';
 import type { Job } from '../engine/job';
@@ -11,17 +12,53 @@ import { tablesOf } from '../engine/state/tables';
 import { catalogKeyOf } from './account-props';
 import { withOwnPolicy } from './acknowledge';
 import type { Configuration } from './configuration';
+import { type Permission, permit } from './lake-formation';
 import { pascalCase } from './output-names';
-import { QueryRights } from './query-rights';
 import { QUERY_RESULTS } from './runtime/protocol';
 import type { Storage } from './storage';
 
-/** What SQL sees: the Glue database with its tables, and the Athena workgroup with its saved queries. */
+const READ_PARTITIONS = ['glue:GetTable', 'glue:GetPartition', 'glue:GetPartitions', 'glue:BatchGetPartition'];
+const BROWSE_CATALOG = ['glue:GetDatabase', 'glue:GetDatabases', 'glue:GetTables'];
+const WRITE_PARTITIONS = ['Create', 'Update', 'Delete'].flatMap((verb) => [
+  `glue:${verb}Partition`,
+  `glue:Batch${verb}Partition`,
+]);
+const RUN_QUERIES = [
+  'athena:StartQueryExecution',
+  'athena:StopQueryExecution',
+  'athena:GetQueryExecution',
+  'athena:BatchGetQueryExecution',
+  'athena:ListQueryExecutions',
+  'athena:GetQueryResults',
+  'athena:GetQueryResultsStream',
+  'athena:GetWorkGroup',
+  'athena:GetNamedQuery',
+  'athena:BatchGetNamedQuery',
+  'athena:ListNamedQueries',
+];
+/** What the console asks besides. Athena answers those about the catalog with the caller's own rights in Glue. */
+const CONSOLE = {
+  account: ['athena:ListWorkGroups', 'athena:ListDataCatalogs', 'athena:ListEngineVersions'],
+  catalog: ['athena:ListDatabases', 'athena:GetDatabase', 'athena:ListTableMetadata', 'athena:GetTableMetadata'],
+  workGroup: ['athena:GetQueryRuntimeStatistics', 'athena:ListTagsForResource'],
+};
+/** AWS asks all three of whoever uses an encrypted catalog, even to read it. */
+const USE_CATALOG_KEY = ['kms:Decrypt', 'kms:Encrypt', 'kms:GenerateDataKey'];
+
+const allow = (grantee: IGrantable, actions: string[], ...resourceArns: string[]): Grant =>
+  Grant.addToPrincipal({ grantee, actions, resourceArns });
+
+const together = (...grants: (Grant | undefined)[]): Grant =>
+  grants.filter((grant) => grant !== undefined).reduce((all, grant) => all.combine(grant));
+
+/** The Glue database with its tables, the Athena workgroup with its saved queries, and the rights to both. */
 export class QueryLayer extends Construct {
   readonly databaseName: string;
   readonly workGroupName: string;
   private readonly tables = new Map<string, CfnTable>();
-  private readonly rights: QueryRights;
+  private readonly database: CfnDatabase;
+  private readonly catalogKey: IKey | undefined;
+  private readonly lakeFormation: Configuration['lakeFormation'];
 
   constructor(
     scope: Construct,
@@ -31,11 +68,11 @@ export class QueryLayer extends Construct {
   ) {
     super(scope, id);
     const kmsKey = storage.keyOf(storage.lake)?.keyArn;
-    const database = new CfnDatabase(this, 'Database', {
+    this.database = new CfnDatabase(this, 'Database', {
       catalogId: Stack.of(this).account,
       databaseInput: { name: databaseName, description: 'Tables that shardlake keeps' },
     });
-    this.databaseName = database.ref;
+    this.databaseName = this.database.ref;
     this.workGroupName = new CfnWorkGroup(this, 'WorkGroup', {
       name: databaseName,
       // Without this, a workgroup that has run a query cannot be deleted.
@@ -55,15 +92,8 @@ export class QueryLayer extends Construct {
       this.addTables(folder, job);
       this.addSavedQueries(folder, job);
     }
-    const { tables, workGroupName } = this;
-    this.rights = new QueryRights({
-      storage,
-      database,
-      tables,
-      workGroupName,
-      lakeFormation,
-      catalogKey: catalogKeyOf(this, catalogKey),
-    });
+    this.catalogKey = catalogKeyOf(this, catalogKey);
+    this.lakeFormation = lakeFormation;
   }
 
   /** For what must not be made before the job's tables are. */
@@ -74,17 +104,75 @@ export class QueryLayer extends Construct {
   /** Lets `grantee` query the tables of `jobs` in the workgroup, also from the console, and read their stored reports. */
   grantQuery(grantee: IGrantable, jobs: readonly Job[]): Grant {
     const reader = withOwnPolicy(grantee, this);
-    return this.rights.query(reader, jobs).combine(this.rights.console(reader));
+    return this.grantApiQuery(reader, jobs).combine(this.grantConsole(reader));
   }
 
-  /** Lets a state machine run the job's reports. */
-  grantReports(grantee: IGrantable, job: Job): Grant {
-    return this.rights.query(grantee, [job]);
+  /** To query the tables of `jobs` in the workgroup through the API, and read their stored reports. */
+  grantApiQuery(grantee: IGrantable, jobs: readonly Job[]): Grant {
+    const { storage, workGroupName, lakeFormation } = this;
+    const folders = jobs.flatMap(({ name, storesReports }) => {
+      const { data, reports } = layoutOf(name);
+      return storesReports ? [data, reports] : [data];
+    });
+    return together(
+      allow(grantee, RUN_QUERIES, this.arn('athena', 'workgroup', workGroupName)),
+      allow(grantee, ['athena:GetDataCatalog'], this.arn('athena', 'datacatalog', 'AwsDataCatalog')),
+      this.onTables(grantee, jobs, [...BROWSE_CATALOG, ...READ_PARTITIONS], 'SELECT'),
+      allow(grantee, ['s3:GetBucketLocation', 's3:ListBucketMultipartUploads'], storage.lake.bucketArn),
+      storage.grant(grantee, storage.lake, { read: [...folders, QUERY_RESULTS], write: [QUERY_RESULTS] }),
+      // It takes no resource. What it gives is what Lake Formation has granted.
+      lakeFormation ? allow(grantee, ['lakeformation:GetDataAccess'], '*') : undefined,
+    );
   }
 
-  /** The tables themselves are CloudFormation's. */
+  /** What the Athena console needs on top of `grantApiQuery`. It opens on the database `default`. */
+  private grantConsole(grantee: IGrantable): Grant {
+    return together(
+      allow(grantee, CONSOLE.account, '*'),
+      allow(grantee, CONSOLE.catalog, this.arn('athena', 'datacatalog', 'AwsDataCatalog')),
+      allow(grantee, CONSOLE.workGroup, this.arn('athena', 'workgroup', this.workGroupName)),
+      allow(grantee, ['glue:GetDatabase'], this.arn('glue', 'database', 'default')),
+    );
+  }
+
+  /** Lake Formation has no permission for partitions alone, so only IAM keeps `grantee` from changing the tables. */
   grantPartitions(grantee: IGrantable, job: Job): Grant {
-    return this.rights.partitions(grantee, job);
+    const { storage, database, lakeFormation } = this;
+    if (lakeFormation === 'registered') {
+      const resourceArn = storage.lake.arnForObjects(layoutOf(job.name).data.slice(0, -1));
+      const resource = { dataLocation: { catalogId: Stack.of(this).account, resourceArn } };
+      permit(grantee, 'DATA_LOCATION_ACCESS', { id: database.node.addr, resource });
+    }
+    return this.onTables(grantee, [job], [...READ_PARTITIONS, ...WRITE_PARTITIONS], 'ALL');
+  }
+
+  /** Glue checks a call against the table, its database and the catalog. */
+  private onTables(grantee: IGrantable, jobs: readonly Job[], actions: string[], permission: Permission): Grant {
+    const { database, tables, catalogKey, lakeFormation } = this;
+    const names = jobs.flatMap(tablesOf).map(({ name }) => name);
+    if (lakeFormation) {
+      const [catalogId, databaseName, id] = [Stack.of(this).account, this.databaseName, database.node.addr];
+      permit(grantee, 'DESCRIBE', { id, resource: { database: { catalogId, name: databaseName } } });
+      for (const name of names) {
+        const resource = { table: { catalogId, databaseName, name } };
+        permit(grantee, permission, { id: `${name}-${id}`, resource, madeBy: tables.get(name) });
+      }
+    }
+    const tableArns = names.map((name) => this.arn('glue', 'table', `${this.databaseName}/${name}`));
+    return together(
+      allow(
+        grantee,
+        actions,
+        this.arn('glue', 'catalog'),
+        this.arn('glue', 'database', this.databaseName),
+        ...tableArns,
+      ),
+      catalogKey?.grant(grantee, ...USE_CATALOG_KEY),
+    );
+  }
+
+  private arn(service: string, resource: string, resourceName?: string): string {
+    return Stack.of(this).formatArn({ service, resource, resourceName });
   }
 
   private addTables(scope: Construct, job: Job): void {

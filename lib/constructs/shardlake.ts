@@ -4,7 +4,8 @@ import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { BadUsage } from '../errors';
-import { type Configuration, configure } from './configuration';
+import { configure } from './configuration';
+import type { JobSite } from './job-functions';
 import { JobPipeline } from './job-pipeline';
 import { Monitoring } from './monitoring';
 import { pascalCase } from './output-names';
@@ -23,8 +24,7 @@ export class Shardlake extends Construct {
   readonly jobs: readonly JobPipeline[];
   readonly alarms: readonly Alarm[];
   private readonly monitoring: Monitoring;
-  private readonly configuration: Configuration;
-  private readonly storage: Storage;
+  private readonly sites: readonly JobSite[];
   private readonly queryLayer: QueryLayer;
 
   constructor(scope: Construct, id: string, props: ShardlakeProps = {}) {
@@ -42,21 +42,16 @@ export class Shardlake extends Construct {
     const storage = new Storage(this, 'Storage', configuration);
     const queryLayer = new QueryLayer(this, 'Sql', configuration, storage);
     const jobsScope = new Construct(this, 'Jobs');
-    this.jobs = configuration.jobs.map(
-      (chosen) =>
-        new JobPipeline(jobsScope, pascalCase(chosen.job.name), { ...chosen, configuration, storage, queryLayer }),
-    );
-    const monitoring = new Monitoring(this, 'Monitoring', this.jobs, configuration);
+    this.sites = configuration.jobs.map((chosen) => ({ ...chosen, configuration, storage, queryLayer }));
+    this.jobs = this.sites.map((site) => new JobPipeline(jobsScope, pascalCase(site.job.name), site));
+    this.monitoring = new Monitoring(this, 'Monitoring', this.jobs, configuration);
 
-    this.configuration = configuration;
-    this.storage = storage;
     this.queryLayer = queryLayer;
     this.inputBucket = storage.input;
     this.lakeBucket = storage.lake;
     this.databaseName = queryLayer.databaseName;
     this.workGroupName = queryLayer.workGroupName;
-    this.alarms = monitoring.alarms;
-    this.monitoring = monitoring;
+    this.alarms = this.monitoring.alarms;
   }
 
   get dashboard(): Dashboard {
@@ -66,9 +61,7 @@ export class Shardlake extends Construct {
 
   /** One job's state machine, grants, metrics and events. */
   job(name: string): JobPipeline {
-    const found = this.jobs.find(
-      ({ jobName }, at) => jobName === name || this.configuration.jobs[at]!.job.newName === name,
-    );
+    const found = this.jobs.find(({ jobName }, at) => jobName === name || this.sites[at]!.job.newName === name);
     if (found) return found;
     const names = this.jobs.map(({ jobName }) => jobName).join(', ');
     throw new BadUsage(`${this.node.path} has no job "${name}". It has ${names}.`);
@@ -76,7 +69,7 @@ export class Shardlake extends Construct {
 
   /** Adds the stack outputs that `shardlake --stack` reads. Their names are fixed, so a stack has room for one set. */
   addOutputs(): void {
-    addOutputs(this, this, this.configuration.jobs, this.storage);
+    addOutputs(this, this.sites);
   }
 
   /** Lets `grantee` add, replace and list every job's input files, and ask for runs. It cannot read or delete them. */
@@ -86,7 +79,7 @@ export class Shardlake extends Construct {
 
   /** Lets `grantee` query every job's tables in the workgroup, and read the stored reports. */
   grantQuery(grantee: IGrantable): Grant {
-    const jobs = this.configuration.jobs.map(({ job }) => job);
+    const jobs = this.sites.map(({ job }) => job);
     return this.queryLayer.grantQuery(grantee, jobs);
   }
 }

@@ -23,6 +23,15 @@ export const failedExecutions = ({ executionArnPrefix }: Workflow): EventPattern
   detail: { status: ['FAILED', 'TIMED_OUT', 'ABORTED'], executionArn: [{ prefix: executionArnPrefix }] },
 });
 
+const finishedDeploys = ({ stackId }: Stack): EventPattern => ({
+  source: ['aws.cloudformation'],
+  detailType: ['CloudFormation Stack Status Change'],
+  detail: {
+    'stack-id': [stackId],
+    'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] },
+  },
+});
+
 /** Reports differ on whether an event has its key as it is, or encoded as in a form. A token is left alone. */
 const spellingsOf = (prefix: string): string[] => [
   prefix,
@@ -60,20 +69,7 @@ export class Trigger extends Construct {
       });
     }
     // A deploy may bring new settings, new code, empty tables or a bucket that is already full.
-    this.ringOn(
-      'Deploy',
-      {
-        eventPattern: {
-          source: ['aws.cloudformation'],
-          detailType: ['CloudFormation Stack Status Change'],
-          detail: {
-            'stack-id': [Stack.of(this).stackId],
-            'status-details': { status: ['CREATE_COMPLETE', 'UPDATE_COMPLETE', 'UPDATE_ROLLBACK_COMPLETE'] },
-          },
-        },
-      },
-      { deployed: true },
-    );
+    this.ringOn('Deploy', { eventPattern: finishedDeploys(Stack.of(this)) }, { deployed: true });
     this.ringOn('Schedule', { schedule: configuration.schedule ?? Schedule.rate(Duration.hours(1)) }, { check: true });
     // The default schedule is already as frequent as a job can ask for.
     if (configuration.schedule && job.everyHours) {

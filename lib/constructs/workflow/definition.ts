@@ -1,6 +1,7 @@
-import type { Job } from '../../engine/job';
+import { Stack } from 'aws-cdk-lib';
 import { reportSql, runsReports } from '../../engine/reports';
 import { layoutOf } from '../../engine/state/layout';
+import type { JobFunctions, JobSite } from '../job-functions';
 import { CRASHES, type LeadStep, type Next } from '../runtime/protocol';
 import { ATHENA_RETRIES, LAMBDA_RETRIES, THROTTLED } from './retries';
 
@@ -8,19 +9,12 @@ import { ATHENA_RETRIES, LAMBDA_RETRIES, THROTTLED } from './retries';
 type State = Readonly<Record<string, unknown>>;
 
 /** What the definition refers to. */
-interface Wiring {
-  readonly partition: string;
-  readonly smallArn: string;
-  readonly leadArn: string;
-  readonly mapArn: string;
-  readonly reduceArn: string;
-  readonly lakeBucket: string;
-  readonly database: string;
-  readonly workGroup: string;
-  readonly concurrency: number;
+interface Wiring extends JobSite {
+  readonly functions: JobFunctions;
 }
 
-const integration = ({ partition }: Wiring, action: string): string => `arn:${partition}:states:::${action}`;
+const integration = ({ functions }: Wiring, action: string): string =>
+  `arn:${Stack.of(functions).partition}:states:::${action}`;
 
 /** Keeps the state, with the error beside it. */
 const onError = (next: string, errors: readonly string[] = ['States.ALL']): State => ({
@@ -38,7 +32,7 @@ const invoke = (wiring: Wiring, parameters: State): State => ({
 
 /** The step's answer is the new state. */
 const leadStep = (wiring: Wiring, step: LeadStep): State => ({
-  ...invoke(wiring, { FunctionName: wiring.leadArn, Payload: { step, 'run.$': '$' } }),
+  ...invoke(wiring, { FunctionName: wiring.functions.lead.functionArn, Payload: { step, 'run.$': '$' } }),
   OutputPath: '$.Payload',
 });
 
@@ -51,15 +45,15 @@ const BEGUN: State = {
 
 /** Only a call that never began is tried again. Any other failure has the steps taken one by one. */
 const smallRun = (wiring: Wiring, fallback: string): State => ({
-  ...invoke(wiring, { FunctionName: wiring.smallArn, Payload: BEGUN }),
+  ...invoke(wiring, { FunctionName: wiring.functions.small.functionArn, Payload: BEGUN }),
   Retry: [THROTTLED],
   OutputPath: '$.Payload',
   Catch: [{ ErrorEquals: ['States.ALL'], Next: fallback }],
 });
 
 /** A task leaves its results in the lake. */
-const task = (wiring: Wiring, functionArn: string): State => ({
-  ...invoke(wiring, { FunctionName: functionArn, 'Payload.$': '$' }),
+const task = (wiring: Wiring, step: 'map' | 'reduce'): State => ({
+  ...invoke(wiring, { FunctionName: wiring.functions[step].functionArn, 'Payload.$': '$' }),
   ResultPath: null,
 });
 
@@ -88,11 +82,11 @@ const STATE_OF: Record<Next, string> = {
  * A run, in the Amazon States Language. CDK's state classes are not used: what they make of a ResultWriter
  * depends on the app's feature flags, and they grant access to whole buckets.
  */
-export function definitionOf(job: Job, wiring: Wiring): State {
+export function definitionOf(wiring: Wiring): State {
   const lead = (step: LeadStep): State => ({ ...leadStep(wiring, step), ...RECORD_FAILURE });
-  const storesReports = runsReports(job);
+  const storesReports = runsReports(wiring.job);
   return {
-    Comment: `shardlake ${job.name}. Input: {}, or any of "rebuild", "forget", "restore", "recover" and "onMissing".`,
+    Comment: `shardlake ${wiring.job.name}. Input: {}, or any of "rebuild", "forget", "restore", "recover" and "onMissing".`,
     TimeoutSeconds: TIMEOUT_SECONDS,
     StartAt: 'Small run',
     States: {
@@ -116,9 +110,9 @@ export function definitionOf(job: Job, wiring: Wiring): State {
         ],
         Default: 'Publish',
       },
-      Map: { ...distributed(job, wiring, 'Map', mapperStates(wiring)), Next: 'Shuffle' },
+      Map: { ...distributed(wiring, 'Map', mapperStates(wiring)), Next: 'Shuffle' },
       Shuffle: { ...lead('shuffle'), Next: 'Next phase' },
-      Reduce: { ...distributed(job, wiring, 'Reduce', reducerStates(wiring)), Next: 'Publish' },
+      Reduce: { ...distributed(wiring, 'Reduce', reducerStates(wiring)), Next: 'Publish' },
       Publish: { ...lead('publish'), Next: 'What came of it' },
       'What came of it': {
         Type: 'Choice',
@@ -131,7 +125,7 @@ export function definitionOf(job: Job, wiring: Wiring): State {
 
       // Still under the lease, so that all the reports see the same tables.
       ...(storesReports && {
-        'Run reports': { ...reportQueries(job, wiring), Next: 'Keep reports' },
+        'Run reports': { ...reportQueries(wiring), Next: 'Keep reports' },
         'Keep reports': { ...lead('keepReports'), Next: 'Finish' },
       }),
 
@@ -143,15 +137,15 @@ export function definitionOf(job: Job, wiring: Wiring): State {
 }
 
 /** One child execution for each task of the phase, starting at the first of `states`. */
-function distributed(job: Job, wiring: Wiring, label: string, states: Record<string, State>): State {
+function distributed(wiring: Wiring, label: string, states: Record<string, State>): State {
   return {
     Type: 'Map',
     Label: label,
-    MaxConcurrency: wiring.concurrency,
+    MaxConcurrency: wiring.configuration.concurrency,
     ItemReader: {
       Resource: integration(wiring, 's3:getObject'),
       ReaderConfig: { InputType: 'JSON' },
-      Parameters: { Bucket: wiring.lakeBucket, 'Key.$': '$.phase.itemsKey' },
+      Parameters: { Bucket: wiring.storage.lake.bucketName, 'Key.$': '$.phase.itemsKey' },
     },
     ItemSelector: { 'runId.$': '$.runId', 'task.$': '$$.Map.Item.Value' },
     ItemProcessor: {
@@ -164,8 +158,8 @@ function distributed(job: Job, wiring: Wiring, label: string, states: Record<str
     ResultWriter: {
       Resource: integration(wiring, 's3:putObject'),
       Parameters: {
-        Bucket: wiring.lakeBucket,
-        'Prefix.$': `States.Format('${layoutOf(job.name).scratch}{}/results', $.runId)`,
+        Bucket: wiring.storage.lake.bucketName,
+        'Prefix.$': `States.Format('${layoutOf(wiring.job.name).scratch}{}/results', $.runId)`,
       },
     },
     ResultPath: null,
@@ -175,25 +169,25 @@ function distributed(job: Job, wiring: Wiring, label: string, states: Record<str
 
 const mapperStates = (wiring: Wiring): Record<string, State> => ({
   'Map a shard': {
-    ...task(wiring, wiring.mapArn),
+    ...task(wiring, 'map'),
     Catch: [onError('Record the crash', CRASHES), onError('Note why mapping failed')],
     End: true,
   },
-  'Record the crash': { ...task(wiring, wiring.mapArn), Catch: [onError('Note why mapping failed')], End: true },
+  'Record the crash': { ...task(wiring, 'map'), Catch: [onError('Note why mapping failed')], End: true },
   'Note why mapping failed': { ...leadStep(wiring, 'noteFailure'), Next: 'Mapping failed' },
   'Mapping failed': FAIL,
 });
 
 const reducerStates = (wiring: Wiring): Record<string, State> => ({
-  'Reduce a share': { ...task(wiring, wiring.reduceArn), Catch: [onError('Note why reducing failed')], End: true },
+  'Reduce a share': { ...task(wiring, 'reduce'), Catch: [onError('Note why reducing failed')], End: true },
   'Note why reducing failed': { ...leadStep(wiring, 'noteFailure'), Next: 'Reducing failed' },
   'Reducing failed': FAIL,
 });
 
 /** Side by side, since Step Functions polls a query and may notice its end a minute late. */
-const reportQueries = (job: Job, wiring: Wiring): State => ({
+const reportQueries = (wiring: Wiring): State => ({
   Type: 'Parallel',
-  Branches: Object.entries(job.reports).map(([name, report]) => ({
+  Branches: Object.entries(wiring.job.reports).map(([name, report]) => ({
     StartAt: `Query ${name}`,
     States: {
       [`Query ${name}`]: {
@@ -201,8 +195,8 @@ const reportQueries = (job: Job, wiring: Wiring): State => ({
         Resource: integration(wiring, 'athena:startQueryExecution.sync'),
         Parameters: {
           QueryString: reportSql(report),
-          QueryExecutionContext: { Database: wiring.database },
-          WorkGroup: wiring.workGroup,
+          QueryExecutionContext: { Database: wiring.queryLayer.databaseName },
+          WorkGroup: wiring.queryLayer.workGroupName,
         },
         ResultSelector: { report: name, 'id.$': '$.QueryExecution.QueryExecutionId' },
         Retry: ATHENA_RETRIES,

@@ -14,33 +14,20 @@ export class Workflow extends Construct {
   /** How the ARN of every run's execution starts, and that of no Map's child. */
   readonly executionArnPrefix: string;
 
-  constructor(scope: Construct, id: string, site: JobSite, { start, small, lead, map, reduce }: JobFunctions) {
+  constructor(scope: Construct, id: string, site: JobSite, functions: JobFunctions) {
     super(scope, id);
-    const { job, configuration, storage, queryLayer } = site;
+    const { start, small, lead, map, reduce } = functions;
+    const { job, storage, queryLayer } = site;
     const stack = Stack.of(this);
     const { scratch } = layoutOf(job.name);
 
     const role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('states.amazonaws.com') });
-    role.addToPolicy(
-      allow(
-        ['lambda:InvokeFunction'],
-        [small, lead, map, reduce].map((it) => it.functionArn),
-      ),
-    );
+    const invoked = [small, lead, map, reduce].map(({ functionArn }) => functionArn);
+    role.addToPolicy(allow(['lambda:InvokeFunction'], invoked));
     storage.grant(role, storage.lake, { read: [scratch], write: [scratch] });
-    if (job.storesReports) queryLayer.grantReports(role, job);
+    if (job.storesReports) queryLayer.grantApiQuery(role, [job]);
 
-    const definition = definitionOf(job, {
-      partition: stack.partition,
-      smallArn: small.functionArn,
-      leadArn: lead.functionArn,
-      mapArn: map.functionArn,
-      reduceArn: reduce.functionArn,
-      lakeBucket: storage.lake.bucketName,
-      database: queryLayer.databaseName,
-      workGroup: queryLayer.workGroupName,
-      concurrency: configuration.concurrency,
-    });
+    const definition = definitionOf({ ...site, functions });
     this.stateMachine = new StateMachine(this, 'Machine', {
       role,
       definitionBody: DefinitionBody.fromString(stack.toJsonString(definition)),
