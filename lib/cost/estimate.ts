@@ -46,21 +46,6 @@ const sumOf = <T>(items: readonly T[], figure: (item: T) => number): number =>
 const putsFor = (bytes: number): number =>
   bytes <= LARGE_PARTS.upload.bytes ? 1 : Math.ceil(bytes / LARGE_PARTS.upload.bytes) + 2;
 
-/** Reads overlap with computing; the final upload does not. */
-function taskSeconds(
-  { slowdown = 1 }: Setup,
-  memoryMib: number,
-  cpuSeconds: number,
-  bytesIn: number,
-  bytesOut: number,
-): number {
-  const cpu = (cpuSeconds + ((bytesIn + bytesOut) / GB) * TRANSFER_CPU_SECONDS_PER_GB) * slowdown;
-  const computing = cpu / Math.min(memoryMib / LAMBDA.mibPerVcpu, 1);
-  return (
-    TASK_SECONDS + Math.max(computing, bytesIn / LAMBDA.networkBytesPerSecond) + bytesOut / LAMBDA.networkBytesPerSecond
-  );
-}
-
 function phaseSeconds(tasks: readonly number[], concurrency: number): number {
   const longest = tasks.reduce((a, b) => Math.max(a, b), 0);
   return Math.max(longest, Math.ceil(tasks.length / concurrency) * (sumOf(tasks, Number) / (tasks.length || 1)));
@@ -91,17 +76,19 @@ export function estimate(shards: readonly ShardSize[], profile: Profile, setup: 
   const tableFiles = Math.max(partitions, reducers) * profile.filesPerPartition;
 
   const { mapMib, reduceMib } = setup.memory;
+  /** Reads overlap with computing; the final upload does not. */
+  const taskSeconds = (memoryMib: number, cpuSeconds: number, bytesIn: number, bytesOut: number): number => {
+    const cpu = (cpuSeconds + ((bytesIn + bytesOut) / GB) * TRANSFER_CPU_SECONDS_PER_GB) * (setup.slowdown ?? 1);
+    const computing = cpu / Math.min(memoryMib / LAMBDA.mibPerVcpu, 1);
+    const network = LAMBDA.networkBytesPerSecond;
+    return TASK_SECONDS + Math.max(computing, bytesIn / network) + bytesOut / network;
+  };
   const mapping = shards.map(({ bytes, textBytes }) =>
-    taskSeconds(setup, mapMib, (textBytes / GB) * profile.mapSecondsPerGb, bytes, textBytes * profile.partialShare),
+    taskSeconds(mapMib, (textBytes / GB) * profile.mapSecondsPerGb, bytes, textBytes * profile.partialShare),
   );
+  const reduceSeconds = (text / GB) * profile.reduceSecondsPerGb;
   const reducing = Array.from({ length: reducers }, () =>
-    taskSeconds(
-      setup,
-      reduceMib,
-      ((text / GB) * profile.reduceSecondsPerGb) / reducers,
-      partialBytes / reducers,
-      tableBytes / reducers,
-    ),
+    taskSeconds(reduceMib, reduceSeconds / reducers, partialBytes / reducers, tableBytes / reducers),
   );
   const { reports = 0, listedFiles = 0 } = setup;
   const tasks = shards.length + reducers;

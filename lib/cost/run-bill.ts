@@ -64,13 +64,8 @@ export const LOG_BYTES = { call: 1000, run: 2500 };
 /** A bell is sent, received and deleted. */
 export const BELL_DOLLARS = 3 * PRICES.sqsRequest;
 
-export function billOf({
-  runs,
-  mibSeconds,
-  glueRequests,
-  reports,
-  ...counts
-}: Usage): Omit<Estimate, 'seconds' | 'limit'> {
+export function billOf(usage: Usage): Omit<Estimate, 'seconds' | 'limit'> {
+  const { runs, mibSeconds, glueRequests, reports, ...counts } = usage;
   const logBytes = counts.calls * LOG_BYTES.call + runs * LOG_BYTES.run;
   const dollarsBy = {
     lambda: (mibSeconds / 1024) * PRICES.lambdaGbSecond + counts.calls * PRICES.lambdaCall,

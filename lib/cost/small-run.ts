@@ -6,7 +6,7 @@ import { GRACE_MS } from '../engine/publish/sweep';
 import { runJob, runTask } from '../engine/run';
 import type { Setup } from './estimate';
 import type { Profile } from './profile';
-import { countedSource, type RehearsalLake } from './rehearsal-store';
+import { countedSource, type RehearsalLake, type Requests } from './rehearsal-store';
 import { billOf, type Estimate, LAMBDA } from './run-bill';
 
 /*
@@ -23,10 +23,8 @@ const AROUND_STEPS = { transitions: 3, calls: 2, gets: 8, puts: 3 };
 /** What the state machine adds for stored reports, besides a query and a copy of each. */
 const AROUND_REPORTS = { transitions: 3, calls: 2, gets: 1 };
 
-export interface Rehearsal {
+export interface Rehearsal extends Readonly<Requests> {
   readonly record: RunRecord;
-  readonly gets: number;
-  readonly puts: number;
   readonly scratchObjects: number;
   readonly glueRequests: number;
 }

@@ -41,61 +41,52 @@ function compareKeys(a: Entry, b: Entry): number {
 }
 
 /** Merges sorted runs, in each of which a key is unique, combining the entries of a key that several hold. */
-export class RunMerger {
-  readonly entry: EntryReader;
-  private readonly heap: RunCursor[];
-
-  constructor(
-    spool: Spool,
-    runs: readonly (readonly SpoolPage[])[],
-    private readonly merge: Merge | undefined,
-  ) {
-    this.entry = new EntryReader(merge !== undefined);
-    const cursors = runs.map((pages) => new RunCursor(spool, pages, merge !== undefined));
-    this.heap = cursors.filter((cursor) => cursor.advance()).sort(compareKeys);
-  }
-
-  next(): boolean {
-    const { entry, heap } = this;
-    const first = heap[0];
-    if (first === undefined) return false;
+export function mergeRuns(
+  spool: Spool,
+  runs: readonly (readonly SpoolPage[])[],
+  merge: Merge | undefined,
+  visit: (entry: Entry) => void,
+): void {
+  const entry = new EntryReader(merge !== undefined);
+  const cursors = runs.map((pages) => new RunCursor(spool, pages, merge !== undefined));
+  const heap = cursors.filter((cursor) => cursor.advance()).sort(compareKeys);
+  while (heap.length > 0) {
+    const first = heap[0]!;
     entry.bytes = first.bytes;
     entry.keyStart = first.keyStart;
     entry.keyEnd = first.keyEnd;
     entry.count = first.count;
     entry.valueStart = first.valueStart;
     entry.valueEnd = first.valueEnd;
-    for (this.advanceFirst(); heap.length > 0 && compareKeys(heap[0]!, entry) === 0; this.advanceFirst()) {
-      if (this.merge) this.mergeValue(heap[0]!, this.merge);
+    for (advanceFirst(heap); heap.length > 0 && compareKeys(heap[0]!, entry) === 0; advanceFirst(heap)) {
+      if (merge) mergeValue(entry, heap[0]!, merge);
       else entry.count = addCounts(entry.count, heap[0]!.count);
     }
-    return true;
+    visit(entry);
   }
+}
 
-  private mergeValue(other: Entry, merge: Merge): void {
-    const { entry } = this;
-    const key = entry.bytes.subarray(entry.keyStart, entry.keyEnd);
-    const value = merge(
-      entry.bytes.subarray(entry.valueStart, entry.valueEnd),
-      other.bytes.subarray(other.valueStart, other.valueEnd),
-    );
-    entry.bytes = Buffer.concat([key, value]);
-    entry.keyStart = 0;
-    entry.keyEnd = entry.valueStart = key.length;
-    entry.valueEnd = entry.bytes.length;
-  }
+function mergeValue(entry: EntryReader, other: Entry, merge: Merge): void {
+  const key = entry.bytes.subarray(entry.keyStart, entry.keyEnd);
+  const value = merge(
+    entry.bytes.subarray(entry.valueStart, entry.valueEnd),
+    other.bytes.subarray(other.valueStart, other.valueEnd),
+  );
+  entry.bytes = Buffer.concat([key, value]);
+  entry.keyStart = 0;
+  entry.keyEnd = entry.valueStart = key.length;
+  entry.valueEnd = entry.bytes.length;
+}
 
-  private advanceFirst(): void {
-    const { heap } = this;
-    const moved = heap[0]!.advance() ? heap[0]! : heap.pop()!;
-    if (heap.length === 0) return;
-    let at = 0;
-    for (let child = 1; child < heap.length; child = 2 * at + 1) {
-      if (child + 1 < heap.length && compareKeys(heap[child + 1]!, heap[child]!) < 0) child++;
-      if (compareKeys(heap[child]!, moved) >= 0) break;
-      heap[at] = heap[child]!;
-      at = child;
-    }
-    heap[at] = moved;
+function advanceFirst(heap: RunCursor[]): void {
+  const moved = heap[0]!.advance() ? heap[0]! : heap.pop()!;
+  if (heap.length === 0) return;
+  let at = 0;
+  for (let child = 1; child < heap.length; child = 2 * at + 1) {
+    if (child + 1 < heap.length && compareKeys(heap[child + 1]!, heap[child]!) < 0) child++;
+    if (compareKeys(heap[child]!, moved) >= 0) break;
+    heap[at] = heap[child]!;
+    at = child;
   }
+  heap[at] = moved;
 }

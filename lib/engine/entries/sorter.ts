@@ -2,7 +2,7 @@ import type { Merge, Sorter } from '../job';
 import { EntryReader, EntryWriter } from './codec';
 import type { Combiner } from './combiner';
 import { type Count, type Entry, partOf } from './entry';
-import { RUN_PAGE_BYTES, RunMerger } from './merge-runs';
+import { mergeRuns, RUN_PAGE_BYTES } from './merge-runs';
 import { sortedIds, visitSorted } from './sort-keys';
 import { Spool, type SpoolPage } from './spool';
 
@@ -79,8 +79,7 @@ export class SpillingSorter implements Sorter {
 
   private drainRuns(visit: (entry: Entry) => void): void {
     this.spill();
-    const merger = new RunMerger(this.spool, this.runs, this.options.merge);
-    while (merger.next()) visit(merger.entry);
+    mergeRuns(this.spool, this.runs, this.options.merge, visit);
   }
 
   private spill(): void {

@@ -27,10 +27,8 @@ const LAST_CODE_POINT = 0x10ffff;
 
 /** From two slots of a vector. None with a NaN, which readers order in different ways. */
 function numberBounds(type: ColumnType, least: Buffer, greatest: Buffer): Chunk['bounds'] {
-  const [min, max] = [least, greatest].map((slot) => Buffer.from(slot.subarray(0, storedBytes(type)))) as [
-    Buffer,
-    Buffer,
-  ];
+  const min = Buffer.from(least.subarray(0, storedBytes(type)));
+  const max = Buffer.from(greatest.subarray(0, storedBytes(type)));
   if (min.length === 16) return { min: min.reverse(), max: max.reverse() };
   if (scalarType(type) !== 'double') return { min, max };
   if (Number.isNaN(min.readDoubleLE())) return undefined;

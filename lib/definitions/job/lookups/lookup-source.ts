@@ -1,4 +1,5 @@
 import type { MapContext, Source } from '../../../engine/job';
+import { MIB } from '../../../engine/limits';
 import { type RecordHandler, Refusal } from '../../../formats/format';
 import { halfCharacter, shown } from '../../../schema/reject';
 import { enterScope, leaveScope } from '../day-of';
@@ -7,7 +8,6 @@ import type { ReadableInput } from '../inputs';
 import { asReject, scopeOf } from '../user-code';
 import { LookupEncoder } from './encoding';
 
-const MIB = 1024 * 1024;
 /** Half the memory of a default reducer, and twice the limit on the size of a lookup's files. */
 export const MAX_STORED_BYTES = 512 * MIB;
 

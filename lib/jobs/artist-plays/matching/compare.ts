@@ -21,26 +21,18 @@ const sameButForArticle: SameReading = (a, aStart, b, bStart) => {
   return length === bStart + b.length - bRest && sameBytes(a.bytes, aRest, b.bytes, bRest, length);
 };
 
-function sameLetters(
-  a: Uint8Array,
-  aStart: number,
-  aEnd: number,
-  b: Uint8Array,
-  bStart: number,
-  bEnd: number,
-): boolean {
-  for (let aAt = aStart, bAt = bStart; ; aAt++, bAt++) {
-    if (aAt < aEnd && a[aAt] === SPACE) aAt++;
-    if (bAt < bEnd && b[bAt] === SPACE) bAt++;
-    if (aAt === aEnd || bAt === bEnd) return aAt === aEnd && bAt === bEnd;
-    if (a[aAt] !== b[bAt]) return false;
-  }
-}
-
 /** Only a "the" that is a word may be dropped: "TheWho" is "The Who", but "Them" is not "M". */
 const sameButForSpaces: SameReading = (a, aStart, b, bStart) => {
-  const same = (aFrom: number, bFrom: number): boolean =>
-    sameLetters(a.bytes, aFrom, aStart + a.length, b.bytes, bFrom, bStart + b.length);
+  const aEnd = aStart + a.length;
+  const bEnd = bStart + b.length;
+  const same = (aFrom: number, bFrom: number): boolean => {
+    for (let aAt = aFrom, bAt = bFrom; ; aAt++, bAt++) {
+      if (aAt < aEnd && a.bytes[aAt] === SPACE) aAt++;
+      if (bAt < bEnd && b.bytes[bAt] === SPACE) bAt++;
+      if (aAt === aEnd || bAt === bEnd) return aAt === aEnd && bAt === bEnd;
+      if (a.bytes[aAt] !== b.bytes[bAt]) return false;
+    }
+  };
   const aRest = a.afterArticle(aStart);
   const bRest = b.afterArticle(bStart);
   return same(aStart, bStart) || same(aRest, bRest) || same(aStart, bRest) || same(aRest, bStart);

@@ -85,8 +85,8 @@ function weightOf(words: readonly Word[], bits: number): number {
   return weight;
 }
 
-const weightLeft = ({ words, isJoint }: Phrase, paired: number): number =>
-  weightOf(words, ~paired) * (isJoint ? 2.5 : 1);
+const weightLeft = ({ words, reading }: Phrase, paired: number): number =>
+  weightOf(words, ~paired) * (reading.isJoint ? 2.5 : 1);
 
 function lettersOf(words: readonly Word[], bits: number): number {
   let letters = 0;
@@ -147,7 +147,7 @@ function byLetters(spelling: Phrase, artist: Phrase, byEar: boolean): number {
 /** One name is the first words of the other. However much follows, enough letters are no chance. */
 function byStart(one: Phrase, other: Phrase): number {
   const [short, long] = one.words.length < other.words.length ? [one, other] : [other, one];
-  if (long.isJoint || !short.words.every(({ text }, at) => text === long.words[at]!.text)) return 0;
+  if (long.reading.isJoint || !short.words.every(({ text }, at) => text === long.words[at]!.text)) return 0;
   return Math.min(0.38 + 0.3 * weightOf(short.words, -1) * Math.min(short.text.length / 8, 1), 0.7);
 }
 
@@ -156,13 +156,13 @@ function byInitials(short: Phrase, long: Phrase): number {
   if (short.text.length > long.words.length + 2 || short.text.length >= long.text.length) return 0;
   const initials = initialsOf(long.words.map(({ text }) => text));
   if (!acronymsIn(short.text).some((acronym) => initials.includes(acronym))) return 0;
-  const likeness = Math.min((short.mayBeAcronym ? 0.55 : 0.38) + 0.09 * short.text.length, 0.9);
+  const likeness = Math.min((short.reading.mayBeAcronym ? 0.55 : 0.38) + 0.09 * short.text.length, 0.9);
   const forLength = 0.0004 * (Math.min(long.text.length, 30) - 15);
   return likeness + forLength - (short.text === initials[0] ? 0 : 0.015);
 }
 
 export function likeness(spelling: Phrase, artist: Phrase): number {
-  const byEar = spelling.isOtherScript !== artist.isOtherScript;
+  const byEar = spelling.reading.isOtherScript !== artist.reading.isOtherScript;
   const best = Math.max(
     byWords(spelling, artist, byEar),
     byLetters(spelling, artist, byEar),
@@ -170,6 +170,6 @@ export function likeness(spelling: Phrase, artist: Phrase): number {
     byEar ? 0 : Math.max(byInitials(spelling, artist), 0.93 * byInitials(artist, spelling)),
   );
   // A letter of ASCII would not have been lost.
-  const forLoss = artist.isAscii && spelling.text.includes(LOST_LETTER) ? 0.92 : 1;
-  return best * forLoss * spelling.trust * artist.trust;
+  const forLoss = artist.reading.isAscii && spelling.text.includes(LOST_LETTER) ? 0.92 : 1;
+  return best * forLoss * spelling.reading.trust * artist.reading.trust;
 }

@@ -17,7 +17,8 @@ export interface Word extends Letters {
 }
 
 /** A reading, made ready to be compared. Its own letters are those of all its words. */
-export interface Phrase extends Letters, Omit<Reading, 'words'> {
+export interface Phrase extends Letters {
+  readonly reading: Reading;
   readonly words: readonly Word[];
 }
 
@@ -39,16 +40,6 @@ function wordOf(text: string, list: ArtistList): Word {
 }
 
 export function phraseOf(reading: Reading, list: ArtistList): Phrase {
-  const { words: texts, isOtherScript, isAscii, mayBeAcronym, isJoint, trust } = reading;
-  const words = texts.map((text) => wordOf(text, list));
-  return {
-    text: texts.join(''),
-    sound: words.map(({ sound }) => sound).join(''),
-    words,
-    isOtherScript,
-    isAscii,
-    mayBeAcronym,
-    isJoint,
-    trust,
-  };
+  const words = reading.words.map((text) => wordOf(text, list));
+  return { text: reading.words.join(''), sound: words.map(({ sound }) => sound).join(''), words, reading };
 }
