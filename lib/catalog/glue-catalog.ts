@@ -85,18 +85,18 @@ export class GlueCatalog implements Catalog {
 
   async sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
     try {
-      await this.agree(table, partitions);
+      await this.syncWithRetries(table, partitions);
     } catch (error) {
       throw accountFault(`${this.database}.${table.name}`, error as Error) ?? error;
     }
   }
 
   /** A round that has failures is followed by a fresh comparison, since a repeated request fails on its own work. */
-  private async agree(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
+  private async syncWithRetries(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
     const name = { DatabaseName: this.database, TableName: table.name };
     const wanted = new Map([...partitions].map(([value, { folder }]) => [value, this.describe(table, value, folder)]));
     for (let round = 1; ; await sleep(Math.random() * 50 * 2 ** round++)) {
-      const [first, ...others] = await this.mend(name, await this.registered(name), wanted);
+      const [first, ...others] = await this.applyChanges(name, await this.registered(name), wanted);
       if (first === undefined) return;
       if (round < MAX_ROUNDS) continue;
       const more = others.length > 0 ? ` and ${others.length} more` : '';
@@ -141,7 +141,7 @@ export class GlueCatalog implements Catalog {
     return found;
   }
 
-  private async mend(
+  private async applyChanges(
     name: TableName,
     found: ReadonlyMap<string, StorageDescriptor | undefined>,
     wanted: ReadonlyMap<string, PartitionInput>,

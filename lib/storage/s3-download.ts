@@ -45,14 +45,14 @@ const endedEarly = (object: S3Object, cause: unknown): Error =>
 
 /** Asks again for the rest whenever a body ends early. Only attempts that bring nothing count against the limit. */
 async function* resumed(download: Download, { startByte, endByte }: ByteRange): Chunks {
-  for (let position = startByte, fruitless = 0; ; await backOff(fruitless)) {
+  for (let position = startByte, emptyAttempts = 0; ; await backOff(emptyAttempts)) {
     const body = await open(download, { startByte: position, endByte });
     let cause: unknown;
-    fruitless++;
+    emptyAttempts++;
     try {
       for await (const chunk of body as Chunks) {
         position += chunk.length;
-        fruitless = 0;
+        emptyAttempts = 0;
         yield chunk;
       }
     } catch (error) {
@@ -60,7 +60,7 @@ async function* resumed(download: Download, { startByte, endByte }: ByteRange): 
     }
     if (position === endByte) return;
     download.signal.throwIfAborted();
-    if (fruitless === MAX_ATTEMPTS) throw endedEarly(download, cause);
+    if (emptyAttempts === MAX_ATTEMPTS) throw endedEarly(download, cause);
   }
 }
 

@@ -22,7 +22,7 @@ import { SMALL_PARTS, type Transfers } from './s3-parts';
 import { upload } from './s3-upload';
 
 const KEYS_PER_DELETE = 1000;
-const PASSING_DELETE_ERRORS = ['InternalError', 'ServiceUnavailable', 'SlowDown'];
+const TRANSIENT_DELETE_ERRORS = ['InternalError', 'ServiceUnavailable', 'SlowDown'];
 
 export const createS3Client = (config: S3ClientConfig = {}): S3Client =>
   new S3Client({
@@ -143,7 +143,7 @@ export class S3Store implements ObjectStore {
       throw failed('delete from', this.url, error);
     });
     if (Errors.length === 0) return;
-    const final = Errors.find(({ Code }) => attempt === MAX_ATTEMPTS || !PASSING_DELETE_ERRORS.includes(Code!));
+    const final = Errors.find(({ Code }) => attempt === MAX_ATTEMPTS || !TRANSIENT_DELETE_ERRORS.includes(Code!));
     if (final) throw failed('delete', `s3://${this.bucket}/${final.Key}`, { name: final.Code, message: final.Message });
     await backOff(attempt);
     const left = Errors.map(({ Key }) => Key!);

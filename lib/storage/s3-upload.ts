@@ -10,13 +10,13 @@ import { type Chunks, ConditionFailed, type PutCondition } from './object-store'
 import { backOff, codeOf, failed, MAX_ATTEMPTS, type S3Object, urlOf } from './s3-object';
 import type { Parts } from './s3-parts';
 
-interface Part {
+interface UploadPart {
   readonly bytes: Buffer;
   readonly isLast: boolean;
 }
 
 /** At least one part, which is empty if the body is. */
-async function* partsOf(body: Buffer | Chunks, partBytes: number): AsyncIterable<Part> {
+async function* partsOf(body: Buffer | Chunks, partBytes: number): AsyncIterable<UploadPart> {
   const isReused = !Buffer.isBuffer(body);
   let pieces: Buffer[] = [];
   let room = partBytes;

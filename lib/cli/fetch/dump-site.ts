@@ -8,7 +8,7 @@ export type Series = 'pagecounts' | 'pageviews';
 /** A server that hides its folders, as S3 does, answers 403 for what it does not have. */
 const ABSENT = [403, 404];
 /** An hour without a dump costs 60 requests, and a wrong address must not cost a server thousands. */
-const MAX_FRUITLESS_HOURS = 6;
+const MAX_MISSING_HOURS = 6;
 
 const twoDigits = (value: number): string => String(value).padStart(2, '0');
 
@@ -17,7 +17,7 @@ export class DumpSite {
   /** The dumps that each month's index page names. */
   private readonly listings = new Map<string, string[]>();
   private hasIndexPages = false;
-  private fruitlessHours = 0;
+  private missingHoursInARow = 0;
 
   constructor(
     private readonly client: RetryingClient,
@@ -51,12 +51,12 @@ export class DumpSite {
     for (let second = 0; second < 60; second++) {
       const url = `${folder}${stem}00${twoDigits(second)}.gz`;
       if (!(await this.client.request(url, exists))) continue;
-      this.fruitlessHours = 0;
+      this.missingHoursInARow = 0;
       return [url];
     }
-    if (++this.fruitlessHours < MAX_FRUITLESS_HOURS) return [];
+    if (++this.missingHoursInARow < MAX_MISSING_HOURS) return [];
     throw new RunStopped(
-      `${folder} lists no dumps, and none was found for the ${MAX_FRUITLESS_HOURS} hours up to ${stem}0000.gz. ` +
+      `${folder} lists no dumps, and none was found for the ${MAX_MISSING_HOURS} hours up to ${stem}0000.gz. ` +
         'Check --base-url, the series and the dates.',
     );
   }

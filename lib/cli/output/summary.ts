@@ -32,8 +32,8 @@ export function saySummary(record: RunRecord, place: readonly [flag: string, val
       .join(', ');
   const outcome = record.status === 'idle' ? 'nothing to do' : `published in ${seconds.toFixed(1)} s`;
   process.stderr.write(`${colors.bold(record.job)}: ${(files.refused > 0 ? colors.yellow : colors.green)(outcome)}\n`);
-  const { passedOver, replaced, ...byFate } = files;
-  line('files', listed({ ...byFate, 'passed over': passedOver }) || 'none');
+  const { passedOver, replaced, ...byOutcome } = files;
+  line('files', listed({ ...byOutcome, 'passed over': passedOver }) || 'none');
   // A record from a stack of an earlier release has none.
   const shown = record.passedOver?.slice(0, LINES_SHOWN) ?? [];
   for (const { file, cause } of shown) line('unread', `${file}: ${cause}`);
@@ -43,8 +43,8 @@ export function saySummary(record: RunRecord, place: readonly [flag: string, val
   if (record.status === 'idle') return;
   const lookupChanges = listed({ ...lookups.files, unchanged: 0, 'bad records': lookups.records.rejected });
   if (lookupChanges) line('lookups', lookupChanges);
-  const { read, ...fates } = records;
-  const ends = Object.entries(fates).map(([fate, value]) => `${count(value)} ${fate}`);
+  const { read, ...outcomes } = records;
+  const ends = Object.entries(outcomes).map(([name, value]) => `${count(value)} ${name}`);
   if (read > 0) line('read', `${plural(read, 'record')} (${byteSize(record.inputBytesRead)}): ${ends.join(', ')}`);
   for (const { source, dialect, files } of record.dialects.slice(0, 2 * LINES_SHOWN))
     line('format', `${source}: ${dialect} (${plural(files, 'file')})`);

@@ -12,7 +12,7 @@ export interface Lock {
   release(): Promise<void>;
 }
 
-const MARK = /^lock-([0-9a-f]{16})$/;
+const LOCK_FILE = /^lock-([0-9a-f]{16})$/;
 
 /** Not below TMPDIR, which two rivals may set differently. Linux's abstract names leave no file behind. */
 function addressOf(token: string): string {
@@ -31,10 +31,10 @@ function isAlive(token: string): Promise<boolean> {
   });
 }
 
-/** Removes the marks of dead processes on the way. */
+/** Removes the lock files of dead processes on the way. */
 async function hasRival(folder: string, ownToken: string): Promise<boolean> {
   for (const name of fs.readdirSync(folder)) {
-    const token = MARK.exec(name)?.[1];
+    const token = LOCK_FILE.exec(name)?.[1];
     if (token === undefined || token === ownToken) continue;
     if (await isAlive(token)) return true;
     fs.rmSync(join(folder, name), { force: true });
@@ -43,32 +43,32 @@ async function hasRival(folder: string, ownToken: string): Promise<boolean> {
 }
 
 /**
- * Waits until no other process of this machine runs the job on the lake. A contender leaves a mark that
- * names a local socket on which it listens, and has the lock if it then sees no other live mark. The system
+ * Waits until no other process of this machine runs the job on the lake. A contender leaves a file that
+ * names a local socket on which it listens, and has the lock if it then sees no other live one. The system
  * closes a dead process's socket, so unlike a process id it cannot outlive its owner or be reused.
  */
 export async function lockFolder(lake: string, job: string, onWait: () => void): Promise<Lock> {
   const folder = join(lake, layoutOf(job).state);
   fs.mkdirSync(folder, { recursive: true });
   const token = randomBytes(8).toString('hex');
-  const mark = join(folder, `lock-${token}`);
+  const lockFile = join(folder, `lock-${token}`);
   const server = createServer((socket) => socket.destroy()).unref();
   await new Promise<void>((resolve, reject) => server.once('error', reject).listen(addressOf(token), resolve));
   for (let attempt = 0; ; attempt++) {
-    fs.writeFileSync(mark, '');
+    fs.writeFileSync(lockFile, '');
     if (!(await hasRival(folder, token))) break;
-    fs.rmSync(mark, { force: true });
+    fs.rmSync(lockFile, { force: true });
     if (attempt === 1) onWait();
     await sleep(20 + Math.random() * 200);
   }
   return {
-    // A rival on another machine, or in another container, takes this process for dead and removes its mark.
+    // A rival on another machine, or in another container, takes this process for dead and removes its lock file.
     fence: async (): Promise<void> => {
-      if (!fs.existsSync(mark))
+      if (!fs.existsSync(lockFile))
         throw new RunStopped(`Another machine began to run ${job} on ${lake}, so this run gave way.`);
     },
     release: async (): Promise<void> => {
-      fs.rmSync(mark, { force: true });
+      fs.rmSync(lockFile, { force: true });
       server.close();
     },
   };

@@ -5,7 +5,7 @@ import { type InputFlags, locateSources, openSources } from '../places';
 
 const POLL_MS = 500;
 /** An input that never stands still, as when a log is being written, is read after this many polls all the same. */
-const MAX_RESTLESS_POLLS = 4;
+const MAX_CHANGING_POLLS = 4;
 /** Listing takes at most this share of the time, however many files there are. */
 const LISTING_SHARE = 0.1;
 
@@ -28,7 +28,7 @@ export async function watchInput(
   let handled: string | undefined;
   let seen = await look();
   for (let isStill = true, polls = 0; !signal.aborted; polls = seen === handled ? 0 : polls + 1) {
-    if ((isStill || polls >= MAX_RESTLESS_POLLS) && seen !== handled) {
+    if ((isStill || polls >= MAX_CHANGING_POLLS) && seen !== handled) {
       handled = seen;
       polls = 0;
       await run();

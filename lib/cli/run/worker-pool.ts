@@ -10,8 +10,8 @@ import type { ResultMessage, TaskMessage, WorkerSetup } from './worker-setup';
 /** Started while the run is being planned. Any more wait until there is work for them. */
 const EAGER_WORKERS = 2;
 
-/** A busy thread is looked at this often within its time limit. */
-const GLANCES = 100;
+/** A busy thread is sampled this often within its time limit. */
+const SAMPLES = 100;
 
 /** As in Node 20. Node 24 lets each thread have four times as much, which a mapper fills with garbage. */
 const YOUNG_HEAP_MIB = 48;
@@ -43,18 +43,18 @@ class Thread {
   run(task: TaskMessage, limitSeconds: number): Promise<void> {
     const { performance } = this.worker;
     let since = performance.eventLoopUtilization();
-    let busyGlances = 0;
-    let glancing: NodeJS.Timeout;
+    let busySamples = 0;
+    let sampling: NodeJS.Timeout;
     const timeout = new Promise<never>((_, reject) => {
-      const glance = (): void => {
-        busyGlances += performance.eventLoopUtilization(since).utilization;
+      const sample = (): void => {
+        busySamples += performance.eventLoopUtilization(since).utilization;
         since = performance.eventLoopUtilization();
-        if (busyGlances >= GLANCES) reject(new WorkerDied(`it computed for more than ${limitSeconds} s`));
+        if (busySamples >= SAMPLES) reject(new WorkerDied(`it computed for more than ${limitSeconds} s`));
       };
-      if (Number.isFinite(limitSeconds)) glancing = setInterval(glance, (1000 * limitSeconds) / GLANCES).unref();
+      if (Number.isFinite(limitSeconds)) sampling = setInterval(sample, (1000 * limitSeconds) / SAMPLES).unref();
     });
     this.worker.postMessage(task);
-    return Promise.race([this.answer(), timeout]).finally(() => clearInterval(glancing));
+    return Promise.race([this.answer(), timeout]).finally(() => clearInterval(sampling));
   }
 
   async stop(): Promise<void> {

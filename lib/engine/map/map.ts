@@ -51,8 +51,8 @@ async function loadHead(context: RunContext, piece: Piece, file: PinnedFile): Pr
   return piece.cut ? undefined : file.load(piece.size <= SMALL_FILE_BYTES ? piece.size : 0);
 }
 
-async function loadCheckpoints(context: RunContext, { hasMarks }: MapTask): Promise<CheckpointIndex> {
-  const checkpoints: PrefixCheckpoints = hasMarks
+async function loadCheckpoints(context: RunContext, { hasMarks: hasCheckpoints }: MapTask): Promise<CheckpointIndex> {
+  const checkpoints: PrefixCheckpoints = hasCheckpoints
     ? await loadScratch(context, PREFIX_CHECKPOINTS)
     : prefixCheckpointsOf([]);
   return { ...checkpoints, lengthsIn: lengthFinder(checkpoints) };

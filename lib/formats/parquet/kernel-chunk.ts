@@ -2,8 +2,8 @@ import { type ColumnType, isNullable, scalarType } from '../../schema/columns';
 import type { ColumnWriter } from './column-writer';
 import { type Compression, compress } from './compression';
 import { checkSlot, wrongLengths } from './fit';
-import type { Kernel } from './kernel';
-import { type Chunk, encodePage, type Page } from './parquetjs';
+import type { ParquetKernel } from './kernel';
+import { type Chunk, encodePage, type EncodedPage } from './parquetjs';
 import { storedBytes } from './stored-type';
 import {
   BLOCK_BYTES,
@@ -79,7 +79,7 @@ export class KernelChunk {
   private readonly width: number;
 
   constructor(
-    private readonly kernel: Kernel,
+    private readonly kernel: ParquetKernel,
     private readonly column: ColumnWriter,
     private readonly rows: number,
     private readonly codec: Compression,
@@ -156,12 +156,12 @@ export class KernelChunk {
   }
 
   /** Of places in a dictionary of so many entries, or with none, of the values themselves. */
-  private pages(entries: number): Page[] {
+  private pages(entries: number): EncodedPage[] {
     const { rows, width } = this;
     const { wasm, memory } = this.kernel;
     const size = entries > 0 ? 2 * this.count : this.end - VALUES;
     const pageRows = Math.ceil(rows / Math.max(Math.ceil(size / PAGE_BYTES), 1));
-    const pages: Page[] = [];
+    const pages: EncodedPage[] = [];
     for (let row = 0, first = 0, start = VALUES; row < rows; row += pageRows) {
       const length = Math.min(pageRows, rows - row);
       const count = length - (this.count < rows ? wasm.countNulls(row, row + length) : 0);

@@ -19,15 +19,15 @@ interface Functions {
   packFlags(first: number, count: number): number;
 }
 
-export interface Kernel {
+export interface ParquetKernel {
   readonly wasm: Functions;
   readonly memory: Buffer;
 }
 
-let kernel: Kernel | undefined;
+let kernel: ParquetKernel | undefined;
 
 /** One for each thread, which every file shares: it keeps nothing from one chunk to the next. */
-export function parquetKernel(): Kernel | undefined {
+export function parquetKernel(): ParquetKernel | undefined {
   const wasm = kernel ? undefined : startKernel<Functions>(compiled);
   if (wasm) kernel = { wasm, memory: Buffer.from(wasm.memory.buffer) };
   return kernel;

@@ -11,7 +11,7 @@ import { serialize, ThriftReader, type ThriftStruct } from './thrift';
 
 export const MAGIC = Buffer.from('PAR1');
 
-export interface Page {
+export interface EncodedPage {
   /** The header and the compressed body. */
   readonly bytes: Buffer;
   readonly uncompressedBytes: number;
@@ -22,8 +22,8 @@ type PageKind = 'plain' | 'dictionary' | 'indices';
 
 /** One column of one row group. */
 export interface Chunk {
-  readonly dictionary?: Page | undefined;
-  readonly pages: readonly Page[];
+  readonly dictionary?: EncodedPage | undefined;
+  readonly pages: readonly EncodedPage[];
   readonly nulls: number;
   /** PLAIN-encoded. */
   readonly bounds: { readonly min: Buffer; readonly max: Buffer } | undefined;
@@ -112,7 +112,7 @@ export function parseFooter(bytes: Buffer): Footer {
   return footer;
 }
 
-const pagesOf = ({ dictionary, pages }: Chunk): readonly Page[] => (dictionary ? [dictionary, ...pages] : pages);
+const pagesOf = ({ dictionary, pages }: Chunk): readonly EncodedPage[] => (dictionary ? [dictionary, ...pages] : pages);
 const uncompressedBytes = (chunk: Chunk): number =>
   pagesOf(chunk).reduce((sum, page) => sum + page.uncompressedBytes, 0);
 
@@ -191,7 +191,7 @@ export class ParquetFile {
 }
 
 /** `count` is of rows, or for a dictionary of entries. `parts` are the body, before compression. */
-export function encodePage(codec: Compression, kind: PageKind, count: number, parts: readonly Uint8Array[]): Page {
+export function encodePage(codec: Compression, kind: PageKind, count: number, parts: readonly Uint8Array[]): EncodedPage {
   const size = parts.reduce((sum, part) => sum + part.length, 0);
   const body = compress(codec, parts);
   const header = pageHeader(kind, count, size, body.length);

@@ -30,7 +30,7 @@ class MobileScanner implements Scanner {
 
   constructor(
     { positions, width, filledWidth, delimiter }: DelimitedDialect,
-    private readonly kernel: Kernel,
+    private readonly kernel: MobileKernel,
     private readonly mapper: PlayMapper,
     private readonly log: RecordLog,
   ) {
@@ -71,14 +71,14 @@ class MobileScanner implements Scanner {
   }
 }
 
-interface Kernel {
+interface MobileKernel {
   readonly wasm: KernelExports<Functions>;
   readonly memory: Buffer;
   readonly view: DataView;
 }
 
 /** Shared by all shards, since it keeps nothing from one scan to the next. */
-let kernel: Kernel | undefined;
+let kernel: MobileKernel | undefined;
 
 export function mobileScanner(dialect: DelimitedDialect, mapper: PlayMapper, log: RecordLog): Scanner | undefined {
   const wasm = kernel ? undefined : startKernel<Functions>(compiled);

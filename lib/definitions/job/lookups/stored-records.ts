@@ -7,7 +7,7 @@ const MAX_GAP_BYTES = 16;
 const CONVERTED_BYTES = 1024 * 1024;
 
 /** Records that follow one another in a buffer, and have one shape. */
-export interface Segment {
+export interface RecordSegment {
   readonly bytes: Buffer;
   readonly shape: readonly string[];
   readonly firstPlace: number;
@@ -20,7 +20,7 @@ export class StoredRecords {
   count = 0;
   /** Past the last place. */
   endPlace = 1;
-  private readonly segments: Segment[] = [];
+  private readonly segments: RecordSegment[] = [];
   /** Records of format 1, converted to the current encoding. */
   private readonly converted: Buffer[] = [];
   private convertedLength = 0;
@@ -57,7 +57,7 @@ export class StoredRecords {
     };
   }
 
-  segmentOf(place: number): Segment {
+  segmentOf(place: number): RecordSegment {
     const { segments } = this;
     let low = 0;
     for (let high = segments.length - 1; low < high; ) {

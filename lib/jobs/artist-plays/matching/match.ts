@@ -27,7 +27,7 @@ export type Artist = number;
 
 export const NOBODY: Artist = -1;
 
-export interface Match {
+export interface NameMatch {
   readonly rule: Rule;
   /** `NOBODY` if the rule is `ambiguous` or `none`. */
   readonly artist: Artist;

@@ -2,7 +2,7 @@ import type { PrepareContext } from '../../../engine/job';
 import { choice } from '../../../setting';
 import { Aliases } from './aliases';
 import { mayBeDamaged, repairsOf } from './encoding';
-import { type Artist, type Match, NOBODY, RULE, RULES, type Rule, type RuleName } from './match';
+import { type Artist, type NameMatch, NOBODY, RULE, RULES, type Rule, type RuleName } from './match';
 import { Name } from './name';
 import { Reference } from './reference';
 
@@ -29,7 +29,7 @@ export const matchSetting = choice('reduce', 'which rules match names: all, or o
   'basic',
 ]);
 
-/** A `Match` in words, for a person who asks about one name. */
+/** A `NameMatch` in words, for a person who asks about one name. */
 export interface Explanation {
   readonly rule: RuleName;
   /** As spelled in the reference, or null if the name counts for nobody. */
@@ -38,7 +38,7 @@ export interface Explanation {
   readonly unlisted: readonly string[];
 }
 
-const NO_MATCH: Match = { rule: RULE.none, artist: NOBODY };
+const NO_MATCH: NameMatch = { rule: RULE.none, artist: NOBODY };
 
 /** Runs the rules in their order. The first that finds any candidate decides. */
 export class Matcher {
@@ -56,7 +56,7 @@ export class Matcher {
   }
 
   /** For a name that is trimmed and valid UTF-8. */
-  match(bytes: Buffer, start: number, end: number): Match {
+  match(bytes: Buffer, start: number, end: number): NameMatch {
     const match = this.exact(bytes, start, end) ?? this.asSpelled(bytes, start, end);
     if (match !== undefined || !this.isFull) return match ?? NO_MATCH;
     return this.repaired(bytes.toString('utf8', start, end).normalize()) ?? NO_MATCH;
@@ -69,12 +69,12 @@ export class Matcher {
     return { rule: RULES[rule]!, artist: artist === NOBODY ? null : text(artist), rivals: rivals.map(text), unlisted };
   }
 
-  private exact(bytes: Buffer, start = 0, end = bytes.length): Match | undefined {
+  private exact(bytes: Buffer, start = 0, end = bytes.length): NameMatch | undefined {
     const artist = this.reference.find(bytes, start, end);
     return artist === NOBODY ? undefined : { rule: RULE.exact, artist };
   }
 
-  private asSpelled(bytes: Buffer, start: number, end: number): Match | undefined {
+  private asSpelled(bytes: Buffer, start: number, end: number): NameMatch | undefined {
     const aliased = this.aliases.asWritten(bytes, start, end);
     if (aliased) return this.byAlias(aliased);
     this.name.load(bytes, start, end);
@@ -86,7 +86,7 @@ export class Matcher {
   }
 
   /** An alias always decides: the user has said who this is, so no later rule may say that it is someone else. */
-  private byAlias(standardNames: readonly Buffer[]): Match {
+  private byAlias(standardNames: readonly Buffer[]): NameMatch {
     const candidates: Artist[] = [];
     const unlisted: string[] = [];
     for (const bytes of standardNames) {
@@ -111,7 +111,7 @@ export class Matcher {
   }
 
   /** Only the play's name is repaired, so "Fat Joe" is never credited to "Fat Joe featuring Opera Steve". */
-  private repaired(name: string): Match | undefined {
+  private repaired(name: string): NameMatch | undefined {
     const versions = [name];
     for (const version of mayBeDamaged(name) ? repairsOf(name) : []) {
       if (versions.includes(version)) continue;
@@ -127,7 +127,7 @@ export class Matcher {
     return undefined;
   }
 
-  private again(rule: Rule, name: string): Match | undefined {
+  private again(rule: Rule, name: string): NameMatch | undefined {
     const bytes = Buffer.from(name.trim());
     const match = this.exact(bytes) ?? this.asSpelled(bytes, 0, bytes.length);
     return match === undefined || match.artist === NOBODY ? match : { rule, artist: match.artist };

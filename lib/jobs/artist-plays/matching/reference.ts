@@ -4,7 +4,7 @@ import type { PrepareContext } from '../../../engine/job';
 import type { ColumnFeed } from '../../../schema/columns';
 import { CandidateIndex } from './candidate-index';
 import { firstRule } from './compare';
-import { type Artist, type Match, NOBODY, RULE, type Rule } from './match';
+import { type Artist, type NameMatch, NOBODY, RULE, type Rule } from './match';
 import { Name } from './name';
 import { foldLetterCase } from './unicode';
 
@@ -39,7 +39,7 @@ export class Reference {
   }
 
   /** What the first rule that finds any candidate says, trying none after `lastRule`. */
-  closest(name: Name, lastRule: Rule): Match | undefined {
+  closest(name: Name, lastRule: Rule): NameMatch | undefined {
     if (name.loose.length === 0) return undefined;
     let best = lastRule;
     let found: Artist[] | undefined;
@@ -57,7 +57,7 @@ export class Reference {
   }
 
   /** Several candidates are ambiguous, unless they differ only in letter case. */
-  choose(rule: Rule, candidates: readonly Artist[]): Match {
+  choose(rule: Rule, candidates: readonly Artist[]): NameMatch {
     if (candidates.length === 1) return { rule, artist: candidates[0]! };
     const rivals = [...new Set(candidates)].sort((a, b) => a - b);
     const first = foldLetterCase(this.text(rivals[0]!));
