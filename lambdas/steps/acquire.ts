@@ -16,14 +16,8 @@ const ExecutionInput = v.strictObject({
   Comment: v.optional(v.string()),
 });
 
-interface Request {
-  /** It asks for nothing that the run which is going would not do. */
-  readonly droppable: boolean;
-  readonly options: StackRequest;
-}
-
-/** Reads an execution's input. */
-export function parseRequest(input: unknown): Request {
+/** Reads an execution's input. It is `droppable` if it asks for nothing that the run which is going would not do. */
+export function parseRequest(input: unknown): { droppable: boolean; options: StackRequest } {
   const parsed = v.safeParse(ExecutionInput, input);
   if (!parsed.success || Array.isArray(input)) {
     const path = parsed.issues && v.getDotPath(parsed.issues[0]);

@@ -11,7 +11,7 @@ import {
 } from '@aws-sdk/client-glue';
 import { RunStopped } from '../errors';
 import { AWS_CLIENT_OPTIONS } from '../storage/aws-client-options';
-import { type Catalog, glueStorage, type Location, type Table } from './catalog';
+import { type Catalog, glueColumns, type Location, PARQUET_STORAGE, type Table } from './catalog';
 
 /**
  * Errors that come from the account's own rules, each with its remedy. The first match counts. Glue gives these no
@@ -83,12 +83,10 @@ export class GlueCatalog implements Catalog {
     private readonly client: GlueClient = new GlueClient(AWS_CLIENT_OPTIONS),
   ) {}
 
-  async sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
-    try {
-      await this.syncWithRetries(table, partitions);
-    } catch (error) {
-      throw accountFault(`${this.database}.${table.name}`, error as Error) ?? error;
-    }
+  sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
+    return this.syncWithRetries(table, partitions).catch((error: Error) => {
+      throw accountFault(`${this.database}.${table.name}`, error) ?? error;
+    });
   }
 
   /** A round that has failures is followed by a fresh comparison, since a repeated request fails on its own work. */
@@ -108,15 +106,14 @@ export class GlueCatalog implements Catalog {
   }
 
   private describe(table: Table, value: string, folder: string): PartitionInput {
-    const storage = glueStorage(table, `${this.lakeUrl}/${folder}`);
     return {
       Values: [value],
       StorageDescriptor: {
-        Location: storage.location,
-        Columns: storage.columns.map(({ name, type }) => ({ Name: name, Type: type })),
-        InputFormat: storage.inputFormat,
-        OutputFormat: storage.outputFormat,
-        SerdeInfo: { SerializationLibrary: storage.serdeInfo.serializationLibrary },
+        Location: `${this.lakeUrl}/${folder}`,
+        Columns: glueColumns(table).map(({ name, type }) => ({ Name: name, Type: type })),
+        InputFormat: PARQUET_STORAGE.inputFormat,
+        OutputFormat: PARQUET_STORAGE.outputFormat,
+        SerdeInfo: { SerializationLibrary: PARQUET_STORAGE.serdeInfo.serializationLibrary },
       },
     };
   }

@@ -38,16 +38,13 @@ export interface AccountProps {
   readonly lakeFormation?: boolean | 'registered';
 }
 
-const LAKE_FORMATION: ReadonlyMap<string, AccountProps['lakeFormation']> = new Map(
-  ([false, true, 'registered'] as const).map((value) => [String(value), value]),
-);
+const LAKE_FORMATION = [false, true, 'registered'] as const;
 
-function refuseLakeFormation(given: unknown): never {
+export function lakeFormationOf(given: unknown = false): AccountProps['lakeFormation'] {
+  const found = LAKE_FORMATION.find((value) => value === given);
+  if (found !== undefined) return found;
   throw new BadUsage(`lakeFormation cannot be ${JSON.stringify(given)}. Give true, false or registered.`);
 }
-
-export const lakeFormationOf = ({ lakeFormation = false }: AccountProps): AccountProps['lakeFormation'] =>
-  [...LAKE_FORMATION.values()].includes(lakeFormation) ? lakeFormation : refuseLakeFormation(lakeFormation);
 
 /** What the app's `-c` flags say of the account. */
 export function accountFromContext(context: (key: string) => string | undefined): AccountProps {
@@ -58,7 +55,7 @@ export function accountFromContext(context: (key: string) => string | undefined)
   return {
     maxMemory: maxMemory === undefined ? undefined : Size.mebibytes(Number(maxMemory)),
     catalogKey: context('catalogKey'),
-    lakeFormation: LAKE_FORMATION.get(lakeFormation) ?? refuseLakeFormation(lakeFormation),
+    lakeFormation: LAKE_FORMATION.find((value) => String(value) === lakeFormation) ?? lakeFormationOf(lakeFormation),
   };
 }
 

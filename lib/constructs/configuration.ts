@@ -66,7 +66,7 @@ export function configure(props: ShardlakeProps, defaultDatabaseName: string): C
     databaseName,
     shardBytes: sizeWithin('shardSize', shardSize, 1, 10_240 * MIB, 'bytes'),
     memory,
-    lakeFormation: lakeFormationOf(props),
+    lakeFormation: lakeFormationOf(props.lakeFormation),
     concurrency: within('concurrency', concurrency, 1, 10_000, ''),
     queryScanBytes: sizeWithin('queryScanLimit', queryScanLimit, 10 * MIB, Number.MAX_SAFE_INTEGER, 'bytes'),
     // A first deploy that rolls back has nothing to keep.

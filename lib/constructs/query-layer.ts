@@ -4,7 +4,7 @@ import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import { Construct, type IConstruct } from 'constructs';
-import { glueStorage } from '../catalog/catalog';
+import { glueColumns, PARQUET_STORAGE } from '../catalog/catalog';
 import type { Job } from '../engine/job';
 import { reportSql } from '../engine/reports';
 import { layoutOf } from '../engine/state/layout';
@@ -187,7 +187,7 @@ export class QueryLayer extends Construct {
           tableType: 'EXTERNAL_TABLE',
           parameters: { EXTERNAL: 'TRUE', classification: 'parquet' },
           partitionKeys: [{ name: table.partitionKey, type: 'string' }],
-          storageDescriptor: glueStorage(table, location),
+          storageDescriptor: { location, columns: glueColumns(table), ...PARQUET_STORAGE },
         },
       });
       this.tables.set(table.name, resource);

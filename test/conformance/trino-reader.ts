@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import pMap from 'p-map';
-import { glueStorage } from '../../lib/catalog/catalog';
+import { PARQUET_STORAGE } from '../../lib/catalog/catalog';
 import { newDatabase, putObjects } from './moto-lake';
 import type { Answer, Cell, Filter, Question } from './parquet-questions';
 import type { Trino } from './trino';
@@ -33,13 +33,12 @@ export async function askTrino(trino: Trino, motoUrl: string, questions: readonl
   );
   await putObjects(motoUrl, BUCKET, objects);
   const tables = questions.map(({ columns }, table) => {
-    const storage = glueStorage({ columns: {} } as never, `s3://${BUCKET}/${table}/`);
     const StorageDescriptor = {
-      Location: storage.location,
+      Location: `s3://${BUCKET}/${table}/`,
       Columns: Object.entries(columns).map(([Name, Type]) => ({ Name, Type })),
-      InputFormat: storage.inputFormat,
-      OutputFormat: storage.outputFormat,
-      SerdeInfo: { SerializationLibrary: storage.serdeInfo.serializationLibrary },
+      InputFormat: PARQUET_STORAGE.inputFormat,
+      OutputFormat: PARQUET_STORAGE.outputFormat,
+      SerdeInfo: { SerializationLibrary: PARQUET_STORAGE.serdeInfo.serializationLibrary },
     };
     return { definition: { Name: `t${table}`, TableType: 'EXTERNAL_TABLE', StorageDescriptor }, partitions: new Map() };
   });

@@ -3,7 +3,7 @@ import type { ColumnWriter } from './column-writer';
 import { type Compression, compress } from './compression';
 import { checkSlot, wrongLengths } from './fit';
 import type { ParquetKernel } from './kernel';
-import { type Chunk, encodePage, type EncodedPage } from './parquetjs';
+import { type Chunk, type EncodedPage, encodePage } from './parquetjs';
 import { storedBytes } from './stored-type';
 import {
   BLOCK_BYTES,

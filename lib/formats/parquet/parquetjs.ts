@@ -191,7 +191,12 @@ export class ParquetFile {
 }
 
 /** `count` is of rows, or for a dictionary of entries. `parts` are the body, before compression. */
-export function encodePage(codec: Compression, kind: PageKind, count: number, parts: readonly Uint8Array[]): EncodedPage {
+export function encodePage(
+  codec: Compression,
+  kind: PageKind,
+  count: number,
+  parts: readonly Uint8Array[],
+): EncodedPage {
   const size = parts.reduce((sum, part) => sum + part.length, 0);
   const body = compress(codec, parts);
   const header = pageHeader(kind, count, size, body.length);
