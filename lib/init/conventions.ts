@@ -2,7 +2,9 @@ import type { CsvDialect } from '../formats/csv/dialect';
 import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';
-import type { DecimalMark } from './number-evidence';
+import { isTimes } from './guess-type';
+import { snakeCase } from './names';
+import { type DecimalMark, isMoneyName, type NumberEvidence } from './number-evidence';
 import type { Survey } from './survey';
 import type { DateOrder } from './time-evidence';
 
@@ -10,6 +12,8 @@ import type { DateOrder } from './time-evidence';
 export interface Settled<Value> {
   readonly value: Value;
   readonly why?: string;
+  /** For a decimal comma: the values that it was guessed from could all be lists. */
+  readonly mayBeList?: boolean;
 }
 
 /** How the input writes numbers and dates. Undefined where it does not show. */
@@ -32,23 +36,41 @@ function byVote<Value>(
   return texts.length > 0 ? { value, why: `from ${shown(texts[0]!)}` } : undefined;
 }
 
+/** A value that shows the mark: the column is numbers with it, and less so with the other. */
+function proofOf({ numbers }: ColumnProfile, mark: DecimalMark): string | undefined {
+  const [own, other] = [numbers[mark], numbers[mark === 'point' ? 'comma' : 'point']];
+  return own.holds && (!other.holds || other.misfits > own.misfits) ? own.marked : undefined;
+}
+
+/** Currencies that are written with a decimal point, so that the comma of $1,250 groups thousands. */
+const POINT_CURRENCIES = ['$', 'US$', '£', '¥', '₹'];
+
+/** For when every marked value is like 1.250 or 1,250. */
+function markByCustom(marked: readonly NumberEvidence[]): Settled<DecimalMark> | undefined {
+  const isPointMoney = ({ unit }: NumberEvidence): boolean => POINT_CURRENCIES.includes(unit ?? '');
+  const money = marked.find((evidence) => evidence.hasComma && isPointMoney(evidence));
+  if (money) return { value: 'point', why: `as is the custom for amounts like ${shown(money.marked!)}` };
+  const isOpen = marked.some((evidence) => evidence.hasComma || (evidence.isCurrency && !isPointMoney(evidence)));
+  if (marked.length === 0 || isOpen) return undefined;
+  return { value: 'point', why: `if the point in ${shown(marked[0]!.marked!)} marks thousands, change it to comma` };
+}
+
 function markOf(survey: Survey, columns: readonly ColumnProfile[]): Settled<DecimalMark> | undefined {
   const isSemicolon = hasDelimiter(survey, ';');
-  const proven = byVote<DecimalMark>(
-    isSemicolon ? ['comma', 'point'] : ['point', 'comma'],
-    columns,
-    ({ numbers }, mark) =>
-      numbers[mark].holds && !numbers[mark === 'point' ? 'comma' : 'point'].holds ? numbers[mark].marked : undefined,
-  );
-  if (proven || isSemicolon) return proven;
   const marked = columns.map(({ numbers }) => numbers.point).filter(({ holds, marked }) => holds && marked);
-  if (marked.length === 0 || marked.some(({ hasComma }) => hasComma)) return undefined;
-  return { value: 'point', why: `if the point in ${shown(marked[0]!.marked!)} marks thousands, change it to comma` };
+  // Where commas separate the fields, "3,5" is as likely a list. It then decides nothing for another column.
+  const mayBeList = ({ header, numbers }: ColumnProfile): boolean =>
+    hasDelimiter(survey, ',') && !numbers.comma.isSurelyNoList && !isMoneyName(snakeCase(header));
+  const proving = columns.filter((column) => marked.length === 0 || !(proofOf(column, 'comma') && mayBeList(column)));
+  const proven = byVote<DecimalMark>(isSemicolon ? ['comma', 'point'] : ['point', 'comma'], proving, proofOf);
+  if (proven?.value === 'comma')
+    return { ...proven, mayBeList: proving.filter((column) => proofOf(column, 'comma')).every(mayBeList) };
+  return proven || isSemicolon ? proven : markByCustom(marked);
 }
 
 function orderOf(columns: readonly ColumnProfile[]): Settled<DateOrder> | undefined {
   const dated = columns.filter(
-    ({ times }) => times.holds && times.ordered !== undefined && times.doubtful === undefined,
+    (column) => isTimes(column) && column.times.ordered !== undefined && column.times.doubtful === undefined,
   );
   const proven = byVote<DateOrder>(['mdy', 'dmy'], dated, ({ times }, order) =>
     times.orders.join() === order ? times.ordered : undefined,

@@ -9,12 +9,16 @@ import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';
 import { type Conventions, conventionsOf, hasDelimiter } from './conventions';
-import { guessType, mayBeNumber, type TypeGuess } from './guess-type';
+import { guessType, isTimes, mayBeNumber, type TypeGuess } from './guess-type';
 import { columnNames } from './names';
 import type { Survey } from './survey';
 
 /** More days than this, with fewer rows each than that, make files too small and too many for Athena. */
 const [MAX_SPARSE_DAYS, FEW_ROWS] = [2000, 100];
+/** A run refuses a file of more than 10,000 days. Days are counted here in UTC, and the table's zone may give more. */
+export const MAX_FILE_DAYS = 9500;
+/** Markers that could be meant as text: an allergy None, a strand -, a name Nan. */
+const MAY_BE_TEXT = /^(None|none|NONE|[Nn]il|NIL|Na[nt]?|\P{L}{1,3})$/u;
 
 export interface TableGuess {
   readonly definition: TableDefinition;
@@ -35,19 +39,23 @@ function guessColumns({ format, profile }: Survey, conventions: Conventions): Gu
   const names = columnNames(profile.columns.map(({ header }) => header));
   const known = loadFormat(format).fieldTypes ?? {};
   return profile.columns.map((column, index): Guessed => {
-    const { type, note } = guessType(column, format, conventions);
+    const { type, ...rest } = guessType(column, format, conventions);
     const fixed = Object.hasOwn(known, column.header) ? known[column.header] : undefined;
     // Any column may be blank in the next file.
-    const guess = fixed ? { type: fixed, note: column.times.finer && note } : { type: `${type}?` as ColumnType, note };
+    const guess = fixed
+      ? { type: fixed, note: column.times.finer && rest.note }
+      : { type: `${type}?` as ColumnType, ...rest };
     return { name: names[index]!, profile: column, ...guess };
   });
 }
 
-/** A word is a marker if it stands among numbers or times. Then it is one among text too. */
+/** A word is a marker if it stands among numbers or times. Then it is one among text too, unless it could be text. */
 function nullsOf(columns: readonly Guessed[], { sampled }: Survey): string[] {
   const isLog = sampled.some(({ dialect }) => (dialect as CsvDialect).hasDirectives);
   const nulls = new Set([
-    ...columns.flatMap(({ type, profile }) => (isText(type) ? [] : [...profile.markers])),
+    ...columns
+      .flatMap(({ type, profile }) => (isText(type) ? [] : [...profile.markers]))
+      .filter((marker) => !MAY_BE_TEXT.test(marker)),
     ...(isLog ? ['-'] : []),
   ]);
   const isNeeded = (marker: string): boolean =>
@@ -56,37 +64,60 @@ function nullsOf(columns: readonly Guessed[], { sampled }: Survey): string[] {
   return [...nulls].filter(isNeeded).sort();
 }
 
+/** The column's markers, where they are not the table's. */
+function ownNulls({ type, profile }: Guessed, nulls: readonly string[]): string[] | undefined {
+  if (isText(type)) {
+    const hasCodeNA = profile.values > 0 && profile.isAllCodes && nulls.includes('NA');
+    return hasCodeNA ? nulls.filter((marker) => marker !== 'NA') : undefined;
+  }
+  const own = [...profile.markers].filter((marker) => MAY_BE_TEXT.test(marker) && !nulls.includes(marker));
+  return own.length > 0 ? [...nulls, ...own].sort() : undefined;
+}
+
 function declare(column: Guessed, all: readonly Guessed[], nulls: readonly string[]): ColumnType | ColumnDefinition {
-  const { name, type, profile } = column;
+  const { name, type, unit, profile } = column;
   const headers = all.map((other) => other.profile.header);
   const isFoundByName =
     headers.filter((header) => placesOf([header], [name])[0] === 0).length === 1 &&
     placesOf([profile.header], [name])[0] === 0;
   const from = profile.place ?? (isFoundByName || profile.header === name ? undefined : profile.header);
-  const hasCodeNA = isText(type) && profile.values > 0 && profile.isAllCodes && nulls.includes('NA');
-  if (from === undefined && !hasCodeNA) return type;
-  return {
-    type,
-    ...(from !== undefined && { from }),
-    ...(hasCodeNA && { nulls: nulls.filter((marker) => marker !== 'NA') }),
-  };
+  const own = ownNulls(column, nulls);
+  if (from === undefined && !own && !unit) return type;
+  return { type, ...(from !== undefined && { from }), ...(unit && { unit }), ...(own && { nulls: own }) };
+}
+
+/** Why the column cannot give the partitions, if it cannot. */
+function dayFault(
+  { name, profile: { times, values } }: Guessed,
+  survey: Survey,
+  inputBytes: number,
+): string | undefined {
+  const { profile, sampled } = survey;
+  if (values * 2 < profile.records) return `${name} is null in most rows`;
+  const seenBytes = sampled.reduce((sum, { file, coverage }) => sum + file.size * coverage.share, 0);
+  const days = times.days.size;
+  if (days > MAX_SPARSE_DAYS && (profile.records * inputBytes) / seenBytes < days * FEW_ROWS)
+    return `${name} has ${days.toLocaleString('en-US')} days of a few rows each`;
+  // A sample misses days, so where it has many, every day between the first and the last may be there.
+  const missesDays = times.mostFileDays > MAX_SPARSE_DAYS && sampled.some(({ coverage }) => coverage.extent !== 'all');
+  const fileDays = missesDays ? times.longestFileSpan : times.mostFileDays;
+  return fileDays > MAX_FILE_DAYS ? `${name} has too many days for one file` : undefined;
 }
 
 function dayOf(
   columns: readonly Guessed[],
-  { profile, sampled }: Survey,
+  survey: Survey,
   inputBytes: number,
 ): [day: string | undefined, why: string] {
-  const first = columns.find(isTime);
-  if (first === undefined) return [undefined, 'no column is a date or a time, so the table is partitioned by bucket'];
-  const seenBytes = sampled.reduce((sum, { file, coverage }) => sum + file.size * coverage.share, 0);
-  const days = first.profile.times.days.size;
-  const isSparse = days > MAX_SPARSE_DAYS && (profile.records * inputBytes) / seenBytes < days * FEW_ROWS;
-  if (!isSparse) return [first.name, 'the first column of dates or times gives the partition dt'];
-  return [
-    undefined,
-    `${first.name} has ${days.toLocaleString('en-US')} days of a few rows each, so the table is partitioned by bucket`,
-  ];
+  const times = columns.filter(isTime);
+  const fullestFirst = times.toSorted((a, b) => b.profile.values - a.profile.values);
+  const faults = fullestFirst.map((column) => dayFault(column, survey, inputBytes));
+  const day = fullestFirst[faults.indexOf(undefined)];
+  if (day === undefined)
+    return [undefined, `${faults[0] ?? 'no column is a date or a time'}, so the table is partitioned by bucket`];
+  const choice = day === times[0] ? 'the first column of dates or times' : 'the time that most rows have';
+  const reasons = [`${choice} gives the partition dt`, faults[0]];
+  return [day.name, reasons.filter(Boolean).join('; ')];
 }
 
 /** The settings that the table needs, each with its reason. */
@@ -100,7 +131,9 @@ function* settle(
     .filter((column) => !isText(column.type) && !isTime(column))
     .map(({ profile }) => profile.numbers.point);
   const isDoubtful =
-    !mark?.why?.startsWith('from') || hasDelimiter(survey, ';') || numbers.some(({ hasComma }) => hasComma);
+    !mark?.why?.startsWith('from') ||
+    hasDelimiter(survey, ';') ||
+    numbers.some(({ hasComma, misfits }) => hasComma || misfits > 0);
   if (mark?.why && (mark.value === 'comma' || isDoubtful)) yield ['decimal-mark', mark.value, mark.why];
   if (order?.why && times.some(({ ordered }) => ordered)) yield ['date-order', order.value, order.why];
   if (survey.format === 'alb' || times.some(({ finer }) => finer))
@@ -109,11 +142,11 @@ function* settle(
     yield ['timezone', 'UTC', 'the times name no zone. Change it if they are local'];
 }
 
-/** A table that takes every record that the survey saw. `given` are the settings that the user chose. */
+/** A table for the records that the survey saw. `given` are the settings that the user chose. */
 export function guessTable(name: string, survey: Survey, given: Settings, inputBytes: number): TableGuess {
   const { format, records, profile } = survey;
   const numeric = profile.columns.filter(
-    (column) => !column.hasNested && !column.times.holds && mayBeNumber(column, format),
+    (column) => !column.hasNested && !isTimes(column) && mayBeNumber(column, format),
   );
   const conventions = conventionsOf(survey, numeric, given);
   const guessed = guessColumns(survey, conventions);

@@ -2,7 +2,8 @@ import type { ColumnType } from '../schema/columns';
 import type { Field } from '../schema/field';
 import { parseDecimal, parseDouble, parseWhole } from '../schema/numbers';
 import { Reject } from '../schema/reject';
-import { Evidence } from './evidence';
+import { BRACKETS, withoutUnit } from '../schema/units';
+import { Evidence, type EvidenceColumn } from './evidence';
 
 export type DecimalMark = 'point' | 'comma';
 
@@ -24,8 +25,27 @@ const MAYBE_MONEY = new RegExp(
 /** Whole so far, but cents may come. */
 const SURELY_MONEY = new RegExp(`(^|_)(price|amount|cost|fare|fee|${CURRENCY})$`);
 
-/** Digits that a number would spoil: 00123, a telephone number, an IP address. */
-const NO_QUANTITY = /^[+-]?0\d|^\+[\d ]{8,}$|^\d{1,3}(\.(25[0-5]|2[0-4]\d|[01]\d\d)){3}$/;
+/** Digits that a number would spoil. */
+const NO_QUANTITY = new RegExp(
+  [
+    /^[+-]?0\d/, // 00123
+    /^\+[\d ]{8,}$/, // a telephone number
+    /^\d{1,3}(\.(25[0-5]|2[0-4]\d|[01]?\d\d?)){3}$/, // an IP address
+    /^\d+[. ]\d\d[. ]\d{3}/, // 10.20.300 or 22 33 444: only commas group digits in twos
+  ]
+    .map(({ source }) => source)
+    .join('|'),
+);
+/** A part such as 12E3. Programs print a number's exponent with a sign, or after a fraction. */
+const BARE_EXPONENT = /^\d+e\d+$/i;
+const CURRENCY_WORD =
+  'USD|EUR|GBP|CHF|CAD|AUD|NZD|INR|JPY|CNY|RMB|HKD|SGD|SEK|NOK|DKK|PLN|CZK|HUF|RON|BRL|MXN|ZAR|RUB|TRY|AED|' +
+  '[kK]r\\.?|zł|Kč|Ft|Fr\\.|Rs\\.?|Rp|lei|руб\\.?';
+/** A word needs a space or decimals to tell it from the start of a code, such as CAD100. */
+const UNIT = new RegExp(
+  `[A-Z]{0,2}\\p{Sc}|[%円元]|(?<!\\p{L})(?:${CURRENCY_WORD})(?=\\s|\\)?$|[\\d,.]*[.,]\\d\\d$)`,
+  'u',
+);
 const PLAIN = { point: /^-?(0|[1-9]\d*)(?:\.(\d+))?$/, comma: /^-?(0|[1-9]\d*)(?:,(\d+))?$/ };
 const FRACTION = { point: /\.(\d*)$/, comma: /,(\d*)$/ };
 
@@ -38,11 +58,25 @@ function spells(text: string, double: number): boolean {
   return digits.length <= 100 && digits === significant(double.toExponential(digits.length - 1));
 }
 
+const unitOf = (text: string): string | undefined =>
+  UNIT.exec(text)?.[0] ?? (text.startsWith('(') ? BRACKETS : undefined);
+
 /** A column as numbers with one decimal mark. */
 export class NumberEvidence extends Evidence {
   /** A value that the other mark would read differently, or not at all. */
   marked: string | undefined;
   hasComma = false;
+  /** What the values are written with, and one that is. */
+  unit: string | undefined;
+  withUnit: string | undefined;
+  /** A value such as 12E3. */
+  private codeLike: string | undefined;
+  private isReal = false;
+  private hasBare = false;
+  /** Some value that has a mark could not be a list of whole numbers, as 3,5 could. */
+  isSurelyNoList = false;
+  /** The number of characters, if all values have the same. */
+  width: number | undefined;
   private wholeDigits = 0;
   private maxScale = 0;
   private minScale = Number.POSITIVE_INFINITY;
@@ -51,23 +85,59 @@ export class NumberEvidence extends Evidence {
   private losesDigits = false;
   private isScientific = false;
 
-  constructor(private readonly mark: DecimalMark) {
-    super();
+  constructor(
+    column: EvidenceColumn,
+    private readonly mark: DecimalMark,
+  ) {
+    super(column);
+  }
+
+  /** A value that is a number only by its looks, as no other value shows that the column has such numbers. */
+  get doubtful(): string | undefined {
+    if (this.isReal) return undefined;
+    // (1) and (212) may be a footnote and an area code.
+    return this.codeLike ?? (this.unit === BRACKETS && !this.hasBare ? this.withUnit : undefined);
+  }
+
+  get isCurrency(): boolean {
+    return this.unit !== undefined && this.unit !== '%' && this.unit !== BRACKETS;
   }
 
   get isWhole(): boolean {
     return this.maxScale === 0 && !this.isScientific;
   }
 
-  protected takes(text: string, { kind }: Field): boolean {
+  protected takes(written: string, { kind }: Field): boolean {
     const mark = kind === 'literal' ? 'point' : this.mark;
+    const unit = /^-?\d+$/.test(written) ? undefined : unitOf(written);
+    const text = unit === undefined ? written : withoutUnit(written, unit);
+    if (text !== written && this.isOtherUnit(unit!)) return this.ruleOut();
     const plain = text.length <= DOUBLE_DIGITS ? PLAIN[mark].exec(text) : null;
     if (plain) this.note(plain[1]!.length, plain[2]?.length ?? 0);
-    else if (NO_QUANTITY.test(text) || !this.takesUnusual(text, mark)) return false;
-    if (kind === 'literal' || (plain && plain[2] === undefined)) return true;
-    if (/[.,]/.test(text)) this.marked ??= text;
+    else if (NO_QUANTITY.test(text)) return parseDouble(text, mark) instanceof Reject ? false : this.ruleOut();
+    else if (!this.takesUnusual(text, mark)) return false;
+    if (unit === undefined) this.hasBare = true;
+    else if (this.unit === undefined || (this.unit === BRACKETS && unit !== BRACKETS))
+      [this.unit, this.withUnit] = [unit, written];
+    this.width = (this.width ?? written.length) === written.length ? written.length : 0;
+    if (plain && plain[2] === undefined) return true;
+    if (kind !== 'literal' && BARE_EXPONENT.test(text)) this.codeLike ??= text;
+    else this.isReal = true;
+    if (kind === 'literal') return true;
+    if (/[.,]/.test(text)) this.marked ??= written;
     this.hasComma ||= text.includes(',');
+    this.isSurelyNoList ||= !/^[1-9]\d*,[1-9]\d*$/.test(written);
     return true;
+  }
+
+  private isOtherUnit(unit: string): boolean {
+    return ![undefined, BRACKETS, unit].includes(this.unit) && unit !== BRACKETS;
+  }
+
+  /** For a value that is no mistake, and that a column of numbers would change or lose. */
+  private ruleOut(): false {
+    this.isRuledOut = true;
+    return false;
   }
 
   private takesUnusual(text: string, mark: DecimalMark): boolean {
@@ -99,9 +169,9 @@ export class NumberEvidence extends Evidence {
   /** The type that holds every value that was seen, and the likely ones that were not. Undefined if only text does. */
   typeFor(name: string): ColumnType | undefined {
     const { maxScale } = this;
-    if (this.isWhole && !SURELY_MONEY.test(name)) return this.isBigint ? 'bigint' : undefined;
+    if (this.isWhole && !SURELY_MONEY.test(name) && !this.isCurrency) return this.isBigint ? 'bigint' : undefined;
     const exact = this.decimal(maxScale <= 2 ? 2 : Math.max(maxScale, 4));
-    const isMoney = MAYBE_MONEY.test(name) && maxScale <= MAX_MONEY_SCALE;
+    const isMoney = (this.isCurrency || MAYBE_MONEY.test(name)) && maxScale <= MAX_MONEY_SCALE;
     if (exact && (this.losesDigits || isMoney)) return exact;
     // Two decimals may be money by any name. Where their number varies, it may vary further.
     const likely = maxScale === 2 && !this.isScientific ? this.decimal(this.minScale === 2 ? 2 : 4) : undefined;

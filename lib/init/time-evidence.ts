@@ -3,7 +3,7 @@ import { Reject } from '../schema/reject';
 import { DAY_MS } from '../schema/time-zone';
 import { parseTimestamp } from '../schema/times';
 import type { Settings } from '../setting';
-import { Evidence } from './evidence';
+import { Evidence, type EvidenceColumn } from './evidence';
 
 export type DateOrder = 'mdy' | 'dmy';
 
@@ -18,6 +18,12 @@ const DIGITS = /^\d+(\.\d+)?$/;
 const OTHER_NUMBER = /^\+|^\d+([,. ']\d{3}){3}|^[\d.,]+e|^\d+[.,]\d*$/i;
 const [FIRST_DIGITS_MS, FIRST_UNIX_MS, LAST_DIGITS_MS] = [Date.UTC(1850, 0), Date.UTC(1995, 0), Date.UTC(2101, 0)];
 const YEAR_LAST = /^(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)/;
+/** 09-Mar-11 or Mar 9, 11. */
+const NAMED_SHORT_YEAR =
+  /^(?:[a-z]+,? )??(?:\d\d?[-/ ]?[a-z]{3,9}\.?[-/ ]?|[a-z]{3,9}\.?[-/ ]\d\d?(?:, |[-/]))\d\d(?!\d)/i;
+/** Dates under such a name have come already. */
+const PAST_NAME =
+  /birth|(^|_)(born|dob|bday|died|death|hired?|joined|founded|created|geboren)(_|$)|geburt|naissance|nacimiento/;
 /** A year of two digits that is read as further ahead than this is more likely of the last century. */
 const NEAR_FUTURE_MS = 10 * 365 * DAY_MS;
 /** Enough to tell that there are too many. */
@@ -32,17 +38,25 @@ export class TimeEvidence extends Evidence {
   /** A value with a year of two digits, and one of those that could be meant in quite another way. */
   shortYear: string | undefined;
   doubtful: string | undefined;
+  /** One of them that is read as a day after today. */
+  future: string | undefined;
   /** A value with digits past the millisecond. */
   finer: string | undefined;
   hasClock = false;
   lacksZone = false;
   hasDigits = false;
   readonly days = new Set<number>();
+  /** The most days that one file has, and the most that lie between its first and its last. */
+  mostFileDays = 0;
+  longestFileSpan = 0;
+  private readonly fileDays = new Set<number>();
+  private readonly isNamedPast: boolean;
   private readonly isNamedTime: boolean;
   private readonly settings: Record<string, string>;
 
-  constructor(name: string, given: Settings) {
-    super();
+  constructor(column: EvidenceColumn, name: string, given: Settings) {
+    super(column);
+    this.isNamedPast = PAST_NAME.test(name);
     const order = given['date-order'];
     this.orders = order === 'mdy' || order === 'dmy' ? [order] : ['mdy', 'dmy'];
     this.isNamedTime = TIME_NAME.test(name) && !OTHER_NAME.test(name);
@@ -57,10 +71,29 @@ export class TimeEvidence extends Evidence {
     if (ms === undefined) return false;
     const isUnix = isDigits && ![8, 12, 14].includes(text.length);
     if (isDigits && (ms < (isUnix ? FIRST_UNIX_MS : FIRST_DIGITS_MS) || ms >= LAST_DIGITS_MS)) return false;
+    if (NAMED_SHORT_YEAR.test(text)) this.noteShortYear(text, ms);
     this.hasDigits ||= isDigits;
     if (!this.hasClock) this.noteClock(text, isUnix);
-    if (this.days.size < MAX_DAYS) this.days.add(Math.floor(ms / DAY_MS));
+    if (this.fileDays.size < MAX_DAYS) this.fileDays.add(Math.floor(ms / DAY_MS));
     return true;
+  }
+
+  endFile(): void {
+    let [first, last] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+    for (const day of this.fileDays) {
+      [first, last] = [Math.min(first, day), Math.max(last, day)];
+      if (this.days.size < MAX_DAYS) this.days.add(day);
+    }
+    this.mostFileDays = Math.max(this.mostFileDays, this.fileDays.size);
+    this.longestFileSpan = Math.max(this.longestFileSpan, last - first + 1);
+    this.fileDays.clear();
+  }
+
+  private noteShortYear(text: string, ms: number): void {
+    const aheadMs = ms - Date.now();
+    this.shortYear ??= text;
+    if (aheadMs > DAY_MS) this.future ??= text;
+    if (aheadMs > (this.isNamedPast ? DAY_MS : NEAR_FUTURE_MS)) this.doubtful ??= text;
   }
 
   private noteClock(text: string, isUnix: boolean): void {
@@ -78,9 +111,9 @@ export class TimeEvidence extends Evidence {
     if (ms === undefined) return undefined;
     if (this.ordered === undefined || times.includes(undefined)) this.ordered = text;
     this.orders = this.orders.filter((_, index) => times[index] !== undefined);
-    if (isShort) this.shortYear ??= text;
+    if (isShort) this.noteShortYear(text, ms);
     // 24-03-01 may start with its year.
-    if (isShort && (mark === '-' || ms > Date.now() + NEAR_FUTURE_MS)) this.doubtful ??= text;
+    if (isShort && mark === '-') this.doubtful ??= text;
     return ms;
   }
 

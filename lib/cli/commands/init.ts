@@ -76,7 +76,7 @@ async function init(place: string, flags: InitFlags): Promise<void> {
       : new RunStopped(`Cannot write ${path}.`, { cause });
   }
   await print(`${describeInput(survey, files.length, inputBytes)}\n${describeGuess(guess)}\n`);
-  for (const warning of warningsOf(survey)) say(printable(`warning: ${warning}`));
+  for (const warning of warningsOf(survey, guess.definition)) say(printable(`warning: ${warning}`));
   const globs = (['include', 'exclude'] as const).flatMap((flag) =>
     (flags[flag] ?? []).flatMap((glob) => [`--${flag}`, glob]),
   );

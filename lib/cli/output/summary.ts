@@ -22,16 +22,23 @@ export function sayProblems({ refusals, warnings, files }: RunRecord): void {
 const line = (label: string, text: string): void =>
   void process.stderr.write(`  ${colors.dim(label.padEnd(8))}${printable(text)}\n`);
 
+function outcomeOf({ status, files, tables, startedAt, finishedAt }: RunRecord): string {
+  const refused = files.refused > 0 ? `${plural(files.refused, 'file')} refused` : '';
+  if (status === 'idle') return 'nothing to do';
+  if (refused && Object.keys(tables).length === 0) return `${refused}, and no table changed`;
+  const seconds = (Date.parse(finishedAt) - Date.parse(startedAt)) / 1000;
+  return `published in ${seconds.toFixed(1)} s${refused && `, but ${refused}`}`;
+}
+
 /** `place` is the flag and value by which other commands find the lake, and `where` the place of its tables. */
 export function saySummary(record: RunRecord, place: readonly [flag: string, value: string], where: string): void {
   const { records, files, lookups } = record;
-  const seconds = (Date.parse(record.finishedAt) - Date.parse(record.startedAt)) / 1000;
   const listed = (counts: object): string =>
     Object.entries(counts)
       .flatMap(([kind, value]) => (value > 0 ? [`${count(value)} ${kind}`] : []))
       .join(', ');
-  const outcome = record.status === 'idle' ? 'nothing to do' : `published in ${seconds.toFixed(1)} s`;
-  process.stderr.write(`${colors.bold(record.job)}: ${(files.refused > 0 ? colors.yellow : colors.green)(outcome)}\n`);
+  const color = files.refused > 0 ? colors.yellow : colors.green;
+  process.stderr.write(`${colors.bold(record.job)}: ${color(outcomeOf(record))}\n`);
   const { passedOver, replaced, ...byOutcome } = files;
   line('files', listed({ ...byOutcome, 'passed over': passedOver }) || 'none');
   // A record from a stack of an earlier release has none.

@@ -6,7 +6,7 @@ import { choice, columnsSettingName, type Setting, type Settings, wholeNumber } 
 import { didYouMean } from '../did-you-mean';
 import type { Job } from '../job';
 
-const refusalSettings = {
+export const refusalSettings = {
   'max-bad-records': wholeNumber('map', 'A file with at most this many bad records, and a good one, is accepted', {
     default: 10,
     min: 0,

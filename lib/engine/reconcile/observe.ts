@@ -16,7 +16,10 @@ import { splitPartitionId } from '../state/tables';
 import type { ObservedFile } from './model';
 import type { Transaction } from './transaction';
 
-function tooManyBad({ accepted, rejected }: RecordCounts, settings: Settings): boolean {
+export function tooManyBad(
+  { accepted, rejected }: Pick<RecordCounts, 'accepted' | 'rejected'>,
+  settings: Settings,
+): boolean {
   if (accepted === 0) return rejected > 0;
   const isOverPercent = rejected * 100 > Number(settings['max-bad-percent']) * (accepted + rejected);
   return isOverPercent && rejected > Number(settings['max-bad-records']);

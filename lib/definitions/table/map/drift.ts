@@ -78,7 +78,7 @@ function lackWarning(table: Table, column: TableColumn, field: string): string {
 }
 
 /** The names of the folders such as `region=eu` whose values reach no column. */
-function unstoredFolders({ columns, day }: Table, path: string): string[] {
+export function unstoredFolders({ columns, day }: Table, path: string): string[] {
   if (columns.some(({ from }) => from === FILE)) return [];
   const names = path
     .split('/')
