@@ -41,6 +41,8 @@ export interface Source<Handler = unknown> {
   readonly lookup?: { readonly required: boolean; readonly feedsTables?: boolean };
   /** `map` takes something from the file's path, so a renamed file is read again. */
   readonly readsPath?: boolean;
+  /** A column holds the path, so a run says when it takes a file for another by its bytes alone. */
+  readonly storesPath?: boolean;
   /** A reducer puts its files in order by `address`. With a `remedy`, a run warns when the names of two folders come into that. */
   readonly ordered?: { readonly remedy?: string };
   /** Called once for each shard of each file. May throw `Refusal`. */

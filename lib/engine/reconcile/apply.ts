@@ -112,7 +112,9 @@ function applyMissing({ transaction, stale, files }: Batch, { kind, rows, known,
   const { context, ledger, warnings } = transaction;
   const { name, version } = known;
   if (rows === 'park') {
-    if (kind !== 'deleted') ledger.listed.set(parkedKey(name, kind, version.id), { accepted: version });
+    // Only a version that still had its name may wait under it. Another file may have the name of one that was parked.
+    if (kind !== 'deleted' || known.parkedAs)
+      ledger.listed.set(parkedKey(name, kind, version.id), { accepted: version });
     else ledger.listed.set(name, { accepted: version, refused: files.get(name)?.refusal });
   } else if (rows === 'keep' && !stale.drops(version)) {
     transaction.addKept(name, { ...version, why: kind });

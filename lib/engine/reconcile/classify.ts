@@ -1,3 +1,4 @@
+import { addsNumber } from '../protocol/rotation-names';
 import { someOf } from '../protocol/run-record';
 import { policyOf } from '../source-policy';
 import {
@@ -38,7 +39,7 @@ export function classify(
 ): { changes: Change[]; warnings: Warning[] } {
   const files = new Map(observed.files.map((file) => [file.name, file]));
   const matches = matchByContent(knownVersions, files, [...observed.unchanged, ...observed.probed], settings);
-  const rotations = new Rotations(matches, files, observed);
+  const rotations = new Rotations(knownVersions, matches, files, observed);
   const matchedFiles = new Set([...matches.values()].map((match) => ('file' in match ? match.file : undefined)));
   const isAnyUnread = observed.hasBacklog || observed.files.some(({ deferred }) => deferred === 'still-changing');
 
@@ -84,7 +85,7 @@ export function classify(
 
   const keptFirst = knownVersions.toSorted((a, b) => Number(isKept(b.version)) - Number(isKept(a.version)));
   const changes = [...keptFirst.flatMap(changeOf), ...observed.files.flatMap(changeOfOther)];
-  return { changes, warnings: changes.flatMap((change) => warningsOf(change, settings)) };
+  return { changes, warnings: changes.flatMap((change) => warningsOf(change, rotations, settings)) };
 }
 
 /** If the job no longer has the source, only the version's entries show that it was a lookup. */
@@ -113,7 +114,7 @@ function continued(known: KnownVersion, file: ObservedFile, { job }: ReconcileSe
   return { kind, rows: 'continue', known, file, version };
 }
 
-function warningsOf(change: Change, settings: ReconcileSettings): Warning[] {
+function warningsOf(change: Change, rotations: Rotations, settings: ReconcileSettings): Warning[] {
   if (change.rows === 'none' && change.file.deferred === 'still-changing') {
     const text = `${keyOf(change.file.file)} changed while it was being read, and waits for the next run.`;
     return [['that changed meanwhile', text]];
@@ -124,9 +125,26 @@ function warningsOf(change: Change, settings: ReconcileSettings): Warning[] {
     const text = `${key} was taken to be renamed to its recent copy ${change.into}; its rows count once.`;
     return [['that were taken to be renamed', text]];
   }
+  if (change.rows === 'continue') return equalContentWarnings(change, settings);
+  if (change.kind === 'rotated' && change.rows === 'keep' && rotations.isInDoubt(change.known.name)) {
+    const text = `${key} has other content, and was taken to be rotated, so its earlier rows stay. If it was corrected, retract them with shardlake forget.`;
+    return [['that were taken to be rotated', text]];
+  }
   if (change.rows === 'retract' && !change.file && mirrorsFolder(change.known, settings))
     return [['that have left a lookup', `${key} is gone, and has left its lookup.`]];
   return change.rows === 'replace' ? overwriteWarnings(change, settings) : [];
+}
+
+/** Where rows show their file's path, two files with equal bytes have different rows, so a wrong match loses some. */
+function equalContentWarnings({ known, file, version }: Continued, settings: ReconcileSettings): Warning[] {
+  const { source } = file.file;
+  if (!settings.job.sources[source]!.storesPath || known.name === file.name) return [];
+  const isSameFile = settings.localSources?.has(source) && isVersion(known.version, file.file);
+  if (isSameFile || addsNumber(known.name, file.name)) return [];
+  const text =
+    `${known.version.key} was taken to be renamed to ${version.key}, only because that has the same bytes, so its rows now have the new name in $file. ` +
+    'If they are two files, put the first back, and delete such a file only when the next is 12 hours old.';
+  return [['that were taken to be renamed', text]];
 }
 
 /** A correction usually covers the same partitions. An overwrite that does not may be new data under an old name. */

@@ -22,22 +22,27 @@ const NAMESAKE =
   'the lake holds a different file of the same name, which came from another folder. To add this one, give it another ' +
   'name or set on-overwrite=keep; to replace the other with it, run with --rebuild --on-missing keep.';
 
-/** Whether the folder no longer has the file. Where that cannot be looked up, only a local one is taken to have moved. */
-async function hasLeft(context: RunContext, root: Manifest, origin: string, { key }: Version): Promise<boolean> {
+/** Whether the folder still has the file. Undefined where that cannot be looked up. */
+async function isStillIn(
+  context: RunContext,
+  root: Manifest,
+  origin: string,
+  { key }: Version,
+): Promise<boolean | undefined> {
   const known = root.origins[origin];
   const path = key.slice(key.indexOf('/') + 1);
-  if (!known || !('url' in known) || !context.storeAt)
-    return context.sources[sourceOf(key)]!.store.hasGrown !== undefined;
+  if (!known || !('url' in known) || !context.storeAt) return undefined;
   const listing = await context
     .storeAt(known.url)
     .list(path)
     .catch(() => undefined);
-  return listing?.every((object) => object.key !== path) ?? false;
+  return listing?.some((object) => object.key === path);
 }
 
 /**
  * Notes the folders that have moved, and returns the versions that a file of another folder would overwrite. A folder
- * has moved if most of its files have turned up here, or if some have and the others have left it too.
+ * has moved if some of its files have turned up here and the others have left it. Where that cannot be looked up, most
+ * must have turned up, unless it is a local folder that the lake no longer remembers.
  */
 async function findNamesakes(
   context: RunContext,
@@ -47,8 +52,10 @@ async function findNamesakes(
   files: FilesByName,
 ): Promise<KnownVersion[]> {
   const here = originsOf(context);
+  const redirected = new Set<string>();
   for (const [source, origin] of Object.entries(here)) {
     if (!policyOf(context.job, source).isKnownByContent || 'url' in (root.origins[origin] ?? {})) continue;
+    redirected.add(origin);
     root.origins[origin] = { url: context.sources[source]!.store.url };
   }
   const foreign = new Map<string, KnownVersion[]>();
@@ -71,12 +78,18 @@ async function findNamesakes(
       ({ version }) => version.records > 0 && prints.has(printOf(version)),
     );
     const same = stay.reduce((total, [from, count]) => total + (from === place ? count : 0), found.length);
-    const hasMoved = same > lost.length || (same > 0 && (await hasLeft(context, root, origin, lost[0]!.version)));
-    if (hasMoved) root.origins[origin] = { movedTo: here[source]! };
-    else
-      conflicts.push(
-        lost.filter((known) => fileAt(files, known) && (!isKept(known.version) || known.version.why === 'deleted')),
-      );
+    // Unchanged files were weighed when the folder was first given, beside the namesakes that were refused then.
+    if (!foreign.has(place) && !redirected.has(here[source]!)) continue;
+    const namesakes = lost.filter(
+      (known) => fileAt(files, known) && (!isKept(known.version) || known.version.why === 'deleted'),
+    );
+    const witness = [...namesakes, ...lost].find(({ version }) => !isKept(version));
+    const isThere = same > 0 && witness ? await isStillIn(context, root, origin, witness.version) : undefined;
+    const isLocal = context.sources[source]!.store.hasGrown !== undefined;
+    const isUnknown = !context.storeAt || !('url' in (root.origins[origin] ?? {}));
+    const hasLeft = isThere === undefined ? same > lost.length || (isLocal && (isUnknown || !witness)) : !isThere;
+    if (same > 0 && hasLeft) root.origins[origin] = { movedTo: here[source]! };
+    else conflicts.push(namesakes);
   }
   const surplus = Object.keys(root.origins).slice(0, -REMEMBERED_ORIGINS);
   for (const origin of surplus) if (!Object.values(here).includes(origin)) delete root.origins[origin];

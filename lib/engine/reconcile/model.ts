@@ -48,6 +48,8 @@ export interface ReconcileSettings {
   readonly mirrorDeletes: boolean;
   /** The names given to `shardlake forget`. */
   readonly forget: ReadonlySet<string>;
+  /** The sources in local folders, where an ETag identifies a file. On S3 it only hashes the content. */
+  readonly localSources?: ReadonlySet<string>;
 }
 
 /** `file` takes over from a known version. If `version` has the known one's id, its blocks are reused and nothing is rewritten. */

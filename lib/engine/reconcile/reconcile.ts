@@ -47,6 +47,7 @@ export async function reconcile(
       keepsOverwritten: plan.terms.settings['on-overwrite'] === 'keep',
       mirrorDeletes: plan.options.mirrorDeletes === true,
       forget: new Set(plan.options.forget?.map(nameOf)),
+      localSources: new Set(Object.keys(context.sources).filter((source) => context.sources[source]!.store.hasGrown)),
     },
   );
   for (const [kind, text] of warnings) transaction.warnings.add(kind, text);

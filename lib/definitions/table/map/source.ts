@@ -89,6 +89,7 @@ export function tableSource(table: Table): Source<MapContext> {
     format,
     // A key's ties are settled by path.
     readsPath: table.key.length > 0 || table.columns.some(({ from }) => from === FILE),
+    storesPath: table.columns.some(({ from }) => from === FILE),
     ...(table.key.length > 0 && { ordered: table.latestBy ? {} : { remedy: BY_PATH } }),
     map: (context: MapContext): MapContext => context,
   };
