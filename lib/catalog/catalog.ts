@@ -41,6 +41,8 @@ export interface Catalog {
   claim?(tables: readonly Table[]): Promise<void>;
   /** Makes one file of a partition's lanes, and returns its size. Missing where a partition may be several files. */
   join?(lanes: readonly Part[], key: string): Promise<number>;
+  /** Whether `sync` would have to copy a file of the lake. Missing where readers use the lake's own files. */
+  isBehind?(table: Table, partitions: ReadonlyMap<string, Location>): Promise<boolean>;
   /**
    * Makes the table's partitions exactly `partitions`, which is keyed by partition value. Each partition
    * switches atomically, one that is already right is left alone, and a call cut short can be repeated.

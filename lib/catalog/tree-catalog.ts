@@ -16,6 +16,9 @@ interface Listing extends Table {
 
 export const tableFolder = (table: string): string => `${TABLES_FOLDER}${table}/`;
 
+const fileKeyOf = ({ name, partitionKey }: Table, value: string): string =>
+  `${tableFolder(name)}${partitionKey}=${value}/${FILE_NAME}`;
+
 const listingKeyOf = ({ name }: Table): string => `${CATALOG_FOLDER}${name}.json`;
 
 async function loadListing(lake: ObjectStore, key: string): Promise<Listing | undefined> {
@@ -82,16 +85,15 @@ export class TreeCatalog implements Catalog {
     return (await lake.list(key)).find((object) => object.key === key)!.size;
   }
 
+  async isBehind(table: Table, partitions: ReadonlyMap<string, Location>): Promise<boolean> {
+    return partitions.size > 0 && (await this.compare(table, partitions)).outdated.length > 0;
+  }
+
   async sync(table: Table, partitions: ReadonlyMap<string, Location>): Promise<void> {
     const { lake } = this;
     const listingKey = listingKeyOf(table);
-    const listing = await loadListing(lake, listingKey);
-    const known = new Map(Object.entries(listing?.partitions ?? {}));
-    const keyOf = (value: string): string => `${tableFolder(table.name)}${table.partitionKey}=${value}/${FILE_NAME}`;
-    const sizes = new Map((await lake.list(tableFolder(table.name))).map(({ key, size }) => [key, size]));
-    const outdated = [...partitions].filter(
-      ([value, { folder }]) => known.get(value)?.[0] !== folder || known.get(value)![1] !== sizes.get(keyOf(value)),
-    );
+    const keyOf = (value: string): string => fileKeyOf(table, value);
+    const { listing, sizes, outdated } = await this.compare(table, partitions);
     await pMap(
       outdated,
       async ([value, location]) => sizes.set(keyOf(value), await this.point(keyOf(value), location)),
@@ -104,6 +106,21 @@ export class TreeCatalog implements Catalog {
     const entries = [...partitions].map(([value, { folder }]) => [value, [folder, sizes.get(keyOf(value))]]);
     const text = JSON.stringify({ ...table, partitions: Object.fromEntries(entries) });
     if (text !== JSON.stringify(listing)) await lake.put(listingKey, Buffer.from(text));
+  }
+
+  /** What the tree has of a table, and the partitions whose files there are missing or old. */
+  private async compare(
+    table: Table,
+    partitions: ReadonlyMap<string, Location>,
+  ): Promise<{ listing: Listing | undefined; sizes: Map<string, number>; outdated: [string, Location][] }> {
+    const listing = await loadListing(this.lake, listingKeyOf(table));
+    const known = new Map(Object.entries(listing?.partitions ?? {}));
+    const sizes = new Map((await this.lake.list(tableFolder(table.name))).map(({ key, size }) => [key, size]));
+    const outdated = [...partitions].filter(
+      ([value, { folder }]) =>
+        known.get(value)?.[0] !== folder || known.get(value)![1] !== sizes.get(fileKeyOf(table, value)),
+    );
+    return { listing, sizes, outdated };
   }
 
   private checkName({ name, job }: Table, owner: Table | undefined): void {

@@ -1,4 +1,5 @@
 import type { ObjectStore } from '../storage/object-store';
+import { settleBackups } from './plan/backups';
 import { type Listing, surveyInput } from './plan/listing';
 import type { RunContext } from './protocol/run-context';
 import type { RunRecord } from './protocol/run-record';
@@ -91,7 +92,7 @@ export async function statusOf(
   const runs = (await Promise.all(keys.map((key) => findJson<RunRecord>(lake, key)))).filter(
     (run) => run !== undefined,
   );
-  const listing = sources && (await surveyInput(sources));
+  const listing = sources && (await settleBackups(await surveyInput(sources), ledger, {}));
   const { accepted, refused, pending } = await filesOf(ledger, listing);
   const keptCount = Object.values(manifest.sources).reduce((total, { kept }) => total + kept, 0);
   const replaced = (await ledger.replaced.all())

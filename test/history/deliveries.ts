@@ -22,6 +22,8 @@ const MOVES = [
   'expire',
   'reuseName',
   'correct',
+  'correctWithBackup',
+  'archiveAndCorrect',
 ] as const;
 
 const move = fc.record({ kind: fc.constantFrom(...MOVES), roll: fc.nat(999) });
@@ -54,16 +56,21 @@ class Person {
   readonly lastCopies = new Set<string>();
   private readonly copies: [original: string, copy: string][] = [];
   private readonly expired = new Map<string, number[]>();
+  private readonly backups = new Map<string, string>();
+  private readonly years: string[] = [];
   private serial = 0;
 
   constructor(private readonly driver: Driver) {}
 
   async make({ kind, roll }: { kind: (typeof MOVES)[number]; roll: number }) {
     const isFree = (path: string) =>
-      !path.endsWith('.tmp') && !this.copies.flat().includes(path) && !this.justCorrected.has(path);
+      !path.endsWith('.tmp') &&
+      !path.includes('/orders.') &&
+      !this.copies.flat().includes(path) &&
+      !this.justCorrected.has(path);
     const free = [...this.folder.keys()].filter(isFree);
     const any = (paths: string[]) => paths[roll % paths.length];
-    const isEnding = ['expire', 'reuseName', 'correct'].includes(kind);
+    const isEnding = ['expire', 'reuseName', 'correct', 'correctWithBackup'].includes(kind);
     const file = isEnding && this.lastCopies.size > 0 ? undefined : any(free.filter((path) => !LOGS.includes(path)));
     const wasMade = await {
       append: () => this.append(roll % 3 === 0 && file && !this.folder.get(file)!.isPacked ? file : LOGS[0]!),
@@ -80,6 +87,8 @@ class Person {
       expire: () => file !== undefined && this.expire(file),
       reuseName: () => this.reuse(any([...this.expired.keys(), ...(file ? [file] : [])])),
       correct: () => file !== undefined && this.correct(file),
+      correctWithBackup: () => file !== undefined && this.correctWithBackup(file, any(['~', '.bak', '.orig'])!),
+      archiveAndCorrect: () => this.archiveAndCorrect(roll),
     }[kind]();
     if (wasMade) this.made.add(kind);
   }
@@ -97,6 +106,8 @@ class Person {
   }
 
   private async remove(path: string) {
+    if (this.backups.has(path)) await this.driver.remove(this.backups.get(path)!);
+    this.backups.delete(path);
     await this.driver.remove(this.keyOf(path));
     return this.folder.delete(path);
   }
@@ -149,6 +160,26 @@ class Person {
     for (const id of this.expired.get(path) ?? this.folder.get(path)!.records) this.overwritten.add(id);
     this.expired.delete(path);
     return this.put(path, this.fresh());
+  }
+
+  /** A backup delivers nothing, so it is not in `folder`. It goes when its original does. */
+  private async correctWithBackup(path: string, suffix: string) {
+    const { records } = this.folder.get(path)!;
+    if (!(await this.correct(path))) return false;
+    if (!this.backups.has(path)) this.backups.set(path, path + suffix);
+    await this.driver.put(this.backups.get(path)!, Buffer.from(textOf(records)));
+    return true;
+  }
+
+  /** The current file gets its year as a number, as a rotated log would, and an earlier year is corrected. */
+  private async archiveAndCorrect(roll: number) {
+    const current = 'plays/orders.tsv';
+    const earlier = this.years[roll % this.years.length];
+    if (earlier !== undefined) await this.correct(earlier);
+    this.years.push(`plays/orders.${2020 + this.years.length}.tsv`);
+    if (this.folder.has(current)) await this.rename(current, this.years.at(-1)!);
+    else await this.put(this.years.at(-1)!, this.fresh());
+    return this.put(current, this.fresh());
   }
 
   /** Only a file that a run has seen under this name can be told to have been corrected. */

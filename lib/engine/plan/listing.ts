@@ -11,6 +11,7 @@ import { signature } from '../protocol/settings';
 import { keyOf, nameOf } from '../state/files';
 import type { Manifest } from '../state/manifest';
 import { recordKey } from '../state/run-records';
+import { withoutBackups } from './backups';
 
 export const FIRST_LISTING = 'listing.json';
 
@@ -44,6 +45,8 @@ export interface Listing {
   readonly passedOver: PassedOver[];
   /** Of the sources that have files to try their globs on. */
   readonly globs?: GlobTrial[];
+  /** The files that are named like backups. Those beside their originals are in `passedOver`, and the others in `files`. */
+  readonly backups?: { readonly file: ListedFile; readonly original: string; readonly isBesideOriginal: boolean }[];
 }
 
 function sift(source: string, objects: ObjectInfo[], isChosen: boolean): Listing {
@@ -121,11 +124,12 @@ export async function surveyInput(sources: RunContext['sources'], limits?: Limit
       .sort()
       .map((source) => survey(source, sources[source]!, hold)),
   );
-  return {
+  const listing = {
     files: listings.flatMap(({ files }) => files),
     passedOver: listings.flatMap(({ passedOver }) => passedOver),
     globs: listings.flatMap(({ globs = [] }) => globs),
   };
+  return withoutBackups(listing, sources);
 }
 
 /** Every input file. */

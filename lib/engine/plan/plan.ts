@@ -1,4 +1,5 @@
 import { RunStopped } from '../../errors';
+import { kernelWarning } from '../../formats/kernel';
 import { compressionFault, compressionOf } from '../../formats/parquet/compression';
 import { checkListed, DEFAULT_SHARD_BYTES } from '../limits';
 import { adoptConfig } from '../protocol/config-hashes';
@@ -14,11 +15,13 @@ import { cutShards } from '../protocol/shards';
 import { policyOf } from '../source-policy';
 import { openLedger, saveLedger } from '../state/ledger';
 import { withinBacklog } from './backlog';
+import { settleBackups } from './backups';
 import { baseOf } from './base';
 import { compare } from './compare';
 import { firstListing, type Listing, type PassedOver, warnOfUnmatchedGlobs } from './listing';
+import { findLostPartitions } from './lost-partitions';
 import { planPrefixSearch } from './prefix-search';
-import { checkKeptFiles, checkRequests } from './requests';
+import { checkKeptFiles, checkRequests, withForgetsRepeated } from './requests';
 
 /** The first round of a run, and its mappers' prefix checkpoints. */
 export interface Draft {
@@ -33,19 +36,18 @@ function passOver(record: RunRecord, { file, cause, isWorthWarning }: PassedOver
 }
 
 /** Works out what a run would do. It commits nothing, and without a run id it writes nothing. */
-export async function draftRun(
-  context: RunContext,
-  options: RunOptions,
-  { files, passedOver, globs = [] }: Listing,
-): Promise<Draft> {
+export async function draftRun(context: RunContext, asked: RunOptions, listing: Listing): Promise<Draft> {
   const { job } = context;
-  checkListed(files.length, context.limits);
-  const base = await baseOf(context, options, files);
+  checkListed(listing.files.length, context.limits);
+  const base = await baseOf(context, asked, listing.files);
   const ledger = openLedger(context.lake, base.manifest);
   const { root } = ledger;
-  const config = adoptConfig(job, root, options, files);
+  const config = adoptConfig(job, root, asked, listing.files);
   const record = { ...blankRecord(job.name, context.runId, context.now()), settings: config.settings };
   if (base.warning) warn(record, base.warning);
+  const options = await withForgetsRepeated(ledger, asked, base.forgottenSince ?? [], listing.files, record);
+  if (options.forget?.length) record.forgotten = [...options.forget];
+  const { files, passedOver, globs = [] } = await settleBackups(listing, ledger, options, record);
   for (const passed of [...(options.strays ?? []), ...passedOver]) passOver(record, passed);
   warnOfUnmatchedGlobs(globs, root, record);
 
@@ -97,7 +99,17 @@ export async function plan(context: LeaderContext, options: RunOptions): Promise
   if (fault) throw new RunStopped(fault);
   // Cuts into pages the maps of a lake that is being migrated. For any other, it writes nothing.
   const root = await saveLedger(openLedger(context.lake, state.plan.root, context.runId));
-  const stored = await saveOnce(context, stateName(0), { ...state, plan: { ...state.plan, root }, marks: checkpoints });
+  const lostPartitions = state.plan.areTablesStale
+    ? []
+    : await findLostPartitions(context, options, root, state.record);
+  const repair = lostPartitions.length > 0 && { lostPartitions, baseSignature: '' };
+  const slowness = state.shards.length > 0 && kernelWarning();
+  if (slowness) warn(state.record, slowness);
+  const stored = await saveOnce(context, stateName(0), {
+    ...state,
+    plan: { ...state.plan, root, ...repair },
+    marks: checkpoints,
+  });
   if (stored.marks) await saveOnce(context, PREFIX_CHECKPOINTS, stored.marks);
   return startMapPhase(context, 0, stored, stored.plan);
 }

@@ -1,7 +1,7 @@
 import { BadUsage } from '../../errors';
 import { cannotReadAgain, type RunConfig, stillInInput, withStaleKept } from '../protocol/config-hashes';
 import type { RunContext, RunOptions } from '../protocol/run-context';
-import { NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
+import { NAMES_IN_MESSAGE, type RunRecord, someOf, warn } from '../protocol/run-record';
 import type { ListedFile } from '../protocol/run-state';
 import { keyOf, nameOf, RESTORABLE_DAYS, versionsOf } from '../state/files';
 import { type Ledger, lastReplaced } from '../state/ledger';
@@ -33,6 +33,33 @@ export async function checkRequests(
       `The lake holds no version of ${key} that was replaced in the last ${RESTORABLE_DAYS} days. ${BY_SOURCE_AND_PATH}`,
     );
   }
+}
+
+/** Adds to a recovery's options the `forgotten` files that its earlier state still has, so that their rows do not return. */
+export async function withForgetsRepeated(
+  ledger: Ledger,
+  options: RunOptions,
+  forgotten: readonly string[],
+  listing: readonly ListedFile[],
+  record: RunRecord,
+): Promise<RunOptions> {
+  if (forgotten.length === 0) return options;
+  const names = [...new Set(forgotten.map(nameOf))];
+  const listed = new Set(listing.map((file) => nameOf(keyOf(file))));
+  await Promise.all([ledger.listed.load(names), ledger.kept.load(names)]);
+  const again: string[] = [];
+  for (const name of names.filter((name) => !listed.has(name))) {
+    const isHeld = ledger.listed.get(name) ?? ledger.kept.get(name) ?? (await ledger.replaced.all(versionsOf(name)))[0];
+    if (isHeld) again.push(name);
+  }
+  const inUse = names.filter((name) => listed.has(name));
+  if (again.length > 0) warn(record, `${someOf(again)}: forgotten since that state, and now forgotten again.`);
+  if (inUse.length > 0)
+    warn(
+      record,
+      `${someOf(inUse)}: forgotten since that state, but the name is in the input. If shardlake status shows it as kept, forget it again.`,
+    );
+  return again.length > 0 ? { ...options, forget: [...(options.forget ?? []), ...again] } : options;
 }
 
 /** Reconcile would stop as well, but only after every other file had been read again. */

@@ -54,6 +54,8 @@ export interface RunRecord {
   dialects: { source: string; dialect: string; files: number; example: string }[];
   warnings: string[];
   settings: Record<string, string>;
+  /** The files that the run was asked to forget. A recovery to an earlier commit forgets them again. */
+  forgotten?: string[];
   error?: string;
   /** A function ran out of memory or time, so the next plan takes fewer files. */
   crashed?: true;

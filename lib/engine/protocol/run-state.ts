@@ -88,6 +88,8 @@ export interface Plan {
   readonly root: Manifest;
   /** The tables were made by other code or under other settings, so all their partitions are rewritten. */
   readonly areTablesStale: boolean;
+  /** Those whose Parquet files are missing, and are written again. */
+  readonly lostPartitions?: readonly PartitionId[];
   readonly changes: Changes;
   /** Whether the run has stored prefix checkpoints for its mappers. */
   readonly hasMarks: boolean;

@@ -23,7 +23,7 @@ async function partitionsToReduce(
   ledger: Ledger,
   touched: ReadonlySet<PartitionId>,
 ): Promise<PartitionId[]> {
-  const partitions = new Set<PartitionId>();
+  const partitions = new Set<PartitionId>(plan.lostPartitions);
   for (const [name, reducer] of reducersOf(job)) {
     for (const id of touched) if (splitPartitionId(id)[0] === name) partitions.add(id);
     if (!plan.areTablesStale && !reducer.lookups?.some((source) => touched.has(lookupId(source)))) continue;

@@ -33,7 +33,7 @@ export function sealBlock(bytes: Buffer, start: number, end: number, fileId: num
 
 export const damagedPartial = (place: string, cause: string): RunStopped =>
   new RunStopped(
-    `${place} is damaged: ${cause}. Restore it from a backup, or rebuild the job from its input. Nothing was changed.`,
+    `${place} is damaged: ${cause}. Restore it from a backup, run with --recover if it is of the last few days, or rebuild the job from its input. Nothing was changed.`,
   );
 
 /** The length, header included, of the block that starts at `start`. */
