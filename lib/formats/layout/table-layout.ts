@@ -136,6 +136,17 @@ function mayBeHeader({ schema, choice }: SplitHead, row: Row): boolean {
   return schema.names.countIn(row.fields) > 0 || (!/[\d.]/.test(row.text) && row.fields.some(holdsName));
 }
 
+/** Where no row fits the usual order, a first row of words is a header, and the fault is the column that it lacks. */
+function unknownHeader([first, ...below]: readonly Row[], layout: Layout, split: SplitHead): Refusal | undefined {
+  if (!first || split.choice.isSet || !isAllWords(split.schema, first)) return undefined;
+  const parser = new RowParser(split.schema, layout, split.settings);
+  const isBad = (parsed: unknown): boolean => parsed instanceof Reject && !parsed.needsSetting;
+  const hasValues = below.some((row) => !isAllWords(split.schema, row) && row.fields.length === first.fields.length);
+  if (!hasValues || !below.every((row) => isBad(parser.parse(row)))) return undefined;
+  const placed = placeByName(new ColumnSample(first.fields, below, split), false);
+  return placed instanceof Refusal ? placed : undefined;
+}
+
 function readWithoutHeader(split: SplitHead): LayoutGuess {
   const { schema, all, choice } = split;
   const { places, warnings: guessed, refusal } = placedOrUsual(placeWithoutHeader(split), split);
@@ -159,7 +170,8 @@ function readWithoutHeader(split: SplitHead): LayoutGuess {
   const hint = choice.isSet
     ? `Check the places in ${choice.name}.`
     : `No header was recognised, so the columns were taken to be ${order}. If they are others, give their names or places in ${choice.name}.`;
-  return { layout: goodRows > 0 ? layout : { ...layout, hint }, titles, rows, goodRows, warnings, refusal };
+  const cause = refusal ?? (goodRows === 0 ? unknownHeader(rows, layout, split) : undefined);
+  return { layout: goodRows > 0 ? layout : { ...layout, hint }, titles, rows, goodRows, warnings, refusal: cause };
 }
 
 /** The export that the rows are, after `lead` fields of row numbers, and the titles above them. */

@@ -10,6 +10,7 @@ import { afterLineEnd, BACKSLASH, isLineEnd, QUOTE, SPACE } from '../../formats/
 import { trustsUtf8 } from '../../formats/text/encoding';
 import { isTrimmedUtf8 } from '../../formats/text/trimmed-utf8';
 import { TimeZone, timezoneSetting } from '../../schema/time-zone';
+import { withActivityLogs } from './activity-logs';
 import { unguarded } from './formula-guard';
 import { listeningExports } from './listening-exports';
 import { matchSetting } from './matching/matcher';
@@ -101,8 +102,8 @@ function artistScanner(dialect: DelimitedDialect, emit: Emitter, log: RecordLog)
 }
 
 const plays: Source<DelimitedHandler<typeof playColumns>> = {
-  summary: 'Artist name, time and perhaps a play count: a log, or an export of Last.fm, Spotify or ListenBrainz',
-  format: delimitedOrJson(playColumns, listeningExports),
+  summary: 'Artist name, time and perhaps a play count: a log, or an export of Last.fm, Spotify, Apple Music or others',
+  format: withActivityLogs(delimitedOrJson(playColumns, listeningExports)),
   map({ emit, settings }: MapContext): DelimitedHandler<typeof playColumns> {
     const counter = new PlayCounter(emit, TimeZone.named(settings.timezone));
     return {
