@@ -1,6 +1,7 @@
 import { type Entry, keyText, valueText } from '../../engine/entries/entry';
 import type { Job, MapContext, Partition, PrepareContext, Reduce, Report, Source } from '../../engine/job';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
+import type { FileShard, RecordLog } from '../../formats/format';
 import { type Columns, isColumnType, type Row, TYPE_NAMES } from '../../schema/columns';
 import { shown } from '../../schema/reject';
 import { timezoneSetting } from '../../schema/time-zone';
@@ -107,7 +108,13 @@ function* faultsOf(definition: JobDefinition): Iterable<string> {
 
 const sourceOf = (job: MappedSource): Source => ({
   summary: job.input.summary,
-  format: job.input.format,
+  format: {
+    ...job.input.format,
+    read(shard: FileShard, mapper: RecordMapper, log: RecordLog): Promise<void> {
+      mapper.log = log;
+      return job.input.format.read(shard, mapper, log);
+    },
+  },
   map: (context: MapContext): RecordMapper => new RecordMapper(job, context),
 });
 

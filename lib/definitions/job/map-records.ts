@@ -1,6 +1,6 @@
 import { type Count, toCount } from '../../engine/entries/entry';
 import type { Emitter, MapContext, Target } from '../../engine/job';
-import type { RecordHandler } from '../../formats/format';
+import type { RecordHandler, RecordLog } from '../../formats/format';
 import { halfCharacter, Reject, shown } from '../../schema/reject';
 import type { Combiner } from './combine';
 import { enterScope, leaveScope, type TimeScope } from './day-of';
@@ -10,6 +10,10 @@ import { storedText } from './stored-value';
 import { asReject, checkSynchronous, scopeOf } from './user-code';
 
 export const REDUCER = 'main';
+
+const ROUNDED =
+  'the job threw on a whole number beyond 2^53, which is a bigint, and was given the nearest number instead, so its ' +
+  'results may rest on rounded digits. Compute with bigints, as in BigInt(id) % 10n, or round on purpose with Number(id).';
 
 function countOf(value: unknown): Count {
   if (Number.isSafeInteger(value)) return value as number;
@@ -46,6 +50,8 @@ export interface MappedSource {
 
 /** Runs the user's `map`. What it emits is held back until it returns, so a record that throws leaves nothing behind. */
 export class RecordMapper implements RecordHandler<unknown> {
+  /** That of the shard which is being read. */
+  log: RecordLog | undefined;
   private readonly emit: Emitter;
   private readonly context: UserContext;
   private readonly scope: TimeScope;
@@ -101,7 +107,10 @@ export class RecordMapper implements RecordHandler<unknown> {
     }
     const emitted = [...this.keys.slice(0, this.pending), ...this.values.slice(0, this.pending)].join(' ');
     const lost = rounded.wholes.find((whole) => emitted.includes(String(Number(whole))));
-    if (lost === undefined) return;
+    if (lost === undefined) {
+      if (rounded.wholes.some((whole) => whole > Number(whole) || whole < Number(whole))) this.log?.warn(ROUNDED);
+      return;
+    }
     const cause = (failure as Reject).message;
     throw new Reject(
       'bad_number',

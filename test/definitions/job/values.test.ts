@@ -63,6 +63,14 @@ describe('whole numbers beyond 2^53', () => {
     expect([totals.length, rejects.map(([reason]) => reason)]).toEqual([1, ['bad_number', 'bad_number']]);
   });
 
+  it.each([
+    [(row) => row.id % 10, [expect.stringContaining('rounded digits')]],
+    [(row) => Number(row.id % 10n), []],
+  ])('give a warning only if a result rests on a rounded one', async (digitOf, warnings) => {
+    const job = jobOf({ map: (row, emit) => emit('2024-03-01', 'k', digitOf(row)) });
+    expect((await new LocalRun(job, { 'rows/a': '{"id":9007199254740993}' }).run()).warnings).toEqual(warnings);
+  });
+
   it('can still be divided', async () => {
     const { totals } = await tally(
       { map: (row, emit) => emit(dayOf(row.ns / 1e6), 'k', 1) },
