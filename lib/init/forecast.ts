@@ -1,6 +1,6 @@
 /* What a run of the guessed table will make of the records that `init` read. */
 import type { TableDefinition } from '../definitions/table/definition';
-import { FieldPicker } from '../definitions/table/map/field-picker';
+import { FieldPicker, kindOf } from '../definitions/table/map/field-picker';
 import { REST, tableOf } from '../definitions/table/table';
 import type { FieldRecord } from '../formats/records';
 import type { Field } from '../schema/field';
@@ -20,12 +20,20 @@ export interface FileForecast {
 /** Why the table rejects a record, if it does, by the parsers that a run uses. */
 export function rejectTest(definition: TableDefinition): (record: FieldRecord) => string | undefined {
   const columns = tableOf(definition).stored.filter(({ from }) => from !== REST);
-  const picker = new FieldPicker(columns.map(({ from }, column) => ({ column, sources: [from] })));
+  const picker = new FieldPicker(
+    columns.map(({ from, type }, column) => ({ column, sources: [from], kind: kindOf(type) })),
+    definition.format === 'csv',
+  );
   const { settings = {} } = definition;
   const parsers = columns.map(({ type, nulls, unit }) => fieldParser(type, { settings, nulls, unit }));
   return (record) => {
     const picked: (Field | null)[] = columns.map(() => null);
-    picker.pick(record, picked, false, () => undefined);
+    try {
+      picker.pick(record, picked, false, () => undefined);
+    } catch (error) {
+      if (error instanceof Reject) return error.message;
+      throw error;
+    }
     for (const [index, parse] of parsers.entries()) {
       const value = parse(picked[index]!);
       if (value instanceof Reject) return `${columns[index]!.name}: ${value.message}`;

@@ -10,6 +10,7 @@ import type { Settings } from '../setting';
 import type { ColumnProfile } from './column-profile';
 import { type Conventions, conventionsOf, hasDelimiter } from './conventions';
 import { guessType, isTimes, mayBeNumber, type TypeGuess } from './guess-type';
+import { exactFrom, labelsOf } from './json-members';
 import { columnNames } from './names';
 import type { Survey } from './survey';
 
@@ -36,7 +37,7 @@ interface Guessed extends TypeGuess {
 const isTime = ({ type }: Guessed): boolean => ['date', 'timestamp'].includes(scalarType(type));
 
 function guessColumns({ format, profile }: Survey, conventions: Conventions): Guessed[] {
-  const names = columnNames(profile.columns.map(({ header }) => header));
+  const names = columnNames(labelsOf(profile.columns.map(({ header }) => header)));
   const known = loadFormat(format).fieldTypes ?? {};
   return profile.columns.map((column, index): Guessed => {
     const { type, ...rest } = guessType(column, format, conventions);
@@ -74,13 +75,19 @@ function ownNulls({ type, profile }: Guessed, nulls: readonly string[]): string[
   return own.length > 0 ? [...nulls, ...own].sort() : undefined;
 }
 
-function declare(column: Guessed, all: readonly Guessed[], nulls: readonly string[]): ColumnType | ColumnDefinition {
+function declare(
+  column: Guessed,
+  all: readonly Guessed[],
+  nulls: readonly string[],
+  isCsv: boolean,
+): ColumnType | ColumnDefinition {
   const { name, type, unit, profile } = column;
   const headers = all.map((other) => other.profile.header);
   const isFoundByName =
     headers.filter((header) => placesOf([header], [name])[0] === 0).length === 1 &&
     placesOf([profile.header], [name])[0] === 0;
-  const from = profile.place ?? (isFoundByName || profile.header === name ? undefined : profile.header);
+  const exact = isCsv ? undefined : exactFrom(profile.header, headers);
+  const from = profile.place ?? exact ?? (isFoundByName || profile.header === name ? undefined : profile.header);
   const own = ownNulls(column, nulls);
   if (from === undefined && !own && !unit) return type;
   return { type, ...(from !== undefined && { from }), ...(unit && { unit }), ...(own && { nulls: own }) };
@@ -151,7 +158,9 @@ export function guessTable(name: string, survey: Survey, given: Settings, inputB
   const conventions = conventionsOf(survey, numeric, given);
   const guessed = guessColumns(survey, conventions);
   const nulls = nullsOf(guessed, survey);
-  const columns = Object.fromEntries(guessed.map((column) => [column.name, declare(column, guessed, nulls)]));
+  const columns = Object.fromEntries(
+    guessed.map((column) => [column.name, declare(column, guessed, nulls, format === 'csv')]),
+  );
   if (profile.hasRest)
     columns[columnNames([...Object.keys(columns), 'other_fields']).at(-1)!] = { type: 'json?', from: REST };
   const [day, whyDay] = dayOf(guessed, survey, inputBytes);
@@ -172,6 +181,7 @@ export function guessTable(name: string, survey: Survey, given: Settings, inputB
     notes: new Map(guessed.flatMap((column) => (column.note ? [[column.name, column.note]] : []))),
     decisions: [
       ...(records === undefined ? [] : [[`records: ${records}`, outside] as const]),
+      ...[...survey.outside].map((warning) => ['left out', warning.replace(/\.$/, '')] as const),
       [day === undefined ? 'no day' : `day: ${day}`, whyDay],
       ...(nulls.length > 0
         ? [[`nulls: ${nulls.map(shown).join(', ')}`, 'they stand where a value would'] as const]

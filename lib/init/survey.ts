@@ -7,6 +7,7 @@ import type { FieldRecord } from '../formats/records';
 import type { TextDialect } from '../formats/text/text-file';
 import { type Choices, chooseReader, dialectOf, type Reader } from './choose-reader';
 import { TableProfile } from './column-profile';
+import { withLiftedMembers } from './json-members';
 import { OddRows } from './odd-rows';
 import { type Coverage, evenly, type FileSample, fairShare, Strays, sampleFile } from './sample';
 
@@ -32,6 +33,8 @@ export interface Survey extends Pick<Reader, 'format' | 'records' | 'otherRecord
   readonly profile: TableProfile;
   readonly sampled: SampledFile[];
   readonly strays: Strays;
+  /** The reader's warnings of fields outside the records. */
+  readonly outside: Set<string>;
   readonly rejects: { count: number; first?: string | undefined };
   readonly oddRows: OddRows;
 }
@@ -52,12 +55,12 @@ async function surveyFile(file: InputFile, survey: Survey, reader: Reader, choic
         return;
       }
       if (format === 'csv' && oddRows.holds(row, file.path)) return;
-      if (profile.add(row)) suspect(row);
+      if (profile.add(format === 'json' ? withLiftedMembers(row) : row)) suspect(row);
     };
     const log = silentLog((byteOffset, { message }) => {
       if (unsure === 0 && rejected++ === 0) firstReject = `at byte ${byteOffset}: ${message}`;
     });
-    return [{ record }, log];
+    return [{ record }, { ...log, warnOnce: (message: string): void => void survey.outside.add(message) }];
   };
   const isSeekable = format !== 'json' || (dialect as JsonDialect).layout === 'lines';
   const { settings, sampleBytes } = choices;
@@ -92,6 +95,7 @@ export async function surveyOf(files: readonly InputFile[], choices: Choices): P
     ...reader,
     profile,
     sampled: [],
+    outside: new Set(),
     strays,
     rejects: { count: 0 },
     oddRows: new OddRows(profile),

@@ -1,7 +1,7 @@
 import { Reject } from '../../schema/reject';
 import { columnsSetting, type Settings } from '../../setting';
 import { chosenColumns, spelledColumn } from '../chosen-columns';
-import type { FileInfo, FileShard, RecordLog } from '../format';
+import { type FileInfo, type FileShard, silentLog } from '../format';
 import { CR, LF } from '../text/bytes';
 import { refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
@@ -15,6 +15,8 @@ export interface JsonDialect extends TextDialect {
   readonly layout: 'lines' | 'array' | 'objects' | 'wrapped';
   /** The path of the records in a wrapper. */
   readonly records?: string | undefined;
+  /** The job has no use for the wrapper's other fields, so they get no warning. */
+  readonly ignoresWrapper?: boolean;
 }
 
 /** A bad first line such as `[INFO] started`, with an object on the next. */
@@ -58,8 +60,7 @@ export function jsonDialect(text: TextHead, settings: Settings, records?: string
 export function sampleRecords({ bytes }: TextHead, dialect: JsonDialect): JsonObject[] {
   const records: JsonObject[] = [];
   const handler = { record: (record: JsonObject): undefined => void records.push(record) };
-  const log = { accepted: 0, skipped: 0, reject: (): void => undefined } as unknown as RecordLog;
-  const reader = new JsonReader({ dialect } as FileShard<JsonDialect>, parseObject, handler, log);
+  const reader = new JsonReader({ dialect } as FileShard<JsonDialect>, parseObject, handler, silentLog());
   if (dialect.layout !== 'lines')
     reader.takeValues({ bytes, isLast: true, offsetOf: (index: number): number => index });
   else

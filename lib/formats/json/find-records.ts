@@ -3,7 +3,11 @@ import { looseName } from '../field-names';
 /** What APIs and AWS call their lists of records. */
 const USUAL_NAME = /^(records|data|results?|items|features|rows|value|entries|(log)?events|hits|docs|objects)$/;
 /** An object with one of these keys is a record and not a wrapper, such as an order with an id and a list of items. */
-const OWN_KEY = /^(id|uuid|key|time|timestamp|ts|date)$|[a-z](Id|ID)$|_(id|at)$/;
+const OWN_KEY =
+  /^(id|uuid|key|time|timestamp|ts|date)$|[a-z](Id|ID)$|_(id|at)$|^(order|invoice|receipt)_?([nN]o|[nN]umber)?$/;
+/** The loose names of what a page of an API, a CloudWatch Logs delivery or a GeoJSON file has beside its records. */
+const ENVELOPE_KEY =
+  /page|paging|pagination|cursor|token|count$|^total(results|records|items|rows|hits|size)?$|^(next|prev|has|is(last|truncated)|@odata|meta|links?$|request|response|api|log(group|stream))|^(offset|limit|start(at)?|size|maxresults|status|ok|success|done|code|message(type)?|errors?|warnings|kind|etag|object|url|version|took|timedout|shards|owner|subscriptionfilters|policylevel|type|bbox|crs|name)$/;
 const TOKEN = /"([^"\\]*(?:\\.[^"\\]*)*)"(\s*:)?|[{}[\]]/g;
 
 interface Outline {
@@ -53,6 +57,10 @@ export function jsonRecords(text: string, isOnlyFile: boolean): string[] {
   const isRecord = keys.some((key) => OWN_KEY.test(key));
   const isAlone = end === undefined || (!text.includes('{', end) && (isOnlyFile || !isRecord));
   const isMostlyLists = lists.reduce((sum, { length }) => sum + length, 0) * 2 > (end ?? text.length) - start;
-  const isUsual = USUAL_NAME.test(looseName(longest.path.at(-1)!)) && !isRecord;
-  return (isAlone && isMostlyLists) || isUsual || keys.length === 1 ? lists.map(({ path }) => path.join('.')) : [];
+  // Among several objects, one with fields of its own is a record. Taking it for one loses nothing.
+  const isEnvelope = keys.every((key) => key === longest.path[0] || ENVELOPE_KEY.test(looseName(key)));
+  const isUsual =
+    USUAL_NAME.test(looseName(longest.path.at(-1)!)) && !isRecord && (isEnvelope || (isAlone && isOnlyFile));
+  const isWrapper = isAlone && isMostlyLists;
+  return isWrapper || isUsual || keys.length === 1 ? lists.map(({ path }) => path.join('.')) : [];
 }

@@ -53,7 +53,12 @@ function objectText(encoding: Encoding, bytes: Buffer, start: number, end: numbe
   if (text instanceof Reject) return text;
   // Files that were joined end to end keep their byte-order marks, which `trim` takes for white space.
   const trimmed = text.trim();
-  return trimmed.startsWith('{') ? trimmed : new Reject('malformed', `${shown(trimmed)} is not a JSON object.`);
+  if (trimmed.startsWith('{')) return trimmed;
+  const isRow = /^\[\s*(["\d-]|null|true|false).*\]$/s.test(trimmed);
+  const remedy = isRow
+    ? ' Rows that are lists are not read: save each as an object with named fields, or the file as CSV.'
+    : '';
+  return new Reject('malformed', `${shown(trimmed)} is not a JSON object.${remedy}`);
 }
 
 function parseText(text: string): JsonObject | Reject {

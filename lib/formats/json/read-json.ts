@@ -1,6 +1,7 @@
-import { Reject } from '../../schema/reject';
+import { Reject, shown } from '../../schema/reject';
 import { deliver, type FileShard, type RecordHandler, type RecordLog, Refusal } from '../format';
 import { MAX_LINE_BYTES } from '../limits';
+import { outsideFieldWarner } from '../outside-fields';
 import { afterLineEnd, isLineEnd } from '../text/bytes';
 import { decodeLossy } from '../text/encoding';
 import { type LineHandler, readLines } from '../text/lines';
@@ -49,8 +50,11 @@ export class JsonReader<R> implements LineHandler {
     private readonly log: RecordLog,
     private readonly shortcut?: Shortcut,
   ) {
-    const { records, encoding } = shard.dialect;
-    this.walker = records === undefined ? undefined : new WrapperWalker(records, encoding, log.reject.bind(log));
+    const { records, encoding, ignoresWrapper } = shard.dialect;
+    const warnOutside =
+      records === undefined || ignoresWrapper ? undefined : outsideFieldWarner(`the list ${shown(records)}`, log);
+    this.walker =
+      records === undefined ? undefined : new WrapperWalker(records, encoding, log.reject.bind(log), warnOutside);
   }
 
   async read(): Promise<void> {

@@ -12,6 +12,8 @@ const MAX_LEVELS = 1000;
 /** The bytes of a byte-order mark, which files that were joined end to end keep. */
 const BOM = [0xef, 0xbb, 0xbf];
 
+const NULL_START = 0x6e;
+
 /** The path of the first list of objects that is a member of the object at `start`, or of objects within it. */
 export function wrapperPath(bytes: Buffer, start: number, end: number): string | undefined {
   const text = bytes.toString('utf8', start, Math.min(end, start + HEAD_BYTES));
@@ -57,6 +59,7 @@ export class WrapperWalker {
   private readonly wanted: string;
   private readonly levels: Level[] = [];
   private previous = COMMA;
+  /** The latest key of an object on the way to the records, as it is spelled. */
   private key = '';
   /** The outermost object that is open. */
   private wrapper: { byteOffset: number; level: number; hasRecords: boolean; text: string } | undefined;
@@ -65,6 +68,7 @@ export class WrapperWalker {
     private readonly records: string,
     private readonly encoding: Encoding,
     private readonly reject: (byteOffset: number, reject: Reject, text: string) => void,
+    private readonly warnOutside?: (name: string) => void,
   ) {
     this.wanted = `.${looseName(plainPath(records))}`;
   }
@@ -77,6 +81,7 @@ export class WrapperWalker {
       const byte = bytes[at]!;
       if (byte <= SPACE || (this.levels.length === 0 && BOM.includes(byte))) continue;
       if (this.previous === COLON && this.pathHere() === this.wanted && this.holdsRecords(byte)) return at;
+      if (this.previous === COLON && byte !== NULL_START) this.noteOutside();
       if (byte === QUOTE && this.wrapper) {
         const end = stringEnd(bytes, at, bytes.length);
         if (end >= bytes.length && end - at <= MAX_LINE_BYTES) return at;
@@ -104,20 +109,27 @@ export class WrapperWalker {
   /** A list of records, a lone record, or null for none. */
   private holdsRecords(byte: number): boolean {
     this.isAtRecords = byte === OPEN_ARRAY || byte === OPEN_OBJECT;
-    if (this.isAtRecords || byte === 0x6e) this.wrapper!.hasRecords = true;
+    if (this.isAtRecords || byte === NULL_START) this.wrapper!.hasRecords = true;
     if (this.isAtRecords) this.previous = CLOSE_ARRAY;
     return this.isAtRecords;
   }
 
+  /** Is called at the start of each member's value. */
+  private noteOutside(): void {
+    if (this.levels.at(-1)?.path === undefined || this.pathHere() !== undefined) return;
+    // These describe a GeoJSON file, and say nothing that its features do not.
+    if (this.wanted !== '.features' || !['type', 'bbox'].includes(this.key)) this.warnOutside?.(this.key);
+  }
+
   private keyOf(bytes: Buffer, start: number, end: number): string {
     const key = decodeLossy(this.encoding, bytes, start + 1, end);
-    return looseName(key.replace(/\\u([\da-f]{4})/gi, (_, hex: string) => String.fromCharCode(Number(`0x${hex}`))));
+    return key.replace(/\\u([\da-f]{4})/gi, (_, hex: string) => String.fromCharCode(Number(`0x${hex}`)));
   }
 
   private pathHere(): string | undefined {
     const level = this.levels.at(-1);
     if (level?.closer !== CLOSE_OBJECT) return level ? level.path : '';
-    const path = `${level.path}.${this.key}`;
+    const path = `${level.path}.${looseName(this.key)}`;
     return level.path !== undefined && `${this.wanted}.`.startsWith(`${path}.`) ? path : undefined;
   }
 

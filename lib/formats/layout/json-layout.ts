@@ -93,6 +93,7 @@ function placeIn(
   return {
     ...dialect,
     ...placed.places,
+    ignoresWrapper: true,
     skipMarks: skipMarks.map((_, index) => cells.length + index),
     paths: [...cells.map(pathsOf), ...skipMarks.map((mark) => [mark])],
     summary: [dialect.summary, ...described].join(', '),

@@ -3,7 +3,7 @@ import { xmlRecords } from './find-records';
 import { xmlFields } from './xml-fields';
 
 export const xmlFormat: FormatModule = {
-  reader: ({ records }: ReaderOptions): FieldFormat => xmlFields(records!),
+  reader: ({ records, wanted }: ReaderOptions): FieldFormat => xmlFields(records!, wanted),
   // A CSV header may well be <DATE>,<OPEN>.
   startsLike: (text: string): boolean =>
     /^\s*<[?!]/.test(text) || (/^\s*<[\p{L}_]/u.test(text) && /<\/[\p{L}_]|\/>/u.test(text)),

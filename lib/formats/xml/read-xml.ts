@@ -14,6 +14,8 @@ export interface XmlRecords<R> {
   recordOf(parsed: ParsedRecord): R | Reject;
   /** Which declared field a name stands for. Fields between two records show that a third is broken. */
   indexOf?(name: string): number | undefined;
+  /** Is given the markup before, between and after the records. */
+  between?(markup: string): void;
   /** A fast path: a sticky pattern for a record up to the start of the next, and what to make of its groups. */
   readonly plain?: { readonly pattern: RegExp; recordOf(groups: readonly (string | undefined)[]): R | Reject };
 }
@@ -120,7 +122,10 @@ export class XmlReader<R> {
     const { records } = this.format;
     const hasText = this.state !== 'prolog' && /^\s*[^\s<]/.test(visible);
     const hasEndTag = records.guessStart(visible.replaceAll('</', '<'), 0) >= 0;
-    if (fields.size < 2 && !hasText && !hasEndTag) return;
+    if (fields.size < 2 && !hasText && !hasEndTag) {
+      this.format.between?.(decodeLossy(this.shard.dialect.encoding, this.window.bytes, start, end));
+      return;
+    }
     const { name } = records;
     this.take(new Reject('malformed', `this is outside any <${name}>. Check the tags around it.`), start + blank, end);
   }
