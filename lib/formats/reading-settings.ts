@@ -30,6 +30,16 @@ export const readingSettings: Readonly<Record<string, Setting>> = {
     'semicolon',
     'pipe',
     'space',
+    'control-A',
+  ]),
+  'row-names': choice('map', 'Whether rows with a field more than their header start with a row name, as R writes', [
+    'auto',
+    'yes',
+    'no',
+  ]),
+  'short-rows': choice('map', 'Whether a row with too few fields has null for the last ones, or is a reject', [
+    'null',
+    'reject',
   ]),
   'date-order': choice('map', 'Whether 03/07/2013 is in March (mdy) or in July (dmy)', ['none', 'mdy', 'dmy']),
   'ten-digit-times': choice('map', 'Whether 2024030110 is Unix seconds (unix) or a date and an hour (date-hour)', [

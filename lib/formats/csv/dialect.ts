@@ -4,7 +4,16 @@ import { isLineEnd } from '../text/bytes';
 import { decodeLossy, refuseOtherScripts } from '../text/encoding';
 import { refuseWebPage } from '../text/file-kinds';
 import { savedLength, type TextDialect, type TextHead } from '../text/text-file';
-import { directiveFields, filledWidthOf, type Line, type Row, RowJoiner } from './rows';
+import {
+  directiveFields,
+  type Escape,
+  escapeShownBy,
+  filledWidthOf,
+  type Line,
+  type Row,
+  RowJoiner,
+  type Syntax,
+} from './rows';
 
 /** Until the layout is known, a row with quoted line breaks may be this wide. */
 const MAX_SAMPLE_WIDTH = 200;
@@ -25,12 +34,18 @@ function sampleLines({ bytes, dialect, isWhole }: TextHead, maxLines: number): L
 }
 
 /** Splits and joins the lines into rows, and leaves out the blank ones. */
-function sampleRows(lines: readonly Line[], delimiter: string): Row[] {
+function sampleRows(lines: readonly Line[], syntax: Syntax): Row[] {
   const rows: Row[] = [];
-  const joiner = new RowJoiner(delimiter, MAX_SAMPLE_WIDTH, (row) => rows.push(row));
+  const joiner = new RowJoiner(syntax, MAX_SAMPLE_WIDTH, (row) => rows.push(row));
   for (const { text, byteOffset } of lines) joiner.add(text, byteOffset);
   joiner.release();
   return rows.filter((row) => filledWidthOf(row.fields) > 0);
+}
+
+/** The escape of all the rows that show one. */
+function escapeOf(rows: readonly Row[], delimiter: string): Escape | undefined {
+  const shown = new Set(rows.flatMap(({ text }) => escapeShownBy(text, delimiter) ?? []));
+  return shown.size === 1 ? [...shown][0] : undefined;
 }
 
 /** The most frequent of the numbers. In a tie, the smallest. */
@@ -64,9 +79,7 @@ export const DELIMITERS = {
 /** The first line that Excel reads as the name of the delimiter, such as `sep=;`. */
 const SEP_LINE = /^"?sep=([^\w"])"?[\s,;|]*$/i;
 
-export interface CsvDialect extends TextDialect {
-  /** A space stands for any run of spaces. Empty if lines are never split. */
-  readonly delimiter: string;
+export interface CsvDialect extends TextDialect, Syntax {
   readonly hasHeader: boolean;
   /** The file has nothing but blank lines and comments. */
   readonly isEmpty: boolean;
@@ -111,6 +124,7 @@ export interface Candidate extends Pick<CsvDialect, 'delimiter' | 'names' | 'max
   readonly score: readonly number[];
   /** No later delimiter could do better, so none is tried. */
   readonly isCertain?: boolean;
+  readonly warnings?: readonly string[];
   /** Thrown if this candidate wins. */
   readonly refusal?: Refusal | undefined;
 }
@@ -129,7 +143,7 @@ export interface DialectRules<C extends Candidate> {
   readonly lastResort?: { readonly delimiter: string; beats(candidate: C, best: C): boolean };
 }
 
-const nameOf = (delimiter: string): string =>
+export const delimiterName = (delimiter: string): string =>
   Object.entries(DELIMITERS).find(([, known]) => known === delimiter)?.[0] ?? JSON.stringify(delimiter);
 
 const byScore = ({ score: a }: Candidate, { score: b }: Candidate): number =>
@@ -146,7 +160,7 @@ function ownDelimiter({ lines, stated, declaredNames, occurs }: Evidence): strin
 
 function bestCandidate<C extends Candidate>(evidence: Evidence, rules: DialectRules<C>): C {
   const evaluate = (delimiter: string): C | undefined =>
-    rules.evaluate({ ...evidence, delimiter, all: sampleRows(evidence.lines, delimiter) });
+    rules.evaluate({ ...evidence, delimiter, all: sampleRows(evidence.lines, { delimiter }) });
   const own = ownDelimiter(evidence);
   const candidates: C[] = [];
   for (const delimiter of own === undefined ? rules.delimiters(evidence) : [own]) {
@@ -156,10 +170,17 @@ function bestCandidate<C extends Candidate>(evidence: Evidence, rules: DialectRu
   }
   const [best, next] = candidates.sort(byScore) as [C, C?];
   if (next && best.goodRows && byScore(best, next) === 0) {
-    const [one, other] = [nameOf(best.delimiter), nameOf(next.delimiter)];
+    const [one, other] = [delimiterName(best.delimiter), delimiterName(next.delimiter)];
     throw new Refusal(
       `it could be ${one}-separated or ${other}-separated. Set delimiter=${one} or delimiter=${other}.`,
     );
+  }
+  if (next && best.goodRows === undefined && !best.header && !next.header && byScore(best, next) === 0) {
+    const [one, other] = [delimiterName(best.delimiter), delimiterName(next.delimiter)];
+    const warning =
+      `it has no header, and was read as ${one}-separated, but could be ${other}-separated. ` +
+      `Set delimiter=${one} or delimiter=${other}.`;
+    if (best.names.length > 1 && next.names.length > 1) return { ...best, warnings: [warning] };
   }
   const { lastResort } = rules;
   const last = lastResort && own === undefined && isMostlyBad(best) ? evaluate(lastResort.delimiter) : undefined;
@@ -169,7 +190,7 @@ function bestCandidate<C extends Candidate>(evidence: Evidence, rules: DialectRu
 function describe({ delimiter, header, titles }: Candidate, hasDirectives: boolean): string {
   if (delimiter === '') return 'one value a line';
   const names = hasDirectives ? '#Fields line' : header ? 'header' : 'no header';
-  return `${nameOf(delimiter)}-separated, ${names}${titles.length > 0 ? ', title rows' : ''}`;
+  return `${delimiterName(delimiter)}-separated, ${names}${titles.length > 0 ? ', title rows' : ''}`;
 }
 
 /** Decides a file's dialect from its head. Returns the winning candidate too, for what the rules have added to it. */
@@ -204,7 +225,9 @@ export function detectDialect<C extends Candidate>(
     // A shard that starts after a quoted line break cannot tell that it is inside quotes.
     cuttable: head.dialect.cuttable && ![...skipped, ...rows].some(({ text }) => text.includes('\n')),
     summary: `${head.dialect.summary}, ${describe(best, hasDirectives)}`,
+    warnings: best.warnings ?? [],
     delimiter,
+    quoteEscape: escapeOf(rows, delimiter),
     hasHeader,
     isEmpty: head.isWhole && !hasHeader && rows.length === 0,
     names,

@@ -1,8 +1,9 @@
 import { Reject } from '../../schema/reject';
 import { deliver, type FileShard, type RecordHandler, type RecordLog, Uncuttable } from '../format';
+import { MAX_RECORD_BYTES, recordTooLong } from '../limits';
 import { CR } from '../text/bytes';
-import { decodeLossy, decodeText } from '../text/encoding';
-import { type LineHandler, readLines } from '../text/lines';
+import { decodeLossy, decodeText, isUtf16 } from '../text/encoding';
+import { type LineHandler, readLines, SHOWN_BYTES } from '../text/lines';
 import { savedLength } from '../text/text-file';
 import type { CsvDialect } from './dialect';
 import { filledWidthOf, type Row, RowJoiner } from './rows';
@@ -29,6 +30,8 @@ export interface RowConverter<R> {
   readonly scanner: Scanner | undefined;
   /** Whether the line `""` is a record with an empty value, and not a blank row. */
   readonly keepsEmptyText?: boolean;
+  /** The most fields that a row may have, if a second header can change that. */
+  readonly maxWidth?: number;
   /** `undecodable` is the row's reject if it is not valid in the file's encoding. It may still be a row to skip. */
   convert(row: Row, undecodable: Reject | undefined): R | Reject | 'skipped';
 }
@@ -44,11 +47,15 @@ interface PendingLine {
 
 /** The general path: decodes, joins and splits each line that the scanner leaves. */
 class RowReader<R> implements LineHandler {
+  /** An oversized line may open a quote, and the lines up to its end belong to the same reject. */
+  readonly takesLongLines = true;
   readonly joiner: RowJoiner;
   private readonly dialect: CsvDialect;
   private readonly lastSkippedOffset: number;
   private isPastHeader: boolean;
   private readonly pending: PendingLine[] = [];
+  /** How many of `pending` are in rows that were taken. */
+  private takenLines = 0;
 
   constructor(
     { dialect, range }: FileShard<CsvDialect>,
@@ -57,7 +64,16 @@ class RowReader<R> implements LineHandler {
     private readonly log: RecordLog,
   ) {
     this.dialect = dialect;
-    this.joiner = new RowJoiner(dialect.delimiter, dialect.maxWidth, (row) => this.take(row));
+    this.joiner = new RowJoiner(
+      dialect,
+      dialect.maxWidth,
+      (row) => this.take(row),
+      (byteOffset) =>
+        log.warn(
+          `the line at byte ${byteOffset} opens a quote that is not closed within the limit for a record. It was read ` +
+            'as plain text, and each line below it as a row. If they are one value, remove that record.',
+        ),
+    );
     this.lastSkippedOffset = dialect.skippedOffsets.at(-1) ?? -1;
     this.isPastHeader = range.startByte > this.lastSkippedOffset;
   }
@@ -82,11 +98,24 @@ class RowReader<R> implements LineHandler {
 
   private take(row: Row): void {
     const isJoined = row.text.includes('\n');
-    const lines = isJoined ? this.pending.splice(0, row.text.split('\n').length) : [this.pending.shift()!];
+    const first = this.takenLines;
+    this.takenLines += isJoined ? row.text.split('\n').length : 1;
+    const lines = this.pending.slice(first, this.takenLines);
+    if (this.takenLines * 2 >= this.pending.length) {
+      this.pending.splice(0, this.takenLines);
+      this.takenLines = 0;
+    }
+    // The limit counts bytes of text, and UTF-16 is measured as UTF-8.
+    const bytes = isUtf16(this.dialect.encoding) ? Buffer.byteLength(row.text) : lines.at(-1)!.endByte - row.byteOffset;
+    if (bytes > MAX_RECORD_BYTES) {
+      this.log.reject(row.byteOffset, recordTooLong(), row.text.slice(0, SHOWN_BYTES));
+      return;
+    }
     const undecodable = lines.find((line) => line.undecodable)?.undecodable;
     const record = this.isSkipped(row)
       ? 'skipped'
       : this.converter.convert(isJoined ? this.withOwnLineEnds(row, lines) : row, undecodable);
+    this.joiner.maxWidth = this.converter.maxWidth ?? this.joiner.maxWidth;
     if (record === 'skipped') this.log.skipped++;
     else deliver(this.handler, record, this.log, row.byteOffset, () => row.text);
   }

@@ -1,4 +1,4 @@
-import { MAX_RECORD_BYTES } from '../limits';
+import { MAX_LINE_BYTES, MAX_RECORD_BYTES } from '../limits';
 
 export interface Split {
   /** Without their quotes, and trimmed. */
@@ -11,6 +11,17 @@ export interface Split {
   readonly isBroken: boolean;
 }
 
+/** How a quote is written inside quotes: `""` or `\"`. */
+export type Escape = 'doubled' | 'backslash';
+
+/** How a file's lines are split into fields. */
+export interface Syntax {
+  /** A space stands for any run of spaces. Empty if lines are never split. */
+  readonly delimiter: string;
+  /** Absent if the file's head does not show it. A row then has the one that leaves it fewer stray quotes. */
+  readonly quoteEscape?: Escape | undefined;
+}
+
 /** As Spark and MySQL write a quote inside quotes. */
 const BACKSLASHED = /"((?:[^"\\]|\\.)*)"/sy;
 
@@ -21,9 +32,10 @@ function closingQuote(text: string, from: number): number {
   return at;
 }
 
-function afterSpaces(text: string, from: number): number {
+function afterSpaces(text: string, from: number, delimiter: string): number {
+  const tabPads = delimiter !== '\t' && delimiter !== ' ';
   let at = from;
-  while (text[at] === ' ' || text[at] === '\ufeff') at++;
+  while (text[at] === ' ' || text[at] === '\ufeff' || (tabPads && text[at] === '\t')) at++;
   return at;
 }
 
@@ -31,14 +43,20 @@ function afterSpaces(text: string, from: number): number {
  * Quotes count only if they enclose the whole field, so `"Weird Al" Yankovic` is plain text. A backslash escapes a
  * quote only where the field then ends as it should, so `"C:\dir\"` keeps its last one.
  */
-function quotedField(text: string, open: number, delimiter: string): [string, end: number] | 'open' | undefined {
+function quotedField(
+  text: string,
+  open: number,
+  delimiter: string,
+  quoteEscape: Escape,
+): [string, end: number] | 'open' | undefined {
   const endAfter = (at: number): number => {
-    const end = delimiter === ' ' ? at : afterSpaces(text, at);
+    const end = delimiter === ' ' ? at : afterSpaces(text, at, delimiter);
     return end === text.length || text[end] === delimiter ? end : -1;
   };
   const close = closingQuote(text, open + 1);
   const end = close < 0 ? -1 : endAfter(close + 1);
-  if (end < 0 || text[close - 1] === '\\') {
+  if (end < 0 && quoteEscape === 'doubled') return close < 0 ? 'open' : undefined;
+  if (quoteEscape === 'backslash' && (end < 0 || text[close - 1] === '\\')) {
     BACKSLASHED.lastIndex = open;
     const content = BACKSLASHED.exec(text)?.[1];
     const escapedEnd = content?.includes('\\"') ? endAfter(BACKSLASHED.lastIndex) : -1;
@@ -49,18 +67,18 @@ function quotedField(text: string, open: number, delimiter: string): [string, en
 }
 
 /** With an empty `delimiter`, the text is one field. With a space, any run of them is one delimiter. */
-function splitFields(text: string, delimiter: string): Split {
+function splitWith(text: string, delimiter: string, quoteEscape: Escape): Split {
   const fields: string[] = [];
   const quoted: string[] = [];
   let openAt = -1;
   let isBroken = false;
   for (let at = 0; at <= text.length; ) {
-    const first = afterSpaces(text, at);
+    const first = afterSpaces(text, at, delimiter);
     if (delimiter === ' ') {
       if (first === text.length && at > 0) break;
       at = first;
     }
-    const found = text[first] === '"' ? quotedField(text, first, delimiter) : undefined;
+    const found = text[first] === '"' ? quotedField(text, first, delimiter, quoteEscape) : undefined;
     if (typeof found === 'object') {
       quoted[fields.length] = found[0];
       fields.push(found[0].trim());
@@ -75,6 +93,26 @@ function splitFields(text: string, delimiter: string): Split {
     at += field.length + 1;
   }
   return { fields, quoted, openAt, isBroken };
+}
+
+const strayQuotes = ({ fields, quoted }: Split): number =>
+  fields.filter((field, place) => quoted[place] === undefined && field.includes('"')).length;
+
+/** The escape under which more of the text's quotes enclose a field, if the two differ in that. */
+export function escapeShownBy(text: string, delimiter: string): Escape | undefined {
+  if (!text.includes('\\"')) return undefined;
+  const lead =
+    strayQuotes(splitWith(text, delimiter, 'doubled')) - strayQuotes(splitWith(text, delimiter, 'backslash'));
+  return lead === 0 ? undefined : lead < 0 ? 'doubled' : 'backslash';
+}
+
+function splitFields(text: string, { delimiter, quoteEscape }: Syntax): Split {
+  if (!text.includes('\\"')) return splitWith(text, delimiter, 'doubled');
+  const known = quoteEscape ?? escapeShownBy(text, delimiter);
+  if (known) return splitWith(text, delimiter, known);
+  // Only a backslash can keep the field open, as in a first line that ends with an escaped quote.
+  const backslashed = splitWith(text, delimiter, 'backslash');
+  return backslashed.openAt >= 0 ? backslashed : splitWith(text, delimiter, 'doubled');
 }
 
 export interface Line {
@@ -100,16 +138,18 @@ export const directiveFields = (text: string): string[] | undefined =>
 
 /**
  * Joins lines into rows. A quote that stays open at the end of its line holds back the lines that follow. They
- * become one row only if it closes where a field ends, within the limit for a record, and the row is not too
- * wide. Otherwise the quote was plain text, and each line is a row of its own.
+ * become one row only if it closes where a field ends, and the row is not too wide. Otherwise the quote was plain
+ * text, and each line is a row of its own. A row may be over the limit for a record: its reader rejects it.
  */
 export class RowJoiner {
   private held: Line[] = [];
 
   constructor(
-    private readonly delimiter: string,
-    private readonly maxWidth: number,
+    private readonly syntax: Syntax,
+    public maxWidth: number,
     private readonly take: (row: Row) => void,
+    /** Called for a quote that is taken for plain text, although it may open a very long value. */
+    private readonly doubt?: (byteOffset: number) => void,
   ) {}
 
   get isOpen(): boolean {
@@ -117,11 +157,12 @@ export class RowJoiner {
   }
 
   add(text: string, byteOffset: number): void {
-    if (this.isOpen && this.continues(text, byteOffset)) return;
+    if (this.isOpen && this.continues({ text, byteOffset })) return;
     this.release();
-    const { fields, quoted, openAt } = splitFields(text, this.delimiter);
+    const { fields, quoted, openAt } = splitFields(text, this.syntax);
     // Tab-separated files are often written without quoting, and then have no tab in a value.
-    const isStray = openAt < 0 || (this.delimiter === '\t' && quoted.length === 0 && text.includes('\t', openAt));
+    const isStray =
+      openAt < 0 || (this.syntax.delimiter === '\t' && quoted.length === 0 && text.includes('\t', openAt));
     if (isStray) this.take({ text, byteOffset, fields, quoted });
     else this.held.push({ text, byteOffset });
   }
@@ -130,31 +171,48 @@ export class RowJoiner {
   release(): void {
     if (!this.isOpen) return;
     for (const line of this.held) {
-      const { fields, quoted } = splitFields(line.text, this.delimiter);
+      const { fields, quoted } = splitFields(line.text, this.syntax);
       this.take({ ...line, fields, quoted });
     }
     this.held = [];
   }
 
-  private continues(line: string, lineOffset: number): boolean {
+  private continues(line: Line): boolean {
+    const { syntax } = this;
     const { byteOffset } = this.held[0]!;
-    if (lineOffset + line.length - byteOffset > MAX_RECORD_BYTES) return false;
-    if (closingQuote(line, 0) < 0 && !line.includes('\\""')) {
+    const heldBytes = line.byteOffset + line.text.length - byteOffset;
+    if (heldBytes > MAX_LINE_BYTES) {
+      this.doubt?.(byteOffset);
+      return false;
+    }
+    if (closingQuote(line.text, 0) < 0 && !line.text.includes('\\""')) {
       // A plain list has no width to check a joined row against, so it joins only neighbours.
-      if (this.delimiter === '') return false;
-      this.held.push({ text: line, byteOffset: lineOffset });
+      if (syntax.delimiter === '') return false;
+      this.held.push(line);
       return true;
     }
-    const text = `${this.held.map((held) => held.text).join('\n')}\n${line}`;
-    const { fields, quoted, openAt, isBroken } = splitFields(text, this.delimiter);
-    const width = openAt < 0 ? fields.length : splitFields(text.slice(0, openAt), this.delimiter).fields.length;
+    const joined = (): string => `${this.held.map((held) => held.text).join('\n')}\n${line.text}`;
+    // The fields of an oversized row are not needed, and to split all of it again for each line would be quadratic.
+    const isOversized = heldBytes > MAX_RECORD_BYTES;
+    const text = isOversized ? `"\n${line.text}` : joined();
+    const { fields, quoted, openAt, isBroken } = splitFields(text, syntax);
+    const width = openAt < 0 ? fields.length : splitFields(text.slice(0, openAt), syntax).fields.length;
     if (isBroken || width > this.maxWidth) return false;
-    if (openAt < 0) {
-      this.held = [];
-      this.take({ text, byteOffset, fields, quoted });
-    } else {
-      this.held.push({ text: line, byteOffset: lineOffset });
+    if (openAt >= 0) {
+      this.held.push(line);
+      return true;
     }
+    if (isOversized && [...this.held, line].every((one) => this.isWholeRow(one))) {
+      this.doubt?.(byteOffset);
+      return false;
+    }
+    const row = { text: isOversized ? joined() : text, byteOffset, fields, quoted };
+    this.held = [];
+    this.take(row);
     return true;
+  }
+
+  private isWholeRow({ text }: Line): boolean {
+    return this.maxWidth > 1 && splitFields(text, this.syntax).fields.length === this.maxWidth;
   }
 }

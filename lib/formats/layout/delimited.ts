@@ -3,9 +3,10 @@ import type { Settings } from '../../setting';
 import { checkChosenColumns } from '../chosen-columns';
 import { type CsvHandler, type RowConverter, readRows, type Scanner } from '../csv/read-rows';
 import type { Row } from '../csv/rows';
-import type { FileInfo, FileShard, Format, RecordLog } from '../format';
+import type { FileShard, Format, InputFile, RecordLog } from '../format';
 import { readObjects } from '../json/json';
-import { detectText } from '../text/text-file';
+import { lacksLines, withLines } from '../text/long-head';
+import { detectText, type TextHead } from '../text/text-file';
 import { type DelimitedColumns, type DelimitedRow, isRequired } from './columns';
 import { type DelimitedDialect, detectLayout, UsualHeads } from './detect-layout';
 import { LaterHeaders } from './header';
@@ -33,12 +34,13 @@ class ColumnConverter<C extends DelimitedColumns> implements RowConverter<Delimi
     // A scanner knows only of one field for each column, in rows that are all records.
     const isPlain = skipMarks.length === 0 && !hasDashes && clocks.every((clock) => clock < 0);
     const isShared = positions.some((position, column) => position >= 0 && positions.indexOf(position) < column);
-    this.scanner = isPlain && !isShared ? handler.scanner?.(shard.dialect, log) : undefined;
+    const takesShortRows = shard.settings['short-rows'] !== 'reject';
+    this.scanner = isPlain && !isShared && takesShortRows ? handler.scanner?.(shard.dialect, log) : undefined;
   }
 
   convert(row: Row, undecodable: Reject | undefined): DelimitedRow<C> | Reject | 'skipped' {
     const { dialect, settings } = this.shard;
-    this.parser ??= new RowParser(this.schema, dialect, settings);
+    this.parser ??= new RowParser(this.schema, dialect, settings, dialect.hasHeader);
     this.headers ??= new LaterHeaders(this.schema, dialect, dialect.header ?? []);
     const keepsQuotes = dialect.keepsNeedlessQuotes && hasNeedlessQuotes(row.text);
     const record = undecodable ?? this.parser.parse(keepsQuotes ? { ...row, fields: [row.text.trim()] } : row);
@@ -64,8 +66,12 @@ export function delimited<const C extends DelimitedColumns>(
 
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
 
-    detect: (head: Buffer, file: FileInfo, settings: Settings): DelimitedDialect =>
-      detectLayout({ ...schema, source: file.source }, detectText(head, file, settings), settings),
+    detect(head: Buffer, file: InputFile, settings: Settings): DelimitedDialect | Promise<DelimitedDialect> {
+      const layoutOf = (text: TextHead): DelimitedDialect =>
+        detectLayout({ ...schema, source: file.source }, text, settings);
+      const decoded = detectText(head, file, settings);
+      return lacksLines(decoded) ? withLines(decoded, file, settings).then(layoutOf) : layoutOf(decoded);
+    },
 
     read(shard: FileShard<DelimitedDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {
       const converter = new ColumnConverter<C>({ ...schema, source: shard.file.source }, shard, handler, log);
@@ -91,11 +97,13 @@ export function delimitedOrJson<const C extends DelimitedColumns>(
     ...text,
     summary: `delimited text or JSON: ${Object.keys(declared).join(', ')}`,
 
-    detect(head: Buffer, file: FileInfo, settings: Settings): EitherDialect {
+    detect(head: Buffer, file: InputFile, settings: Settings): EitherDialect | Promise<EitherDialect> {
       const decoded = detectText(head, file, settings);
       return JSON_START.test(decoded.sample)
         ? detectJsonLayout({ ...schema, source: file.source }, decoded, settings)
-        : heads.detect(decoded, settings, file.source);
+        : lacksLines(decoded)
+          ? text.detect(head, file, settings)
+          : heads.detect(decoded, settings, file.source);
     },
 
     read(shard: FileShard<EitherDialect>, handler: DelimitedHandler<C>, log: RecordLog): Promise<void> {

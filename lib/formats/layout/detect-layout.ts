@@ -8,7 +8,7 @@ import {
   isMostly,
   type SplitSample,
 } from '../csv/dialect';
-import { HEADER_ROWS } from '../csv/header';
+import { HEADER_ROWS } from '../csv/header-rules';
 import { filledWidthOf } from '../csv/rows';
 import type { TextHead } from '../text/text-file';
 import { ColumnChoice } from './column-choice';
@@ -111,6 +111,8 @@ export function detectLayout(schema: SourceSchema, head: TextHead, settings: Set
   return {
     ...dialect,
     ...best.layout,
+    ...(isSplit &&
+      settings['short-rows'] === 'reject' && { minWidth: Math.max(best.layout.filledWidth, best.names.length) }),
     summary: [dialect.summary, ...(isSplit ? describeColumns(best, schema) : [])].join(', '),
     header: best.header && isSplit ? withoutBlankEnd(best.header.fields) : null,
     warnings: best.warnings,
@@ -165,7 +167,8 @@ export class UsualHeads {
   detect(head: TextHead, settings: Settings, source: string): DelimitedDialect {
     const schema = { ...this.schema, source };
     const isOpen = (settings.delimiter ?? 'auto') === 'auto' && columnsSetting(settings, source).value === '';
-    const mayBeUsual = this.isLog && isOpen && head.isWhole && head.dialect.encoding === 'utf-8';
+    const mayBeUsual =
+      this.isLog && isOpen && settings['short-rows'] !== 'reject' && head.isWhole && head.dialect.encoding === 'utf-8';
     for (const { delimiter, pattern } of mayBeUsual ? USUAL_HEADS : []) {
       const match = pattern.exec(head.sample);
       if (match) return this.recall(schema, head, settings, delimiter, match[1]);

@@ -1,7 +1,7 @@
 import { Reject, shown } from '../../schema/reject';
 import { columnsSettingName } from '../../setting';
 import type { Candidate, CsvDialect, SplitSample } from '../csv/dialect';
-import { HEADER_ROWS } from '../csv/header';
+import { headerWindow, KnownNames } from '../csv/header-rules';
 import { directiveFields, filledWidthOf, type Row } from '../csv/rows';
 import { Refusal } from '../format';
 import type { ColumnSearch } from './column-sample';
@@ -46,7 +46,7 @@ export function isPlaceholder({ fields }: Row): boolean {
 /** The index of the header among the rows, or -1. */
 export function findHeader(split: SplitHead): number {
   const { schema, all, choice } = split;
-  const top = all.slice(0, HEADER_ROWS);
+  const top = headerWindow(all);
   const declared = top.findIndex(({ text, fields }) => directiveFields(text) !== undefined || choice.isHeader(fields));
   if (declared >= 0) return declared;
   const named = top.map(({ fields }) => schema.names.countIn(fields));
@@ -66,7 +66,7 @@ export function findHeader(split: SplitHead): number {
 
 /** Finds the headers in the middle of a file that was made by joining others. */
 export class LaterHeaders {
-  private readonly lowerCells: ReadonlySet<string>;
+  private readonly known: KnownNames;
   /** If so, a header parses as a good record, and must be found by its names. */
   private readonly isAllText: boolean;
 
@@ -77,13 +77,17 @@ export class LaterHeaders {
     private readonly header: readonly string[],
   ) {
     this.isAllText = schema.columns.every(({ kind }, column) => kind === 'text' || layout.positions[column]! < 0);
-    this.lowerCells = new Set(header.map((cell) => cell.toLowerCase()));
+    this.known = new KnownNames(header, header.length > 0 ? schema.columns.map(({ name }) => name) : []);
   }
 
   /** Whether the row is a header that changes nothing. Throws `Refusal` for one that does. */
   isRepeat(row: Row, isBad: boolean): boolean {
     const written = (this.layout.hasDashes && directiveFields(row.text)) || row.fields;
-    const mayBeHeader = isBad || (this.isAllText && this.lowerCells.has(written[0]!.toLowerCase()));
+    const mayBeHeader =
+      isBad ||
+      (this.isAllText &&
+        this.header.length > 0 &&
+        (written[0]!.toLowerCase() === this.header[0]!.toLowerCase() || this.known.isHeader(written, false)));
     if (!mayBeHeader && written === row.fields) return false;
     const names = written.slice(0, filledWidthOf(written));
     if (
@@ -106,10 +110,7 @@ export class LaterHeaders {
   }
 
   private isHeader(names: readonly string[], isBad: boolean): boolean {
-    const repeated = new Set(
-      names.map((name) => name.toLowerCase()).filter((name) => name !== '' && this.lowerCells.has(name)),
-    );
-    if (repeated.size >= 2 && repeated.size * 2 > names.length) return true;
+    if (this.known.isHeader(names, isBad && !this.isAllText)) return true;
     return isBad && !names.some((name) => /^\d/.test(name)) && this.schema.names.countIn(names) >= 2;
   }
 

@@ -1,6 +1,6 @@
 import { shown } from '../../schema/reject';
 import { commonest, isMostly, usualWidth } from '../csv/dialect';
-import { HEADER_ROWS } from '../csv/header';
+import { HEADER_ROWS } from '../csv/header-rules';
 import { filledWidthOf, type Row } from '../csv/rows';
 import { Refusal } from '../format';
 import type { ColumnChoice } from './column-choice';

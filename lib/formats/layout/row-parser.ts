@@ -2,6 +2,7 @@ import { isNullMark, parseValue, type Value } from '../../schema/job-fields';
 import { Reject } from '../../schema/reject';
 import { columnsSettingName, type Settings } from '../../setting';
 import { commonest, isMostly, usualWidth } from '../csv/dialect';
+import { ROW_NAMES_ADVICE } from '../csv/header-rules';
 import { filledWidthOf, type Row } from '../csv/rows';
 import type { ColumnSearch } from './column-sample';
 import { isRequired, type Layout, type NamedColumn, type Places } from './columns';
@@ -73,6 +74,7 @@ export class RowParser {
     private readonly schema: SourceSchema,
     private readonly layout: Layout,
     settings: Settings,
+    private readonly hasHeader = false,
   ) {
     const { columns } = schema;
     this.fields = new FieldParser(columns, layout, settings);
@@ -112,9 +114,10 @@ export class RowParser {
       count < minWidth
         ? `${found}, and needs ${minWidth} to hold ${needed.map((column) => column.name).join(', ')}.`
         : `${found}, where ${filledWidth} were expected. Put quotes round a value that holds the delimiter.`;
+    const advice = this.hasHeader && count === this.layout.width + 1 ? ` ${ROW_NAMES_ADVICE}` : '';
     return new Reject(
       'field_count',
-      `${message} If the file's columns are others, name them in a header or in ${name}.`,
+      `${message}${advice} If the file's columns are others, name them in a header or in ${name}.`,
     );
   }
 }

@@ -1,7 +1,7 @@
 import { Reject, shown } from '../../schema/reject';
 import type { ColumnName } from '../chosen-columns';
 import { isMostly, usualWidth } from '../csv/dialect';
-import { HEADER_ROWS } from '../csv/header';
+import { HEADER_ROWS, hasRowNames, headerCells } from '../csv/header-rules';
 import { directiveFields, filledWidthOf, type Line, type Row } from '../csv/rows';
 import { Refusal } from '../format';
 import { ColumnSample } from './column-sample';
@@ -22,14 +22,6 @@ import { headerKey, type KnownExport } from './source-schema';
 function isGoodIn(layout: Layout, { schema, settings }: SplitHead): (row: Row) => boolean {
   const parser = new RowParser(schema, layout, settings);
   return (row) => !(parser.parse(row) instanceof Reject);
-}
-
-/** R's `write.table` starts each row with its name, which the header has no cell for. */
-function hasRowNames(header: Row, rows: readonly Row[]): boolean {
-  const wider = rows.filter(({ fields }) => fields.length === header.fields.length + 1);
-  const isRowName = ({ text, fields }: Row): boolean =>
-    /^\d+$/.test(fields[0]!) || (text.startsWith('"') && header.text.startsWith('"'));
-  return wider.length * 2 > rows.length && wider.every(isRowName) && wider.some(({ fields }) => fields.at(-1) !== '');
 }
 
 /** A file that would be refused is still scored, with its columns in their usual places. */
@@ -61,7 +53,8 @@ function readWithHeader(headerIndex: number, split: SplitHead): LayoutGuess {
   const directive = directiveFields(all[headerIndex]!.text);
   const header = { ...all[headerIndex]!, ...(directive && { fields: directive }) };
   const below = all.slice(headerIndex + 1).filter(({ text }) => !directive || !text.startsWith('#'));
-  const names = hasRowNames(header, below) ? [['', ...header.fields], header.fields] : [header.fields];
+  const named = headerCells(header, below, split.settings);
+  const names = named.length > header.fields.length ? [named, header.fields] : [named];
   const guesses = names.map((cells) => ({ ...readUnder(cells, below, split), cells }));
   const guess = guesses.find(({ goodRows }) => goodRows > 0) ?? guesses[0]!;
   const hasDashes = directive !== undefined || delimiter === ' ';
@@ -195,7 +188,7 @@ function readKnownLayout(split: SplitHead): LayoutGuess | undefined {
   const { schema, all, choice } = split;
   const header = all[0] && isPlaceholder(all[0]) && !isUsual(all[0], split) ? all[0] : undefined;
   const below = header ? all.slice(1) : all;
-  const lead = header && (header.fields[0] === '' || hasRowNames(header, below)) ? [''] : [];
+  const lead = header && (header.fields[0] === '' || hasRowNames(header, below, split.settings)) ? [''] : [];
   const [known, titles = []] = exportIn(below, lead.length, split) ?? [];
   if (!known && !header) return undefined;
   const rows = below.filter((row) => !titles.includes(row));

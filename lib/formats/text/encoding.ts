@@ -48,6 +48,7 @@ const BOMS = [
 /** Lines of one encoding settle it for the whole file when they outnumber those of the other this many times. */
 const MAJORITY = 10;
 const MIN_WORD_BYTES = 4;
+const MAX_DAMAGED_WORDS = 10;
 
 export const isUtf16 = (encoding: Encoding): boolean => encoding === 'utf-16le' || encoding === 'utf-16be';
 
@@ -143,8 +144,12 @@ export function refuseOtherScripts(encoding: Encoding, head: Buffer, setting = '
   const legacy = runs.filter((run) => !isMostlyUtf8(Buffer.from(run, 'latin1')));
   const words = legacy.filter((run) => new Set(run).size >= MIN_WORD_BYTES);
   if (words.join('').length * 2 <= legacy.join('').length) return;
+  // A few damaged records are rejected one by one, since they have bytes that mean nothing in Windows-1252.
+  const isDamage = words.every((word) => /[\x81\x8d\x8f\x90\x9d]/.test(word));
+  const lines = head.toString('latin1').split(/[\r\n]+/);
+  if (isDamage && words.length <= MAX_DAMAGED_WORDS && words.length * 4 < lines.length) return;
   throw new Refusal(
     'it is not UTF-8, and does not look like Windows-1252 either. Save it as UTF-8, or name its code page: ' +
-      'set encoding=windows-1251 for Cyrillic, for example.',
+      `set encoding=windows-1251 for Cyrillic, for example. The first such text is at byte ${head.indexOf(words[0]!, 0, 'latin1')}.`,
   );
 }

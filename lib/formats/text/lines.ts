@@ -5,7 +5,7 @@ import { decodeLossy } from './encoding';
 import { savedLength, type TextDialect, textChunks, textRange, unitBytes } from './text-file';
 
 /** What is kept of a line that is too long, to show in its reject. */
-const SHOWN_BYTES = 1000;
+export const SHOWN_BYTES = 1000;
 
 /** Bytes are valid only during the call. A handler counts its own lines in the log, blank ones too. */
 export interface LineHandler {
