@@ -27,9 +27,30 @@ export function looseMatches(names: readonly string[], wanted: string, claimed: 
   return free.length > 0 ? free : matches;
 }
 
+/**
+ * For each cell of a header, a name that tells it from the others wherever it stands: `qty (2)` for the second qty, and
+ * `(blank 1)` for the first blank cell. Empty for each field of a file that has no header.
+ */
+export function occurrenceNames(names: readonly string[]): string[] {
+  const hasHeader = names.some(Boolean);
+  const counts = new Map<string, number>();
+  return names.map((name) => {
+    const count = (counts.get(name) ?? 0) + 1;
+    counts.set(name, count);
+    if (name === '') return hasHeader ? `(blank ${count})` : '';
+    return count === 1 ? name : `${name} (${count})`;
+  });
+}
+
 /** The place of each wanted name in a header, or -1. Several names may have one place. */
 export function placesOf(names: readonly string[], wanted: readonly string[]): number[] {
   const claimed = new Set(wanted);
   const places = new Map(names.map((name, place) => [name, place] as const).reverse());
-  return wanted.map((name) => places.get(name) ?? places.get(looseMatches(names, name, claimed)[0]!) ?? -1);
+  const byOccurrence = (name: string): number => {
+    const unique = /\d\)$/.test(name) ? occurrenceNames(names) : [];
+    return unique.indexOf(unique.includes(name) ? name : looseMatches(unique, name, claimed)[0]!);
+  };
+  return wanted.map(
+    (name) => places.get(name) ?? places.get(looseMatches(names, name, claimed)[0]!) ?? byOccurrence(name),
+  );
 }

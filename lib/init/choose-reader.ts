@@ -10,6 +10,7 @@ import { FORMAT_NAMES, type FormatName, formatEntry, loadFormat } from '../forma
 import { detectText, type TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';
+import { doubtsAbout, refuseLog, type SettledSetting, settingsFor, shapeOf } from './delimited-text';
 import type { Strays } from './sample';
 import { evenly, sampleFile } from './sample';
 
@@ -95,6 +96,10 @@ export interface Reader {
   readonly fields: FieldFormat;
   /** The names in the header of delimited text. */
   readonly header?: readonly string[];
+  /** The settings that `fields` reads by, besides the user's. */
+  readonly settled?: readonly SettledSetting[];
+  /** Guesses about the files' shape that may be wrong. */
+  readonly doubts?: readonly string[];
 }
 
 function headOf(file: InputFile, bytes = HEAD_BYTES): Promise<Buffer> {
@@ -109,15 +114,29 @@ function typical<T extends { file: InputFile }>(voters: readonly T[], kindOf: (v
   return voters.toSorted((a, b) => isNote(a) - isNote(b) || votes(b) - votes(a) || b.file.size - a.file.size)[0];
 }
 
-async function csvReader(files: readonly InputFile[], { settings, header }: Choices, strays: Strays): Promise<Reader> {
-  const headers = await strays.sift(files, async (file) => ({
-    file,
-    wanted: await wantedOf(file, await headOf(file), settings, header),
-  }));
+async function csvReader(
+  files: readonly InputFile[],
+  { format, settings, header }: Choices,
+  strays: Strays,
+): Promise<Reader> {
+  const headers = await strays.sift(files, async (file) => {
+    const head = await headOf(file);
+    if (!format) refuseLog(detectText(head, file, settings).sample, await csvFields().detect(head, file, settings));
+    return { file, wanted: await wantedOf(file, head, settings, header) };
+  });
   const { wanted } = typical(headers, (voter) => JSON.stringify(voter.wanted)) ?? {};
   if (wanted === undefined) throw strays.asError();
-  const fields = loadFormat('csv').reader({ wanted: () => wanted });
-  return { format: 'csv', records: undefined, otherRecords: [], fields, header: wanted.names };
+  const shapes = await strays.sift(files, async (file) => shapeOf(file, await headOf(file), settings, wanted));
+  const settled = [...settingsFor(shapes)].filter(([name]) => !(name in settings));
+  const all = { ...Object.fromEntries(settled.map(([name, value]) => [name, value])), ...settings };
+  const csv = loadFormat('csv').reader({ wanted: () => wanted });
+  const fields: FieldFormat = {
+    summary: csv.summary,
+    detect: (head, file) => csv.detect(head, file, all),
+    read: (shard, handler, log) => csv.read({ ...shard, settings: all }, handler, log),
+  };
+  const doubts = [...doubtsAbout(shapes, header !== undefined)];
+  return { format: 'csv', records: undefined, otherRecords: [], fields, header: wanted.names, settled, doubts };
 }
 
 /** Finds the format, and a reader that takes each file as the table will. */

@@ -1,4 +1,4 @@
-import { placesOf } from '../formats/field-names';
+import { occurrenceNames, placesOf } from '../formats/field-names';
 import type { FieldRecord } from '../formats/records';
 import { calendarTime } from '../schema/calendar-time';
 import type { Field } from '../schema/field';
@@ -43,8 +43,8 @@ export class ColumnProfile {
   constructor(
     /** Empty where the field has none. */
     readonly header: string,
-    /** Counted from 1, for a field that its header does not tell from the others. */
-    readonly place: number | undefined,
+    /** For a field that its header does not tell from the others: its occurrence name, or else its place from 1. */
+    readonly place: number | string | undefined,
     settings: Settings,
   ) {
     this.isIdentifier = IDENTIFIER_NAME.test(snakeCase(header));
@@ -142,7 +142,8 @@ export class TableProfile {
   private columnAt(names: readonly string[], index: number): ColumnProfile | undefined {
     const header = names[index]!;
     const isOwnName = !['', '*', '$file'].includes(header) && names.indexOf(header) === index;
-    const place = isOwnName ? undefined : index + 1;
+    const occurrence = isOwnName || !this.hasPlaces ? header : occurrenceNames(names)[index]!;
+    const place = isOwnName ? undefined : occurrence === header || names.includes(occurrence) ? index + 1 : occurrence;
     const earlier = this.columns.find((column) => !isOwnName && column.place === place);
     if (earlier) return earlier;
     if (this.hasPlaces || (isOwnName && this.columns.length < MAX_FIELDS)) {

@@ -164,7 +164,9 @@ export function guessTable(name: string, survey: Survey, given: Settings, inputB
   if (profile.hasRest)
     columns[columnNames([...Object.keys(columns), 'other_fields']).at(-1)!] = { type: 'json?', from: REST };
   const [day, whyDay] = dayOf(guessed, survey, inputBytes);
-  const settled = [...settle(guessed, survey, conventions)].filter(([setting]) => !(setting in given));
+  const settled = [...(survey.settled ?? []), ...settle(guessed, survey, conventions)].filter(
+    ([setting]) => !(setting in given),
+  );
   const settings = { ...Object.fromEntries(settled.map(([setting, value]) => [setting, value])), ...given };
   const others = survey.otherRecords.slice(0, 3).map(shown).join(', ');
   const outside = `what lies outside them is not read${others && `, such as ${others}`}. --records chooses others`;

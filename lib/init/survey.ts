@@ -29,7 +29,7 @@ export interface SampledFile {
 }
 
 /** What reading the input showed. */
-export interface Survey extends Pick<Reader, 'format' | 'records' | 'otherRecords'> {
+export interface Survey extends Pick<Reader, 'format' | 'records' | 'otherRecords' | 'settled' | 'doubts'> {
   readonly profile: TableProfile;
   readonly sampled: SampledFile[];
   readonly strays: Strays;

@@ -74,6 +74,7 @@ function* folderWarnings({ sampled }: Survey, definition: TableDefinition): Iter
 export function* warningsOf(survey: Survey, definition: TableDefinition): Iterable<string> {
   const strays = [...survey.strays.causes].map(([{ path }, cause]) => `${path} was left out: ${cause}`);
   yield* limited(strays, 'were left out');
+  yield* survey.doubts ?? [];
   yield* rejectWarnings(survey, definition);
   const causeOf = rejectTest(definition);
   yield* survey.oddRows.warnings((record) => causeOf(record) !== undefined);

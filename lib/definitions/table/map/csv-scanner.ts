@@ -2,6 +2,7 @@ import type { CsvDialect } from '../../../formats/csv/dialect';
 import type { Scanner } from '../../../formats/csv/read-rows';
 import { afterLineEnd, isLineEnd } from '../../../formats/text/bytes';
 import { trustsUtf8 } from '../../../formats/text/encoding';
+import { isText } from '../../../schema/columns';
 import * as layout from '../wasm/layout';
 import { nameAt } from './field-picker';
 import { FIRST_WINDOW_BYTES, roleOfColumn, setUpKernel } from './kernel-setup';
@@ -34,7 +35,7 @@ function describeLines(mapper: RowMapper, { names, maxWidth, delimiter, hasHeade
   batch.set(layout.LEAST_FIELDS, names.length);
   batch.set(layout.MOST_FIELDS, maxWidth);
   batch.bytes.fill(0, layout.NAMES, layout.NAMES + layout.NAMES_BYTES);
-  for (const name of hasHeader ? names : []) {
+  for (const name of hasHeader ? [...names, ...placement.wanted.names].filter(Boolean) : []) {
     batch.kernel!.noteName(layout.WINDOW, layout.WINDOW + batch.bytes.write(name, layout.WINDOW, layout.WINDOW_BYTES));
   }
   return true;
@@ -43,9 +44,13 @@ function describeLines(mapper: RowMapper, { names, maxWidth, delimiter, hasHeade
 /** The fast path of delimited text. */
 export function csvScanner(mapper: RowMapper, dialect: CsvDialect): Scanner | undefined {
   const { batch, router, log, placement } = mapper.options;
-  const fill = setUpKernel(mapper, trustsUtf8(dialect.encoding), dialect.hasDirectives ? layout.HAS_COMMENTS : 0);
-  if (fill === undefined || !describeLines(mapper, dialect)) return undefined;
   const uses = placement.picker.usesOf(dialect.names);
+  const isAllText = uses.every(({ columns }) =>
+    columns.every((column) => isText(mapper.options.table.stored[column]!.type)),
+  );
+  const options = (dialect.hasDirectives ? layout.HAS_COMMENTS : 0) | (isAllText ? layout.ALL_TEXT : 0);
+  const fill = setUpKernel(mapper, trustsUtf8(dialect.encoding), options);
+  if (fill === undefined || !describeLines(mapper, dialect)) return undefined;
   const leftOver = [...uses.keys()].filter((place) => uses[place]!.columns.length === 0);
   const scan = (bytes: Buffer, start: number, end: number): number => {
     let at = start;

@@ -19,6 +19,8 @@ import { putValue, shortWord } from './values';
 
 let delimiter: i32 = 0;
 let decimalMark: i32 = 0;
+/** The fields up to this role are looked up among the names. */
+let lastNameRole: i32 = 0;
 /* The field that `takeBare` or `takeQuoted` found. */
 let start: i32 = 0;
 let end: i32 = 0;
@@ -94,11 +96,15 @@ function putField(column: i32, isBare: bool): bool {
 }
 
 function nameBit(): u32 {
-  const word = end - start < 8 ? shortWord(start, end - start) : load<u64>(start) ^ rotl<u64>(load<u64>(end - 8), 29);
+  const lower: u64 = 0x2020202020202020;
+  const word =
+    end - start < 8
+      ? shortWord(start, end - start) | lower
+      : (load<u64>(start) | lower) ^ rotl<u64>(load<u64>(end - 8) | lower, 29);
   return u32(((word + u64(end - start)) * 0x9e3779b97f4a7c15) >> 48);
 }
 
-/** A line that starts with one of the header's names may be a header. */
+/** A line that has one of the header's names, in any case, may be a header. */
 export function noteName(nameStart: i32, nameEnd: i32): void {
   start = nameStart;
   end = nameEnd;
@@ -128,7 +134,7 @@ function readLine(lineStart: i32): i32 {
       at = takeQuoted(at + 1);
       if (at === 0) return 0;
     }
-    if (role === rolesEnd || (role === 0 && mayBeName(isBare))) return 0;
+    if (role === rolesEnd || (role <= lastNameRole && mayBeName(isBare))) return 0;
     if (!isFilled) isFilled = start < end && !mayBeSpace(start);
     const column = load<i32>(role, layout.ROLES);
     if (column > 0 ? !putField(column, isBare) : column === layout.UNUSUAL && start < end) return 0;
@@ -145,6 +151,7 @@ export function readLines(from: i32, to: i32): i32 {
   openBatch();
   delimiter = load<i32>(layout.DELIMITER);
   decimalMark = load<i32>(layout.DECIMAL_MARK);
+  lastNameRole = (options & layout.ALL_TEXT) !== 0 ? i32.MAX_VALUE : 0;
   const comment = (options & layout.HAS_COMMENTS) !== 0 ? 0x23 : -1;
   let at = from;
   while (at < to && row < load<i32>(layout.ROW_LIMIT) && byteAt(at) !== comment) {

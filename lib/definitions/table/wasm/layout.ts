@@ -38,6 +38,8 @@ export const HAS_COMMENTS = 32;
 export const SPANS_LINES = 64;
 /** The window is not known to be UTF-8. */
 export const ASCII_ONLY = 128;
+/** No column would fail on a header's word, so each field is looked up among the names, and not only the first. */
+export const ALL_TEXT = 256;
 
 /** A description of each column. */
 export const COLUMNS = 2048;
