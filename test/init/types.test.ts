@@ -49,7 +49,7 @@ it.each([
   [['2024-03-01T10:00:00.123456Z'], { 'sub-millisecond': 'cut' }, ['2024-03-01 10:00:00.123']],
 ])('settles %j by %j', async (values, settings, expected) => {
   const { definition, rows } = await land(column('x', values, ';'));
-  expect(definition.settings).toEqual(settings);
+  expect(definition.settings).toEqual({ 'short-rows': 'reject', ...settings });
   expect(rows.map((row) => row[1]).sort()).toEqual(expected);
 });
 
@@ -63,7 +63,7 @@ it.each([
   const open = await guess(column('x', values, ';'));
   expect([open.types.x, open.notes.x]).toEqual(['string?', expect.stringContaining(`--set ${setting}=`)]);
   const told = await guess(column('x', values, ';'), { settings: { [setting]: value } });
-  expect([told.types.x, told.definition.settings]).toEqual([type, { [setting]: value }]);
+  expect([told.types.x, told.definition.settings]).toEqual([type, { 'short-rows': 'reject', [setting]: value }]);
 });
 
 it('lets one column settle the order for another, and keeps one that contradicts it as text', async () => {
