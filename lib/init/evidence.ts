@@ -2,6 +2,8 @@ import type { Field } from '../schema/field';
 
 /** A type is given up once this many values are against it, and more than are for it. */
 const MAX_MISFITS = 30;
+/** Or once this many are, however many are for it. Values that miss a type are the slowest to judge. */
+const MAX_COUNTED_MISFITS = 5000;
 /** The most values of a column that may be typing mistakes. A run takes a file with so many bad records. */
 const MAX_MISTAKES = 10;
 /** It takes so many values to call one a mistake, and so many more for each further one. */
@@ -50,7 +52,7 @@ export abstract class Evidence {
     // A value that comes twice is no typing mistake, and 17A is as good an id as 17.
     this.isRuledOut ||= this.misfits > MAX_MISTAKES || this.mistakes.has(text) || this.column.isIdentifier;
     if (!this.isRuledOut) this.mistakes.add(text);
-    this.isGivenUp = this.misfits > Math.max(MAX_MISFITS, this.fits);
+    this.isGivenUp = this.misfits > Math.max(MAX_MISFITS, Math.min(this.fits, MAX_COUNTED_MISFITS));
     return false;
   }
 

@@ -73,6 +73,7 @@ export class NumberEvidence extends Evidence {
   private codeLike: string | undefined;
   private isReal = false;
   private hasBare = false;
+  private hasLongBrackets = false;
   /** Some value that has a mark could not be a list of whole numbers, as 3,5 could. */
   isSurelyNoList = false;
   /** The number of characters, if all values have the same. */
@@ -94,9 +95,10 @@ export class NumberEvidence extends Evidence {
 
   /** A value that is a number only by its looks, as no other value shows that the column has such numbers. */
   get doubtful(): string | undefined {
-    if (this.isReal) return undefined;
-    // (1) and (212) may be a footnote and an area code.
-    return this.codeLike ?? (this.unit === BRACKETS && !this.hasBare ? this.withUnit : undefined);
+    // (1) may be a footnote, and (212) with no other numbers an area code.
+    const isAmount = this.hasLongBrackets && (this.hasBare || this.marked !== undefined);
+    if (this.unit === BRACKETS && !isAmount) return this.withUnit;
+    return this.isReal ? undefined : this.codeLike;
   }
 
   get isCurrency(): boolean {
@@ -119,6 +121,7 @@ export class NumberEvidence extends Evidence {
     if (unit === undefined) this.hasBare = true;
     else if (this.unit === undefined || (this.unit === BRACKETS && unit !== BRACKETS))
       [this.unit, this.withUnit] = [unit, written];
+    this.hasLongBrackets ||= unit === BRACKETS && written.length > '(1)'.length;
     this.width = (this.width ?? written.length) === written.length ? written.length : 0;
     if (plain && plain[2] === undefined) return true;
     if (kind !== 'literal' && BARE_EXPONENT.test(text)) this.codeLike ??= text;

@@ -108,7 +108,11 @@ export class TimeEvidence extends Evidence {
     if (isShort && mark === '.' && !this.isNamedTime && `${first}${next}`.length < 4) return undefined;
     const times = this.orders.map((order) => this.timeOf(text, order));
     const ms = times.find((time) => time !== undefined);
-    if (ms === undefined) return undefined;
+    if (ms === undefined) {
+      // A date in the opposite order is no typing mistake: its neighbours may have that order too.
+      this.isRuledOut ||= this.timeOf(text, this.orders[0] === 'mdy' ? 'dmy' : 'mdy') !== undefined;
+      return undefined;
+    }
     if (this.ordered === undefined || times.includes(undefined)) this.ordered = text;
     this.orders = this.orders.filter((_, index) => times[index] !== undefined);
     if (isShort) this.noteShortYear(text, ms);

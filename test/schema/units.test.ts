@@ -1,4 +1,5 @@
 import { defineTable } from '../../lib/definitions/table/define-table';
+import { tableOf, versionOf } from '../../lib/definitions/table/table';
 import { fieldParser } from '../../lib/schema/parse-field';
 import { Reject } from '../../lib/schema/reject';
 
@@ -40,3 +41,9 @@ it.each(['09-Mar-11', '9 March 11', 'Mar 9, 11', '09MAR2011', '09/Mar/2011', 'Ma
     expect(fieldParser('date', { settings: {} })({ text, kind: 'bare' })).toBe(Date.UTC(2011, 2, 9) / 864e5);
   },
 );
+
+it('gives a table another version when a column gains a unit', () => {
+  const version = (x: object) =>
+    versionOf(tableOf({ name: 't', format: 'csv', columns: { x: { type: 'double', ...x } } }));
+  expect(version({ unit: '$' })).not.toBe(version({}));
+});
