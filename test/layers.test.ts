@@ -43,7 +43,7 @@ it('has the folders that docs/architecture.md describes', () => {
 /** Of `lib`, only these may be imported, besides the files that stand directly in it. */
 const only = (...allowed: string[]) => new RegExp(`^lib/(?![\\w-]+$|${allowed.join('|')})|^lambdas|aws`);
 
-const FOR_JOBS = ['schema/', 'formats/', 'engine/(job|entries/(entry|key-table|sort-keys))$'];
+const FOR_JOBS = ['schema/', 'formats/', 'engine/(job|job-settings|entries/(entry|key-table|sort-keys))$'];
 
 /** The other folders of lib/formats are what readers are built from, or are built on the readers. */
 const READERS = ['csv', 'json', 'xml', 'logs'];

@@ -28,6 +28,8 @@ export interface Job {
   readonly landing?: { readonly format: string; readonly isKeyed: boolean };
   /** Its reducers run a user's code, which is to blame if they fail on every file before it has ever worked. */
   readonly isOwnCode?: boolean;
+  /** The names of the columns that its entries hold. The lake records when each was added, for `SourceFile.addedColumns`. */
+  readonly storedColumns?: readonly string[];
   /** Whether the reducers can take the entries that an earlier version made. Kept files then need no `onMissing`. */
   takesRowsOf?(earlierVersion: string): boolean;
   /** Warnings about a run that wrote tables, from its tallies. */
@@ -141,6 +143,8 @@ export interface SourceFile {
   readonly path: string;
   /** Only to sort by: its path from a folder that all files have in common. Needs `readsPath` and `ordered` on the source. */
   readonly address: string;
+  /** Set if the job has been edited since the file was read: those of its `storedColumns` that were added since. */
+  readonly addedColumns?: readonly string[] | undefined;
 }
 
 /** Combines and sorts any number of entries, spilling to disk when they outgrow memory. */

@@ -171,6 +171,12 @@ export function parseTimestamp(text: string, settings: Settings): number | Rejec
   );
 }
 
+/** The first nine digits below the millisecond of a text that `parseTimestamp` takes, as a number. */
+export function finerDigits(text: string, settings: Settings): number {
+  const instant = preciseInstant(text, settings);
+  return instant instanceof Reject ? 0 : Number(instant[1].slice(0, 9).padEnd(9, '0'));
+}
+
 /** Days since 1970. A time of day is allowed only if it is midnight, as spreadsheets and databases write dates. */
 export function parseDate(text: string, settings: Settings): number | Reject {
   const time = calendarTime(text, settings);

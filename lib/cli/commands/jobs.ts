@@ -1,6 +1,6 @@
 import { chooseJob, jobOf } from '../../definitions/loading/job-choice';
 import type { Job, Source } from '../../engine/job';
-import { settingsOf } from '../../engine/protocol/settings';
+import { settingsOf } from '../../engine/job-settings';
 import { tablesOf } from '../../engine/state/tables';
 import { builtInJobs } from '../../jobs';
 import type { CliCommand } from '../flags';

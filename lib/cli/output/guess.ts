@@ -1,7 +1,7 @@
 import type { TableDefinition } from '../../definitions/table/definition';
 import { unstoredFolders } from '../../definitions/table/map/drift';
 import { declarationOf, tableOf } from '../../definitions/table/table';
-import { refusalSettings } from '../../engine/protocol/settings';
+import { refusalSettings } from '../../engine/job-settings';
 import { tooManyBad } from '../../engine/reconcile/observe';
 import { type FileForecast, forecastOf, rejectTest } from '../../init/forecast';
 import type { TableGuess } from '../../init/guess-table';

@@ -1,12 +1,13 @@
 import { type Entry, keyText, valueText } from '../../engine/entries/entry';
 import type { Job, MapContext, Partition, PrepareContext, Reduce, Report, Source } from '../../engine/job';
+import { bearsOnReading, commonSettings } from '../../engine/job-settings';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
 import type { FileShard, RecordLog } from '../../formats/format';
 import { type Columns, isColumnType, type Row, TYPE_NAMES } from '../../schema/columns';
 import { shown } from '../../schema/reject';
 import { timezoneSetting } from '../../schema/time-zone';
 import { subMillisecondSetting } from '../../schema/times';
-import type { Setting } from '../../setting';
+import { columnsSettingName, type Setting } from '../../setting';
 import { DASHED_NAME, type DefinedJob, jobNameFault, markJob, namesOf, rejectsTableOf, SQL_NAME } from '../defined-job';
 import { Combiner, failureIn, sum } from './combine';
 import { enterScope, leaveScope } from './day-of';
@@ -94,9 +95,12 @@ function* faultsOf(definition: JobDefinition): Iterable<string> {
   if (partitionKey !== 'dt' && partitionKey !== 'bucket') yield 'its partitionKey must be dt or bucket';
   yield* tableFaults(definition);
   for (const [setting, value] of Object.entries(settings)) {
-    if (!DASHED_NAME.test(setting))
+    const isColumns = inputs.some(([folder]) => setting === columnsSettingName(folder));
+    if (!DASHED_NAME.test(setting) && !isColumns)
       yield `the setting name "${setting}" must be lower-case letters, digits and hyphens`;
     if (typeof value !== 'string') yield `the default of the setting ${setting} must be a string`;
+    const expected = bearsOnReading(setting) ? undefined : commonSettings[setting]!.expected(value);
+    if (expected !== undefined) yield `the setting ${setting} must be ${expected}`;
   }
   for (const report of Object.keys(reports)) {
     if (!SQL_NAME.test(report)) yield `the report name "${report}" must be lower-case letters, digits and "_"`;
@@ -125,12 +129,10 @@ const mapValues = <A, B>(
 
 function jobOf(definition: JobDefinition): Job {
   const { name, summary = 'A job of your own', version = '', tables, partitionKey = 'dt' } = definition;
-  const settingOf = (value: string): Setting => ({
-    summary: `A setting of ${name}`,
-    default: value,
-    side: 'map',
-    expected: () => undefined,
-  });
+  const settingOf = (value: string, setting: string): Setting =>
+    bearsOnReading(setting)
+      ? { summary: `A setting of ${name}`, default: value, side: 'map', expected: () => undefined }
+      : { ...commonSettings[setting]!, default: value };
   const combiner = definition.combine === sum ? undefined : new Combiner(definition.combine);
   return {
     ...namesOf(definition),

@@ -62,7 +62,7 @@ export interface JobDefinition<
    * @default 'dt'
    */
   readonly partitionKey?: 'dt' | 'bucket';
-  /** Names and default values. Changing a setting reads every file again. */
+  /** Defaults for the job's own settings, or for those of every job. Changing one that bears on reading reads every file again. */
   readonly settings?: Readonly<Record<string, string>>;
   /** SQL for Athena and DuckDB alike, by name. `days` is a condition on `dt`, for the WHERE clause. */
   readonly reports?: Readonly<Record<string, (days: string) => string>>;

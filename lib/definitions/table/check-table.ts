@@ -3,7 +3,7 @@ import { isColumnType, isNumber, isText, scalarType, TYPE_NAMES } from '../../sc
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import { isUnit } from '../../schema/units';
-import type { Setting } from '../../setting';
+import type { Setting, Settings } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import type { TableDefinition } from './definition';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
@@ -58,8 +58,8 @@ function* formatFaults({ format, records }: TableDefinition): Iterable<string> {
   }
 }
 
-function* shapeFaults(definition: TableDefinition, known: Readonly<Record<string, Setting>>): Iterable<string> {
-  const { columns, nulls = [], day, key, latestBy, deletedWhen, settings = {} } = definition;
+function* shapeFaults(definition: TableDefinition): Iterable<string> {
+  const { columns, nulls = [], day, key, latestBy, deletedWhen } = definition;
   yield* unknownFields('a table', definition, FIELDS);
   const nameFault = jobNameFault(definition);
   if (nameFault) yield nameFault;
@@ -78,6 +78,9 @@ function* shapeFaults(definition: TableDefinition, known: Readonly<Record<string
   if (deletedWhen !== undefined && (typeof deletedWhen !== 'object' || Object.keys(deletedWhen ?? {}).length === 0)) {
     yield `deletedWhen must give a field's value, such as { op: 'D' }`;
   }
+}
+
+export function* settingFaults(settings: Settings, known: Readonly<Record<string, Setting>>): Iterable<string> {
   yield* unknownFields('settings', settings, Object.keys(known));
   for (const [setting, value] of Object.entries(settings)) {
     const expected = typeof value === 'string' ? known[setting]?.expected(value) : 'a string';
@@ -106,8 +109,8 @@ function* roleFaults({ name, definition, stored, day, key, latestBy, deletedWhen
   }
 }
 
-/** What is wrong with a definition. Modules are bundled without a type check, so this repeats some of the types. */
-export function tableFaults(definition: TableDefinition, settings: Readonly<Record<string, Setting>>): string[] {
-  const faults = [...shapeFaults(definition, settings)];
+/** What is wrong with a definition, apart from its settings. Modules are bundled without a type check, so this repeats some of the types. */
+export function tableFaults(definition: TableDefinition): string[] {
+  const faults = [...shapeFaults(definition)];
   return faults.length > 0 ? faults : [...roleFaults(tableOf(definition))];
 }

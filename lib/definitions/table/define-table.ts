@@ -1,15 +1,17 @@
 import type { Job, Reduce, Report } from '../../engine/job';
+import { settingsOf } from '../../engine/job-settings';
 import { BadUsage } from '../../errors';
 import { readingSettings } from '../../formats/reading-settings';
 import { timezoneSetting } from '../../schema/time-zone';
 import { subMillisecondSetting } from '../../schema/times';
 import type { Setting, Settings } from '../../setting';
 import { type DefinedJob, markJob, namesOf } from '../defined-job';
-import { tableFaults } from './check-table';
+import { booleansOf } from './blocks/deletes';
+import { settingFaults, tableFaults } from './check-table';
 import type { TableDefinition } from './definition';
 import { REDUCER } from './map/router';
 import { tableSource } from './map/source';
-import { reduceKeyed } from './reduce/keyed';
+import { loadOrderWarnings, reduceKeyed } from './reduce/keyed';
 import { reducePlain } from './reduce/plain';
 import { onlyAddsNullable, TABLE_SOURCE, type Table, tableOf, versionOf } from './table';
 
@@ -37,8 +39,8 @@ function reportsOf({ name, day, stored }: Table): Record<string, Report> {
   };
 }
 
-/** Those whose default a definition may change. */
-export const tableSettings: Readonly<Record<string, Setting>> = {
+/** Those that a table lists first. `settingsOf` adds the others. */
+const tableSettings: Readonly<Record<string, Setting>> = {
   timezone: timezoneSetting,
   'sub-millisecond': subMillisecondSetting,
   ...readingSettings,
@@ -51,21 +53,24 @@ function jobOf(table: Table): Job {
   const { format, summary = 'A table of your own' } = table.definition;
   const settings: Settings = { ...FORMAT_DEFAULTS[format], ...table.definition.settings };
   const version = versionOf(table);
+  const sources = { [TABLE_SOURCE]: tableSource(table) };
+  const hasBooleanMarker = table.deletedWhen.some((condition) => booleansOf(condition).length > 0);
   return {
     ...namesOf(table.definition),
     summary,
     version,
-    // An edit that changes no declaration changes no row.
-    revision: version,
+    // An edit that changes no declaration changes no row. Buckets of format 2 knew only one spelling of true, so they are rewritten.
+    revision: hasBooleanMarker ? `${version} any-spelling` : version,
+    storedColumns: table.columns.filter((column) => table.stored.includes(column)).map(({ name }) => name),
     takesRowsOf: (earlierVersion: string): boolean => onlyAddsNullable(earlierVersion, version),
     settings: Object.fromEntries(
-      Object.entries(tableSettings).map(([key, setting]) => [
+      Object.entries(settingsOf({ settings: tableSettings, sources })).map(([key, setting]) => [
         key,
         { ...setting, default: settings[key] ?? setting.default },
       ]),
     ),
     landing: { format, isKeyed: table.key.length > 0 },
-    sources: { [TABLE_SOURCE]: tableSource(table) },
+    sources,
     reducers: {
       [REDUCER]: {
         partitionKey: table.day ? 'dt' : 'bucket',
@@ -75,12 +80,17 @@ function jobOf(table: Table): Job {
       },
     },
     reports: reportsOf(table),
+    review: loadOrderWarnings,
   };
 }
 
 /** Makes a job that turns every record of its files into one row of one table, or keeps the latest row of each key. */
 export function defineTable<const Name extends string>(definition: TableDefinition<Name>): DefinedJob {
-  const faults = tableFaults(definition, tableSettings);
-  if (faults.length > 0) throw new BadUsage(`The table ${definition.name} cannot be used: ${faults.join('; ')}.`);
-  return markJob(jobOf(tableOf(definition)));
+  const check = (faults: readonly string[]): void => {
+    if (faults.length > 0) throw new BadUsage(`The table ${definition.name} cannot be used: ${faults.join('; ')}.`);
+  };
+  check(tableFaults(definition));
+  const job = jobOf(tableOf(definition));
+  check([...settingFaults(definition.settings ?? {}, job.settings)]);
+  return markJob(job);
 }

@@ -49,6 +49,6 @@ export interface TableDefinition<Name extends string = string> {
   readonly latestBy?: NoInfer<Name>;
   /** A record in which each of these columns or fields has the value, or one of the values, deletes its key. */
   readonly deletedWhen?: Readonly<Record<string, DeletingValue | readonly DeletingValue[]>>;
-  /** Defaults for the reading settings, such as `date-order` and `timezone`. */
+  /** Defaults for any of the settings, such as `date-order`, `timezone` and `on-overwrite`. */
   readonly settings?: Readonly<Record<string, string>>;
 }

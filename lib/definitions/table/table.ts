@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { type ColumnType, isNullable } from '../../schema/columns';
+import { bearsOnReading } from '../../engine/job-settings';
+import { type ColumnType, isNullable, scalarType } from '../../schema/columns';
 import type { ColumnDefinition, TableDefinition } from './definition';
 
 /** The `from` of a column that holds its file's key, and of one that holds the fields that no column takes. */
@@ -14,7 +15,14 @@ export interface TableColumn {
   readonly unit?: string | undefined;
 }
 
+/** Whether a row deletes its key, as decided when it was read. */
+export const DELETED: TableColumn = { name: '$deleted', type: 'boolean', from: '', nulls: [] };
+/** The first nine digits below the millisecond of a `latestBy` that is a timestamp. */
+export const FINER: TableColumn = { name: '$finer', type: 'int', from: '', nulls: [] };
+
 export interface Condition {
+  /** As `deletedWhen` has it: that of a column, or of a field. */
+  readonly name: string;
   readonly column: TableColumn;
   readonly values: readonly string[];
 }
@@ -44,7 +52,8 @@ export function tableOf(definition: TableDefinition): Table {
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
   const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(
     ([name, values]): Condition => ({
-      column: named(name) ?? { name: `deletedWhen.${name}`, type: 'string?', from: name, nulls: [] },
+      name,
+      column: named(name) ?? { name: markerName(name), type: 'string?', from: name, nulls: [] },
       values: [values].flat().map(String).sort(),
     }),
   );
@@ -59,6 +68,16 @@ export function tableOf(definition: TableDefinition): Table {
     deletedWhen,
   };
 }
+
+/** The columns of a batch and of a block: the stored ones, and then those that the mapper derives. */
+export const blockColumnsOf = ({ stored, deletedWhen, latestBy }: Table): TableColumn[] => [
+  ...stored,
+  ...(deletedWhen.length > 0 ? [DELETED] : []),
+  ...(latestBy && scalarType(latestBy.type) === 'timestamp' ? [FINER] : []),
+];
+
+/** The name under which blocks hold a field of `deletedWhen` that is not a column. */
+export const markerName = (field: string): string => `deletedWhen.${field}`;
 
 /** Whether every record needs the column, even one that deletes its key. */
 export const isEssential = ({ key, latestBy, deletedWhen }: Table, column: TableColumn): boolean =>
@@ -78,7 +97,8 @@ const shortHash = (value: unknown): string => digest(value).toString('base64url'
 export function versionOf({ definition, columns, deletedWhen }: Table): string {
   const { format, records, day, key, latestBy, settings = {} } = definition;
   const conditions = deletedWhen.map(({ column, values }) => [column.name, values]).sort();
-  const whole = shortHash([format, records, day, key, latestBy, conditions, Object.entries(settings).sort()]);
+  const reading = Object.entries(settings).filter(([name]) => bearsOnReading(name));
+  const whole = shortHash([format, records, day, key, latestBy, conditions, reading.sort()]);
   const parts = columns.map(
     ({ name, type, from, nulls, unit }) =>
       shortHash([name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : ''),

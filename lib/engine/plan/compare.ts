@@ -6,7 +6,7 @@ import type { RunContext, RunOptions } from '../protocol/run-context';
 import { countsFor, type RunRecord } from '../protocol/run-record';
 import type { Changes, ListedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { type FileEntry, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
+import { type FileEntry, hasLostName, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
 import type { Ledger } from '../state/ledger';
 
 /*
@@ -138,7 +138,8 @@ class Comparer {
 
   /** A source that takes something from the path reads a file again under each name. */
   private sparesRead(version: Version, file: ListedFile): boolean {
-    const { readsPath } = this.context.job.sources[file.source]!;
+    const { readsPath, ordered } = this.context.job.sources[file.source]!;
+    if (ordered && hasLostName(version)) return false;
     return !isStale(this.config, version) && (!readsPath || version.key === keyOf(file));
   }
 

@@ -2,6 +2,7 @@ import { BadUsage, RunStopped } from '../../errors';
 import { columnsSettingName, type Settings } from '../../setting';
 import type { Job } from '../job';
 import { policyOf } from '../source-policy';
+import { withColumns } from '../state/column-history';
 import { sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
 import { tablesOf } from '../state/tables';
@@ -41,7 +42,8 @@ function mappingOf(job: Job, root: Manifest, settings: Settings, source: string,
   if (policyOf(job, source).followsRevision && job.revision !== undefined && job.revision !== root.baseline[REVISION]) {
     chosen.push([REVISION, job.revision]);
   }
-  return signature([version, Object.fromEntries(chosen), root.rebuilds]);
+  const readdedAt = root.columns?.readdedAt;
+  return signature([version, Object.fromEntries(chosen), root.rebuilds, ...(readdedAt ? [readdedAt] : [])]);
 }
 
 /** Enters this run's job and settings in `root`. */
@@ -57,11 +59,13 @@ export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listi
   const sources = Object.keys({ ...job.sources, ...root.sources });
   const mappingsUnder = (version: string): Record<string, string> =>
     Object.fromEntries(sources.map((source) => [source, mappingOf(job, root, settings, source, version)]));
+  const isEdited = root.jobVersion !== job.version;
+  const earlier = isEdited && job.takesRowsOf?.(root.jobVersion) && mappingsUnder(root.jobVersion);
+  if (job.storedColumns)
+    root.columns = withColumns(root.columns, job.storedColumns, { nextFileId: root.nextFileId, isEdited });
   const mappings = mappingsUnder(job.version);
   const changed = Object.entries(root.sources).filter(([source, { mapping }]) => mapping !== mappings[source]);
   if (changed.length > 0) {
-    const earlier =
-      root.jobVersion !== job.version && job.takesRowsOf?.(root.jobVersion) && mappingsUnder(root.jobVersion);
     const isTaken = earlier && changed.every(([source, { mapping }]) => mapping === earlier[source]);
     root.taken = isTaken ? [...new Set([...root.taken, ...changed.map(([, { mapping }]) => mapping)])] : [];
     root.said = [];
@@ -76,10 +80,16 @@ export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listi
   return { settings, mappings, circumstances };
 }
 
+/** Whether no run has yet settled what the job's present mapping means for the source's kept files. */
+export function isUndecided({ sources, taken }: Manifest, { mappings }: RunConfig, source: string): boolean {
+  const { mapping } = sources[source]!;
+  return mapping !== mappings[source] && !taken.includes(mapping);
+}
+
 /** The sources whose kept files cannot stay as they are without `--on-missing`. */
-export const withStaleKept = (root: Manifest, { mappings }: RunConfig): string[] =>
+export const withStaleKept = (root: Manifest, config: RunConfig): string[] =>
   Object.entries(root.sources)
-    .filter(([source, { kept, mapping }]) => kept > 0 && mapping !== mappings[source] && !root.taken.includes(mapping))
+    .filter(([source, { kept }]) => kept > 0 && isUndecided(root, config, source))
     .map(([source]) => source);
 
 export const cannotReadAgain = (files: string): RunStopped =>

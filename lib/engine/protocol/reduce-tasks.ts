@@ -1,4 +1,5 @@
 import type { Settings } from '../../setting';
+import type { ColumnHistory } from '../state/column-history';
 import type { PartialEntry } from '../state/manifest';
 import type { WrittenPartial } from '../state/partials/partial-writer';
 import type { Segment } from '../state/partials/read-blocks';
@@ -17,6 +18,7 @@ export interface Snapshot {
   readonly keys: [id: number, key: string][];
   /** Where the files' keys are not paths from one folder. */
   readonly addresses: [id: number, address: string][];
+  readonly columns?: ColumnHistory | undefined;
   readonly lookups: Record<string, Segment[]>;
   /** This run mapped the versions from this id on, so only they can be refused. */
   readonly firstNewId: number;

@@ -1,56 +1,9 @@
 import { createHash } from 'node:crypto';
 import { BadUsage } from '../../errors';
-import { COMPRESSION_SETTINGS } from '../../formats/parquet/compression';
-import { readingSettings } from '../../formats/reading-settings';
-import { choice, columnsSettingName, type Setting, type Settings, wholeNumber } from '../../setting';
+import type { Setting, Settings } from '../../setting';
 import { didYouMean } from '../did-you-mean';
 import type { Job } from '../job';
-
-export const refusalSettings = {
-  'max-bad-records': wholeNumber('map', 'A file with at most this many bad records, and a good one, is accepted', {
-    default: 10,
-    min: 0,
-    max: Number.MAX_SAFE_INTEGER,
-  }),
-  'max-bad-percent': wholeNumber('map', 'So is a file in which at most this percentage of the records is bad', {
-    default: 10,
-    min: 0,
-    max: 100,
-  }),
-};
-
-const columnsSettings = (job: Job): Record<string, Setting> =>
-  Object.fromEntries(
-    Object.entries(job.sources)
-      .filter(([, { format }]) => format.checkColumns)
-      .map(([source, { format }]): [string, Setting] => [
-        columnsSettingName(source),
-        {
-          summary: `Where the fields of ${source} are, as field:column,… A column is a header, a JSON path or a place from 1`,
-          default: '',
-          side: 'map',
-          expected: (value: string): string | undefined => (value === '' ? undefined : format.checkColumns!(value)),
-        },
-      ]),
-  );
-
-const overwriteSettings = {
-  'on-overwrite': choice('plan', 'What becomes of the rows of a file whose name is used again for other data', [
-    'replace',
-    'keep',
-  ]),
-};
-
-/** The job's own settings, then those that every job has. */
-export const settingsOf = (job: Job): Readonly<Record<string, Setting>> => ({
-  ...job.settings,
-  ...columnsSettings(job),
-  ...readingSettings,
-  ...refusalSettings,
-  ...overwriteSettings,
-  ...COMPRESSION_SETTINGS,
-  ...job.settings,
-});
+import { settingsOf } from '../job-settings';
 
 export function checkSettings(job: Job, given: Settings): void {
   const known = settingsOf(job);

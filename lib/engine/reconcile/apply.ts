@@ -1,6 +1,7 @@
 import { RunStopped } from '../../errors';
-import { cannotReadAgain, isStale, withStaleKept } from '../protocol/config-hashes';
+import { cannotReadAgain, isStale, isUndecided, withStaleKept } from '../protocol/config-hashes';
 import { countsFor, MAX_LISTED, NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
+import { columnsAddedSince } from '../state/column-history';
 import {
   asLive,
   isKept,
@@ -136,6 +137,11 @@ function holdForRestore(transaction: Transaction, name: string, version: Version
   record.files.replaced++;
 }
 
+const keptWarning = (added: readonly string[] = []): string =>
+  added.length === 0
+    ? 'cannot be read again, so its rows stay as they were.'
+    : `cannot be read again, so its rows stay, with null in each column that has been added or renamed since: ${someOf(added)}.`;
+
 /** Applies `--on-missing` to the versions that a change of job or settings should read again, but that cannot be read. */
 class StaleVersions {
   private readonly missing: string[] = [];
@@ -150,8 +156,11 @@ class StaleVersions {
     const { onMissing } = plan.options;
     // The new job may take the old entries as they are. But a refusal may show that the edit is wrong.
     if (!isStale(plan.terms, version) || (!refused && ledger.root.taken.includes(version.mapping))) return false;
+    // An earlier run has decided about all the kept versions of a source whose mapping it recorded.
+    if (isKept(version) && !isUndecided(ledger.root, plan.terms, sourceOf(version.key))) return false;
     if (onMissing === 'drop') return true;
-    if (onMissing === 'keep') warnings.about(version.key, 'cannot be read again, so its rows stay as they were.');
+    if (onMissing === 'keep')
+      warnings.about(version.key, keptWarning(columnsAddedSince(ledger.root.columns, version.id)));
     else if (refused && (isVersion(version, refused.file) || refused.prints[0] === printOf(version)))
       this.refusals.push(refused.refusal!);
     else if (this.missingCount++ < NAMES_IN_MESSAGE) this.missing.push(version.key);

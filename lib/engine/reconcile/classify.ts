@@ -2,6 +2,7 @@ import { addsNumber } from '../protocol/rotation-names';
 import { someOf } from '../protocol/run-record';
 import { policyOf } from '../source-policy';
 import {
+  hasLostName,
   isKept,
   isVersion,
   keyOf,
@@ -101,9 +102,10 @@ function continued(known: KnownVersion, file: ObservedFile, { job }: ReconcileSe
   const isInSamePlace = job.sources[file.file.source]!.readsPath
     ? after.key === before.key
     : sourceOf(after.key) === sourceOf(before.key);
+  const isInSameOrder = !(job.sources[file.file.source]!.ordered && hasLostName(before));
   const hasSameRows =
     after.id === before.id ||
-    (after.fingerprint === before.fingerprint && after.mapping === before.mapping && isInSamePlace);
+    (after.fingerprint === before.fingerprint && after.mapping === before.mapping && isInSamePlace && isInSameOrder);
   const version = {
     ...after,
     ...(isSame && { acceptedAt: before.acceptedAt }),

@@ -10,6 +10,7 @@ import type { Reduce, Reducer, SourceFile } from '../job';
 import type { Lane, Snapshot, WrittenFile } from '../protocol/reduce-tasks';
 import type { RunContext } from '../protocol/run-context';
 import { scratchFolder } from '../protocol/scratch';
+import { columnsAddedSince } from '../state/column-history';
 import { pathOf } from '../state/files';
 import { layoutOf } from '../state/layout';
 import { numbersOf } from '../state/ranges';
@@ -167,7 +168,8 @@ export class LaneReducer {
     const fileOf = (id: number): [number, SourceFile] => {
       const key = this.keys.get(id) ?? 'one of its files';
       const path = pathOf(key);
-      return [id, { key, path, address: this.addresses.get(id) ?? path }];
+      const addedColumns = columnsAddedSince(this.snapshot.columns, id);
+      return [id, { key, path, address: this.addresses.get(id) ?? path, addedColumns }];
     };
     if (this.lastFiles[0] !== String(files)) this.lastFiles = [String(files), new Map(numbersOf(files).map(fileOf))];
     return this.lastFiles[1];

@@ -97,7 +97,15 @@ export async function planReduce(
   return {
     partitions,
     tasks,
-    snapshot: { settings: plan.terms.settings, keys, addresses, lookups, firstNewId: plan.root.nextFileId, folder },
+    snapshot: {
+      settings: plan.terms.settings,
+      keys,
+      addresses,
+      columns: plan.root.columns,
+      lookups,
+      firstNewId: plan.root.nextFileId,
+      folder,
+    },
   };
 }
 

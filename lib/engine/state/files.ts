@@ -80,6 +80,12 @@ export function asLive(version: Version): Version {
 /** Whether it is kept for having been deleted, which mirrored deletes undo, rather than at the user's wish. */
 export const wasDeleted = ({ why }: KeptVersion): boolean => why === 'deleted' || why === 'rotated';
 
+/**
+ * Whether another version may have had its name since. Versions of one name are ordered by id, so in an `ordered`
+ * source such a version needs a new id when it comes back.
+ */
+export const hasLostName = (version: Version): boolean => isKept(version) && version.why !== 'deleted';
+
 /** A version whose rows left through an overwrite, and can still be restored. */
 export interface ReplacedVersion extends Version {
   readonly replacedAt: number;

@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Location } from '../../catalog/catalog';
 import { RunStopped } from '../../errors';
 import type { Settings } from '../../setting';
+import type { ColumnHistory } from './column-history';
 import type { FileEntry, KeptVersion, ReplacedVersion } from './files';
 import { NO_ENTRIES } from './paged-map';
 import type { Page } from './pages';
@@ -81,6 +82,8 @@ export interface Manifest {
   tableNames: string[];
   /** Earlier mappings whose entries this version of the job takes as they are. */
   taken: string[];
+  /** Only for a job that has `storedColumns`. */
+  columns?: ColumnHistory;
   nextFileId: number;
   sources: Record<string, SourceEntry>;
   /** The latest input folders, by origin: the address of each, or the origin that it has moved to. */

@@ -35,6 +35,14 @@ export const TABLE_KINDS = {
   daily: { format: 'json', columns, day: 'placed' },
   'keyed by latestBy': { format: 'json', columns, key: ['id'], latestBy: 'seq', deletedWhen: { op: 'D' } },
   'keyed by path': { format: 'csv', columns, key: ['id', 'region'] },
+  'keyed by microseconds': {
+    format: 'csv',
+    columns: { ...columns, ...columnsOf({ id: 'int?', changed: 'timestamp' }) },
+    key: ['id'],
+    latestBy: 'changed',
+    deletedWhen: { gone: true },
+    settings: { 'sub-millisecond': 'cut' },
+  },
 } satisfies Record<string, Definition>;
 
 export type TableKind = keyof typeof TABLE_KINDS;
@@ -100,7 +108,7 @@ export const EDITS = {
   },
   widenType: ofOneColumn((entry) => widerType(entry[1]) !== undefined && retyped(entry, widerType(entry[1])!)),
   changeType: ofOneColumn((entry, _, roll) => {
-    const others = FIELD_TYPES[entry[1].from]!.filter((type) => type !== baseType(entry[1]));
+    const others = (FIELD_TYPES[entry[1].from] ?? []).filter((type) => type !== baseType(entry[1]));
     return others.length > 0 && retyped(entry, pick(others, roll));
   }),
   allowNull: ofOneColumn(([name, column]) => !isNullable(column) && [[name, { ...column, type: `${column.type}?` }]]),
@@ -109,13 +117,13 @@ export const EDITS = {
     const days = [undefined, ...dates.map(([name]) => name)].filter((day) => day !== definition.day);
     return definition.key || days.length === 0 ? undefined : { ...definition, day: pick(days, roll) };
   },
-  changeKey({ format, columns, key, latestBy, deletedWhen }, roll) {
+  changeKey({ format, columns, key, latestBy, deletedWhen, settings }, roll) {
     const keys = [['id'], ['id', 'region'], ['region'], undefined].filter(
       (names) => String(names) !== String(key) && (names ?? []).every((name) => name in columns),
     );
     if (keys.length === 0) return undefined;
     const next = pick(keys, roll);
-    return { format, columns, ...(next && { key: next, latestBy, deletedWhen }) };
+    return { format, columns, settings, ...(next && { key: next, latestBy, deletedWhen }) };
   },
   changeLatestBy(definition, roll) {
     const choices = [undefined, 'seq', 'placed'].filter(

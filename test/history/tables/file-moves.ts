@@ -1,7 +1,6 @@
 /* What a history does to a table's input. Each move acts on the real input and tells the model what it did. */
 import { gzipSync } from 'node:zlib';
 import type { Driver } from '../history';
-import { isFaultyArrival } from './known-faults';
 import type { TableModel } from './model';
 import { contentOf, type InputRecord, pick, recordsOf } from './records';
 
@@ -83,7 +82,7 @@ const isPresent = (input: Input, path: string) => input.has(path);
 const putNew = (input: Input, path: string, dice: readonly number[]) => input.put(path, input.newRecords(dice));
 
 export const FILE_MOVES = {
-  upload: onPath((input, path) => !input.has(path) && !isFaultyArrival(input.model, path), putNew),
+  upload: onPath((input, path) => !input.has(path), putNew),
   overwrite: onPath(isPresent, putNew),
   append: onPath(isPresent, (input, path, dice) =>
     input.put(path, [...input.recordsAt(path), ...input.newRecords(dice)]),
@@ -91,12 +90,12 @@ export const FILE_MOVES = {
   gzip: onPath(isPresent, (input, path) => input.put(path, input.recordsAt(path), `${path}.gz`)),
   delete: onPath(isPresent, (input, path) => input.delete(path)),
   putBack: onPath(
-    (input, path) => input.earlier.has(path) && !isFaultyArrival(input.model, path, input.earlier.get(path)),
+    (input, path) => input.earlier.has(path),
     (input, path) => input.put(path, input.earlier.get(path)!),
   ),
   async rename(input, dice) {
     const from = input.choose(dice[0]!, input.has);
-    const to = from && input.choose(dice[1]!, (path) => !isFaultyArrival(input.model, path));
+    const to = from && input.choose(dice[1]!, () => true);
     if (!from || !to) return undefined;
     await input.rename(from, to);
     return `${from} to ${to}`;

@@ -1,6 +1,6 @@
 /* Which files count, by "What becomes of a file" in docs/guarantees.md, and the table that they give. */
 import type { InputRecord } from './records';
-import { canConvert, type Definition, dayOf, needsNoDecision, rowOf, sqlType, visibleRows } from './rules';
+import { canConvert, type Definition, dayOf, needsNoDecision, orderColumn, rowOf, sqlType, visibleRows } from './rules';
 
 export type OnMissing = 'keep' | 'drop';
 
@@ -18,8 +18,6 @@ export interface Version {
     readonly readAs: Definition;
     /** The columns that it was read with and that the table has had ever since. The others are null. */
     readonly columns: readonly string[];
-    /** A run with `--on-missing keep` has kept it. */
-    readonly wasDecided?: boolean;
   };
 }
 
@@ -70,14 +68,14 @@ export class TableModel {
   run(next: Definition, onMissing?: OnMissing): 'ran' | 'stopped' {
     const needsDecision = this.keptVersions.length > 0 && !needsNoDecision(this.definition, next);
     if (needsDecision && onMissing === undefined) return 'stopped';
-    if (onMissing === 'keep' && this.keptVersions.some(({ readAs }) => !canConvert(readAs, next))) return 'stopped';
+    if (onMissing === 'keep' && this.keptVersions.some(({ readAs, columns }) => !canConvert(readAs, columns, next)))
+      return 'stopped';
     if (onMissing === 'drop') this.remove(({ kept }) => kept !== undefined);
     this.versions = this.versions.map(({ kept, ...version }) => ({
       ...version,
       kept: kept && {
         ...kept,
         columns: kept.columns.filter((name) => name in next.columns),
-        wasDecided: kept.wasDecided || onMissing === 'keep',
       },
     }));
     this.definition = next;
@@ -104,7 +102,8 @@ export class TableModel {
       const row = rowOf(kept?.readAs ?? this.definition, record);
       if (!row || !kept) return { path, row };
       const values = Object.fromEntries(kept.columns.map((name) => [name, row.values[name] ?? null]));
-      return { path, row: { ...row, values } };
+      const orderedBy = orderColumn(kept.readAs, kept.columns, this.definition);
+      return { path, row: { ...row, values, order: orderedBy ? (row.exact[orderedBy] ?? null) : null } };
     });
   }
 

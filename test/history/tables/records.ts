@@ -20,6 +20,8 @@ function goodRecord(roll: number, serial: number): InputRecord {
     price: `${roll}.${pick(['00', '05', '50'], roll)}`,
     paid: pick(['true', 'false'], roll >> 4),
     note: pick(['plain', 'żółw', 'a, "b"'], roll >> 2),
+    changed: `2024-01-01 00:00:00${pick(['', '.000100', '.000900'], roll >> 2)}`,
+    gone: pick(['False', 'True', '0', 'no', 'Y', 'false', 'f'], roll >> 1),
     serial: String(serial),
   };
 }
@@ -31,6 +33,7 @@ const ODD_FIELDS: readonly InputRecord[] = [
   { amount: '' },
   { price: '123456.75' },
   { seq: '' },
+  { id: '' },
   { placed: '' },
   { due: '', paid: '' },
   { op: 'D', amount: '', price: '', placed: '' },

@@ -13,12 +13,17 @@ export interface Definition {
   readonly day?: string;
   readonly key?: readonly string[];
   readonly latestBy?: string;
-  readonly deletedWhen?: Readonly<Record<string, string>>;
+  readonly deletedWhen?: Readonly<Record<string, string | boolean>>;
+  readonly settings?: Readonly<Record<string, string>>;
 }
 
 export interface Row {
   /** By column, as SQL casts them to text. */
   readonly values: Readonly<Record<string, string | null>>;
+  /** The same, with the digits that a timestamp cuts off. */
+  readonly exact: Readonly<Record<string, string | null>>;
+  /** The value of `latestBy`. */
+  readonly order: string | null;
   readonly isDelete: boolean;
 }
 
@@ -48,7 +53,9 @@ export const widerType = (column: Column) => TYPES[baseType(column)]!.widensTo;
 export function rowOf({ columns, key = [], latestBy, deletedWhen }: Definition, record: InputRecord): Row | undefined {
   const isDelete =
     deletedWhen !== undefined &&
-    Object.entries(deletedWhen).every(([name, value]) => record[columns[name]?.from ?? name] === value);
+    Object.entries(deletedWhen).every(([name, value]) =>
+      value === true ? /^(true|t|yes|y|1)$/i.test(record[name]!) : record[columns[name]?.from ?? name] === value,
+    );
   const values: Record<string, string | null> = {};
   for (const [name, column] of Object.entries(columns)) {
     const text = record[column.from]!;
@@ -57,7 +64,9 @@ export function rowOf({ columns, key = [], latestBy, deletedWhen }: Definition, 
     if (!fits && isNeeded) return undefined;
     values[name] = fits && text !== '' ? text : null;
   }
-  return { values, isDelete };
+  if (key.length > 0 && key.every((name) => values[name] === null)) return undefined;
+  const cut = Object.entries(values).map(([name, text]) => [name, text?.replace(/(:\d\d)\.000\d+$/, '$1') ?? null]);
+  return { values: Object.fromEntries(cut), exact: values, order: latestBy ? values[latestBy]! : null, isDelete };
 }
 
 function isEarlier(column: Column, a: string | null, b: string | null) {
@@ -72,8 +81,7 @@ export function visibleRows({ columns, key, latestBy }: Definition, rows: readon
   for (const row of rows) {
     const id = JSON.stringify(key.map((name) => row.values[name]));
     const rival = latest.get(id);
-    const loses =
-      rival && latestBy && isEarlier(columns[latestBy]!, row.values[latestBy] ?? null, rival.values[latestBy] ?? null);
+    const loses = rival && latestBy && isEarlier(columns[latestBy]!, row.order, rival.order);
     if (!loses) latest.set(id, row);
   }
   return [...latest.values()].filter(({ isDelete }) => !isDelete);
@@ -92,12 +100,26 @@ export function needsNoDecision(before: Definition, after: Definition) {
   );
 }
 
+/** The column of `before` that orders its rows under `after`. `lasting` are those that the table has had ever since. */
+export function orderColumn(before: Definition, lasting: readonly string[], { columns, latestBy }: Definition) {
+  if (latestBy === undefined || lasting.includes(latestBy)) return latestBy;
+  return before.latestBy && before.columns[before.latestBy]!.from === columns[latestBy]!.from
+    ? before.latestBy
+    : undefined;
+}
+
+const isReadableAs = (was: Column, column: Column) => [baseType(was), widerType(was)].includes(baseType(column));
+
 /** Whether `--on-missing keep` can convert rows that were read under `before`. */
-export function canConvert(before: Definition, after: Definition) {
+export function canConvert(before: Definition, lasting: readonly string[], after: Definition) {
+  if (before.latestBy && after.latestBy) {
+    const orderedBy = orderColumn(before, lasting, after);
+    if (!orderedBy || !isReadableAs(before.columns[orderedBy]!, after.columns[after.latestBy]!)) return false;
+  }
   const canFollow = ([name, column]: [string, Column]) => {
-    const was = before.columns[name];
+    const was = lasting.includes(name) ? before.columns[name] : undefined;
     if (was === undefined) return isNullable(column);
-    return [baseType(was), widerType(was)].includes(baseType(column)) && (isNullable(column) || !isNullable(was));
+    return isReadableAs(was, column) && (isNullable(column) || !isNullable(was));
   };
   return before.day === after.day && isSame(before.key, after.key) && Object.entries(after.columns).every(canFollow);
 }

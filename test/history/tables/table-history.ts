@@ -6,7 +6,6 @@ import fc from 'fast-check';
 import type { Delivery, Driver } from '../history';
 import { EDITS, type EditName } from './definitions';
 import { FILE_MOVES, type FileMoveName, Input } from './file-moves';
-import { isFaultyEdit } from './known-faults';
 import { type OnMissing, type Policy, TableModel } from './model';
 import { type Definition, needsNoDecision } from './rules';
 
@@ -133,7 +132,7 @@ export class TableHistory {
   private async edit(name: EditName, roll: number, answers: Step['answers']) {
     const before = this.model.definition;
     const next = EDITS[name](before, roll, this.earlier);
-    if (next === undefined || isFaultyEdit(this.model, next)) return void (await this.run(before, {}));
+    if (next === undefined) return void (await this.run(before, {}));
     this.note(name, textOf(next));
     // The docs do not say whether a file counts as gone when an edit returns to the definition that read it.
     // With `keep`, the table is the same either way.

@@ -87,6 +87,8 @@ export function setUpKernel(mapper: RowMapper, trustsUtf8: boolean, formatOption
   batch.workspace.host = { instantOf: (wallMs) => zone.instant(wallMs), isDelete: mapper.isDelete };
   batch.set(layout.REST_COLUMN, rest === undefined ? 0 : roleOfColumn(rest));
   batch.set(layout.KEY_COLUMNS, table.key.length || -1);
+  batch.set(layout.FINER_COLUMN, batch.finer ? roleOfColumn(table.stored.indexOf(table.latestBy!)) : 0);
+  batch.set(layout.FINER_CELLS, batch.finer?.words.byteOffset ?? 0);
   batch.set(layout.COLUMN_COUNT, table.stored.length);
   batch.set(layout.DECIMAL_MARK, (settings['decimal-mark'] === 'comma' ? ',' : '.').charCodeAt(0));
   const options = optionsOf(settings) | formatOptions;

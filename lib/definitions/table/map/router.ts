@@ -59,6 +59,7 @@ export class Router {
     const { rows } = batch;
     if (rows === 0) return;
     if (groups.length < rows) [groups, order] = [new Int32Array(batch.capacity), new Int32Array(batch.capacity)];
+    batch.finer?.nulls.fill(0, 0, rows);
     this.upserts += rows - this.markDeletes(rows);
     const ends = sortByGroup(rows, this.findGroups(rows));
     let filled = 0;
@@ -72,11 +73,18 @@ export class Router {
     batch.clear(filled);
   }
 
-  /** Returns how many rows are deletes. */
+  /** Fills the column `$deleted`, and returns how many rows are deletes. */
   private markDeletes(rows: number): number {
-    if (this.options.table.deletedWhen.length === 0) return 0;
+    if (this.batch.deleted === undefined) return 0;
+    const { words, nulls } = this.batch.deleted;
+    nulls.fill(0, 0, rows);
+    words.fill(0, 0, 2 * rows);
     let deletes = 0;
-    for (let row = 0; row < rows; row++) deletes += Number(this.isDelete(row));
+    for (let row = 0; row < rows; row++) {
+      if (!this.isDelete(row)) continue;
+      words[2 * row] = 1;
+      deletes++;
+    }
     return deletes;
   }
 

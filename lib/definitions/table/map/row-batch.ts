@@ -4,7 +4,7 @@ import type { EncodeColumn } from '../blocks/block-format';
 import { type Cells, type Put, putterOf, viewOf, WIDE_BYTES } from '../blocks/cells';
 import { encodeColumn } from '../blocks/column-codec';
 import { Output } from '../blocks/packing';
-import type { TableColumn } from '../table';
+import { DELETED, FINER, type TableColumn } from '../table';
 import * as layout from '../wasm/layout';
 import { returnWorkspace, takeWorkspace, type Workspace } from '../workspace';
 
@@ -23,6 +23,9 @@ export class RowBatch {
   readonly bytes = this.workspace.bytes;
   readonly words = this.workspace.words;
   readonly columns: readonly Cells[];
+  /** Those of the derived columns, where the table has them. */
+  readonly deleted: Cells | undefined;
+  readonly finer: Cells | undefined;
   readonly capacity: number;
   private readonly puts: readonly Put[];
   private textLimit = 0;
@@ -37,6 +40,8 @@ export class RowBatch {
       nulls: new Uint8Array(buffer, layout.NULLS + capacity * index, capacity),
       view,
     }));
+    this.deleted = this.columns[columns.indexOf(DELETED)];
+    this.finer = this.columns[columns.indexOf(FINER)];
     this.capacity = capacity;
     this.puts = columns.map(({ type }) => putterOf(type));
     this.clear(1);

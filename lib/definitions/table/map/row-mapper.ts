@@ -1,9 +1,11 @@
 import type { RecordLog } from '../../../formats/format';
 import type { FieldRecord } from '../../../formats/records';
 import { isNullable } from '../../../schema/columns';
+import { countingDates } from '../../../schema/date-order';
 import type { Field } from '../../../schema/field';
 import { type FieldParser, fieldParser, type Parsed } from '../../../schema/parse-field';
 import { Reject, shown } from '../../../schema/reject';
+import { finerDigits } from '../../../schema/times';
 import type { Settings } from '../../../setting';
 import { isEssential, type Table } from '../table';
 import { DriftWatch } from './drift';
@@ -28,6 +30,8 @@ export class RowMapper {
   readonly isDelete: (row: number) => boolean;
   readonly drift: DriftWatch;
   private readonly keyColumns: readonly number[];
+  /** For a date that is parsed a second time, and must count once. */
+  private readonly uncounted: Settings;
   private readonly parsers: readonly FieldParser[];
   private readonly essentials: readonly boolean[];
   private readonly leftOver = new Set<string>();
@@ -41,6 +45,7 @@ export class RowMapper {
     this.essentials = table.stored.map((column) => isEssential(table, column));
     this.picked = table.stored.map(() => null);
     this.values = table.stored.map(() => null);
+    this.uncounted = countingDates(settings, { stated: 0, opposite: 0 });
     this.drift = new DriftWatch(options);
     this.keyColumns = table.key.map((column) => table.stored.indexOf(column));
     this.isDelete = options.router.isDelete;
@@ -72,7 +77,17 @@ export class RowMapper {
     const isShort = record.fields.length < record.names.length;
     if ((badValue || isShort) && !this.isDelete(batch.rows)) this.checkRow(record, badValue);
     this.drift.noteZeros(picked, this.values);
+    this.fillFiner();
     batch.keepRow(textEnd);
+  }
+
+  private fillFiner(): void {
+    const { table, batch } = this.options;
+    if (batch.finer === undefined) return;
+    const column = table.stored.indexOf(table.latestBy!);
+    const isCut = this.values[column] !== null && this.uncounted['sub-millisecond'] === 'cut';
+    batch.finer.words[2 * batch.rows] = isCut ? finerDigits(this.picked[column]!.text.trim(), this.uncounted) : 0;
+    batch.finer.words[2 * batch.rows + 1] = 0;
   }
 
   /** Returns the first bad value that even a delete needs, such as a key, and the first other one. */

@@ -11,7 +11,7 @@ import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
-import { FILE, TABLE_SOURCE, type Table } from '../table';
+import { blockColumnsOf, FILE, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { reviewFile } from './drift';
 import { jsonShortcut } from './json-shortcut';
@@ -60,7 +60,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
 
     async read(shard: FileShard<TableDialect>, { emit }: MapContext, log: RecordLog): Promise<void> {
       const settings = settingsFor(table, shard);
-      const batch = new RowBatch(table.stored);
+      const batch = new RowBatch(blockColumnsOf(table));
       try {
         const zone = TimeZone.named(settings.timezone);
         const { checksum } = shard.dialect;

@@ -6,9 +6,11 @@ import { type ColumnType, isNullable } from '../../../schema/columns';
 import * as format from '../blocks/block-format';
 import { type Cells, holdsBytes, newCells } from '../blocks/cells';
 import { decodeColumn } from '../blocks/column-codec';
+import { deleteTest } from '../blocks/deletes';
 import { Output } from '../blocks/packing';
-import { FILE, type Table, type TableColumn } from '../table';
+import { DELETED, FILE, FINER, type Table, type TableColumn } from '../table';
 import { MAX_BLOCK_ROWS } from '../wasm/layout';
+import { fitBlock } from './fit-block';
 
 /** A column of the table as it is now, with the cells that the open block has for it. */
 export class BlockColumn {
@@ -31,14 +33,24 @@ export class BlockReader {
   rows = 0;
   /** Of two blocks of one file, the one whose rows came later has the greater. */
   place = 0;
+  /** The values that order the rows. They outlast a rename of `latestBy`, which makes that column null. */
+  readonly order: BlockColumn | undefined;
+  readonly finer = new BlockColumn(FINER);
   private readonly columns: Map<TableColumn, BlockColumn>;
   private file: SourceFile = { key: '', path: '', address: '' };
   private bytes: Buffer = Buffer.alloc(0);
-  private description: Buffer = Buffer.alloc(0);
+  /** What the columns' indexes were found for: a block's schema, and the columns added since its file was read. */
+  private schema: Buffer = Buffer.alloc(0);
+  private added = '';
+  private width = 0;
+  private readonly deleted = new BlockColumn(DELETED);
+  private markers: readonly BlockColumn[] = [];
+  private meetsConditions: (row: number) => boolean = () => false;
   private readonly starts: number[] = [];
 
   constructor(private readonly table: Table) {
-    this.columns = new Map([...table.columns, ...table.stored].map((column) => [column, new BlockColumn(column)]));
+    this.columns = new Map(table.columns.map((column) => [column, new BlockColumn(column)]));
+    this.order = table.latestBy && new BlockColumn(table.latestBy);
   }
 
   columnOf(column: TableColumn): BlockColumn {
@@ -46,17 +58,16 @@ export class BlockReader {
   }
 
   open({ bytes, keyStart, keyEnd, count }: Entry, file: SourceFile): void {
+    const isOtherEdit = file !== this.file && String(file.addedColumns) !== this.added;
     this.file = file;
     this.bytes = bytes;
-    if (keyEnd - keyStart < format.DESCRIPTIONS_AT || bytes.readUInt16LE(keyStart) !== format.MARK) {
-      throw this.misfit('they are not those of a table');
-    }
+    let at = format.headEnd(bytes, keyStart, keyEnd);
+    if (at === undefined) throw this.misfit('they are not those of a table');
     this.rows = Number(count);
     this.place = bytes.readDoubleLE(keyStart + format.PLACE_AT);
-    const width = bytes.readUInt16LE(keyStart + format.COLUMNS_AT);
-    let at = keyStart + format.DESCRIPTIONS_AT + width * format.DESCRIPTION_BYTES;
-    const description = bytes.subarray(keyStart + format.PARTITIONING_AT, at);
-    if (!description.equals(this.description)) this.learn(description);
+    if (isOtherEdit || this.schema.compare(bytes, keyStart + format.SCHEMA_AT, at) !== 0)
+      this.learn(bytes.subarray(keyStart, at));
+    const { width } = this;
     for (let index = 0; index < width; index++, at += 4 + Math.abs(bytes.readInt32LE(at))) this.starts[index] = at;
   }
 
@@ -88,6 +99,17 @@ export class BlockReader {
     target.nullCount = isFile ? 0 : rows;
   }
 
+  /** Call it before `isDelete`, for each block. */
+  decodeDeletes(): void {
+    if (this.deleted.index >= 0) this.decode(this.deleted);
+    for (const marker of this.markers) this.decode(marker);
+  }
+
+  isDelete(row: number): boolean {
+    const { index, cells } = this.deleted;
+    return (index >= 0 && cells.words[2 * row] === 1) || this.meetsConditions(row);
+  }
+
   /** Only a kept file can have rows that an earlier version wrote: the others are read again. */
   misfit(cause: string): RunStopped {
     return new RunStopped(
@@ -96,24 +118,25 @@ export class BlockReader {
     );
   }
 
-  private learn(description: Buffer): void {
-    this.description = Buffer.alloc(0);
-    if (!format.partitioningHash(this.table).equals(description.subarray(0, format.HASH_BYTES))) {
-      throw this.misfit('its day or its key has changed');
-    }
-    const stored = new Map<string, [index: number, type: ColumnType]>();
-    for (let at = format.HASH_BYTES; at < description.length; at += format.DESCRIPTION_BYTES) {
-      const typeAt = at + format.HASH_BYTES;
-      stored.set(description.toString('hex', at, typeAt), [stored.size, format.typeAt(description, typeAt)]);
-    }
-    for (const target of this.columns.values()) {
-      const { name, type, from } = target.column;
-      const [index = -1, was] = (from === FILE ? undefined : stored.get(format.nameHash(name).toString('hex'))) ?? [];
-      if (was === undefined && from !== FILE && !isNullable(type))
-        throw this.misfit(`they lack ${name}, which allows no null`);
-      if (was !== undefined && !format.isReadableAs(was, type)) throw this.misfit(`${name} was ${was}, and is ${type}`);
-      target.index = index;
-    }
-    this.description = Buffer.from(description);
+  private learn(head: Buffer): void {
+    const { table, file } = this;
+    this.schema = Buffer.alloc(0);
+    const schema = format.schemaOf(head);
+    const fit = fitBlock(table, schema, file.addedColumns, (cause) => this.misfit(cause));
+    for (const [at, column] of table.columns.entries()) this.columnOf(column).index = fit.columns[at]?.index ?? -1;
+    if (this.order) this.order.index = fit.order?.index ?? -1;
+    this.finer.index = fit.finer?.index ?? -1;
+    this.deleted.index = fit.deleted?.index ?? -1;
+    const conditions = fit.conditions.map(([condition, { type }]) => ({
+      ...condition,
+      column: { ...condition.column, type: `${type}?` as ColumnType },
+    }));
+    this.markers = conditions.map(({ column }, at) =>
+      Object.assign(new BlockColumn(column), { index: fit.conditions[at]![1].index }),
+    );
+    this.meetsConditions = deleteTest(conditions, (column) => this.markers.find((one) => one.column === column)!.cells);
+    this.width = schema.columns.size;
+    this.added = String(file.addedColumns);
+    this.schema = Buffer.from(head.subarray(format.SCHEMA_AT));
   }
 }

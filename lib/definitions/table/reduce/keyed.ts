@@ -1,5 +1,4 @@
 import type { Partition, Reduce, SourceFile } from '../../../engine/job';
-import { deleteTest } from '../blocks/deletes';
 import type { Table } from '../table';
 import { MAX_BLOCK_ROWS } from '../wasm/layout';
 import { BlockOutput } from './block-output';
@@ -9,6 +8,19 @@ import { HASH_RANGE, LatestRows } from './latest-rows';
 /** Fewer keys than this are held whatever they take, so that cutting the range always comes to an end. */
 const FEW_KEYS = 256;
 
+/** The name that AWS DMS gives to the files of a full load. It sorts after those of the changes that follow the load. */
+const FULL_LOAD = /(^|\/)LOAD[0-9A-F]{8}\.[^/]*$/;
+const LOST_TO_LOAD = 'changes outdated by a full load';
+
+export const loadOrderWarnings = (tallies: Readonly<Record<string, number>>): string[] =>
+  tallies[LOST_TO_LOAD]
+    ? [
+        'Rows of a full load (LOAD…) have won over changes to their keys, only because its name sorts last. ' +
+          'Give the table a latestBy, such as the timestamp column of DMS, or rename the load files so that they sort first.',
+      ]
+    : [];
+
+/** Files of one address keep the order of their ids, so the one that was read last wins. */
 function ranksOf(files: readonly SourceFile[]): Map<SourceFile, number> {
   const named = files.map((file) => ({ file, name: Buffer.from(file.address) }));
   return new Map(named.sort((a, b) => a.name.compare(b.name)).map(({ file }, rank) => [file, rank]));
@@ -26,7 +38,7 @@ async function markOutdated(partition: Partition, reader: BlockReader, latest: L
       rows += Number(entry.count);
       if (isFull) return;
       reader.open(entry, file);
-      latest.add(ranks.get(file)!);
+      latest.add(ranks.get(file)!, FULL_LOAD.test(file.path));
       heldRows = rows;
     });
     if (heldRows === rows) continue;
@@ -40,18 +52,18 @@ export function reduceKeyed(table: Table): Reduce {
   const reader = new BlockReader(table);
   const output = new BlockOutput(table, reader);
   const latest = new LatestRows(table, reader);
-  const isDelete = deleteTest(table.deletedWhen, (column) => reader.columnOf(column).cells);
   const kept = new Int32Array(MAX_BLOCK_ROWS);
   return async (partition: Partition): Promise<void> => {
     latest.startLane();
     await markOutdated(partition, reader, latest);
+    if (latest.lostToLoad > 0) partition.tally(LOST_TO_LOAD, latest.lostToLoad);
     let first = 0;
     await partition.scan((entry, file) => {
       reader.open(entry, file);
-      for (const { column } of table.deletedWhen) reader.decode(reader.columnOf(column));
+      reader.decodeDeletes();
       let count = 0;
       for (let row = 0; row < reader.rows; row++)
-        if (!latest.isOutdated(first + row) && !isDelete(row)) kept[count++] = row;
+        if (!latest.isOutdated(first + row) && !reader.isDelete(row)) kept[count++] = row;
       first += reader.rows;
       output.write(partition.tables[table.name]!, kept.subarray(0, count));
     });

@@ -8,8 +8,8 @@ import type { BlockColumn, BlockReader } from './block-reader';
 /** Of the top bits of a key's hash, by which a pass takes its share of the keys. */
 export const HASH_RANGE = 2 ** 20;
 
-/** What is known of a key's latest row: the two words of its `latestBy`, its block, and its number in the lane. */
-const [LOW, HIGH, BLOCK, ROW, WORDS] = [0, 1, 2, 3, 4];
+/** What is known of a key's latest row: the two words of its `latestBy`, its block, its number in the lane, and its digits below the millisecond. */
+const [LOW, HIGH, BLOCK, ROW, FINE, WORDS] = [0, 1, 2, 3, 4, 5];
 /** In `BLOCK`: its `latestBy` is null. */
 const NO_ORDER = 1;
 
@@ -22,12 +22,14 @@ function withRoom(words: Int32Array, length: number): Int32Array {
 
 /** Finds the latest row of each key among a lane's blocks, and marks all the others. Rows are numbered as they come. */
 export class LatestRows {
+  /** How often a row of a full load has won over a row of another file by path alone. */
+  lostToLoad = 0;
   private readonly keys = new KeyTable();
   private latest: Int32Array = new Int32Array(0);
   /** The bytes of a `latestBy` that has some. */
   private readonly orders = new Output();
   private outdated: Int32Array = new Int32Array(0);
-  private readonly blocks: { readonly rank: number; readonly place: number }[] = [];
+  private readonly blocks: { readonly rank: number; readonly place: number; readonly isLoad: boolean }[] = [];
   private firstRow = 0;
   private from = 0;
   private to = 0;
@@ -44,7 +46,7 @@ export class LatestRows {
     private readonly reader: BlockReader,
   ) {
     this.keyColumns = key.map((column) => reader.columnOf(column));
-    this.order = latestBy && reader.columnOf(latestBy);
+    this.order = reader.order;
     const type = latestBy?.type ?? 'int';
     if (this.order?.isBytes) this.orderKind = isText(type) ? 'text' : 'wide';
     else this.orderKind = scalarType(type) === 'double' ? 'double' : 'whole';
@@ -60,6 +62,7 @@ export class LatestRows {
 
   startLane(): void {
     this.outdated.fill(0);
+    this.lostToLoad = 0;
   }
 
   /** What earlier passes marked stays marked. */
@@ -77,11 +80,12 @@ export class LatestRows {
   }
 
   /** Takes the reader's open block. `rank` is its file's place in the order of paths. */
-  add(rank: number): void {
+  add(rank: number, isLoad: boolean): void {
     const { reader } = this;
     for (const column of this.keyColumns) reader.decode(column);
     if (this.order) reader.decode(this.order);
-    this.blocks.push({ rank, place: reader.place });
+    if (reader.finer.index >= 0) reader.decode(reader.finer);
+    this.blocks.push({ rank, place: reader.place, isLoad });
     this.outdated = withRoom(this.outdated, Math.ceil((this.firstRow + reader.rows) / 32));
     this.latest = withRoom(this.latest, (this.keys.size + reader.rows) * WORDS);
     for (let start = 0; start < reader.rows; start += BATCH) this.addRows(start, Math.min(BATCH, reader.rows - start));
@@ -130,14 +134,22 @@ export class LatestRows {
     const high = order.cells.words[2 * row + 1]!;
     latest[at + LOW] = order.isBytes ? this.orders.advance(high) : low;
     latest[at + HIGH] = high;
+    latest[at + FINE] = this.finerAt(row);
     if (order.isBytes) copyBytes(order.cells.view, low, high, this.orders.view, latest[at + LOW]!);
+  }
+
+  private finerAt(row: number): number {
+    const { index, cells } = this.reader.finer;
+    return index < 0 ? 0 : cells.words[2 * row]!;
   }
 
   private contest(at: number, row: number): void {
     const block = this.blocks.at(-1)!;
     const other = this.blocks[this.latest[at + BLOCK]! >> 1]!;
+    const byOrder = this.compareOrder(at, row);
     // Within one block, the row that comes now is the later.
-    const isLater = (this.compareOrder(at, row) || block.rank - other.rank || block.place - other.place) >= 0;
+    const isLater = (byOrder || block.rank - other.rank || block.place - other.place) >= 0;
+    if (block.isLoad !== other.isLoad && byOrder === 0 && isLater === block.isLoad) this.lostToLoad++;
     const loser = isLater ? this.latest[at + ROW]! : this.firstRow + row;
     this.outdated[loser >>> 5]! |= 1 << loser;
     if (isLater) this.hold(at, row);
@@ -156,7 +168,8 @@ export class LatestRows {
       latest[at + LOW]!,
       latest[at + HIGH]!,
     ];
-    if (orderKind === 'whole') return high - heldHigh || (low >>> 0) - (heldLow >>> 0);
+    if (orderKind === 'whole')
+      return high - heldHigh || (low >>> 0) - (heldLow >>> 0) || this.finerAt(row) - latest[at + FINE]!;
     if (orderKind === 'double') return Math.sign(doubleOf(low, high) - doubleOf(heldLow, heldHigh)) || 0;
     const held = this.orders.view;
     if (orderKind === 'wide') return Number(wideAt(view, low) - wideAt(held, heldLow));

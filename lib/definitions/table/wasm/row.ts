@@ -58,7 +58,13 @@ export function putCell(column: i32, cell: i64): bool {
   return true;
 }
 
+/** Keeps a timestamp's digits below the millisecond, if it is the `latestBy`. */
+export function putFiner(column: i32, digits: i32): void {
+  if (column === load<i32>(layout.FINER_COLUMN)) store<i64>(load<i32>(layout.FINER_CELLS) + (row << 3), digits);
+}
+
 export function putNull(column: i32): bool {
+  putFiner(column, 0);
   store<u8>(load<i32>(column, layout.FIRST_NULL) + row, 1);
   nullsMet |= load<i32>(column, layout.WHEN_NULL);
   keyNulls += i32(load<u8>(column, layout.IN_KEY));

@@ -2,7 +2,7 @@ import { byteAt, SPACE } from '../../../formats/text/wasm/bytes';
 import { instantOf } from './host';
 import * as layout from './layout';
 import { digitsEnd, digitsValue, notDigits } from './numbers';
-import { countStatedDate, options, putCell } from './row';
+import { countStatedDate, options, putCell, putFiner } from './row';
 
 const COLON: i32 = 0x3a;
 const DAY_MS: i64 = 86400000;
@@ -19,6 +19,8 @@ let days: i32 = 0;
 let clockMs: i32 = 0;
 let offsetMs: i32 = 0;
 let isFiner = false;
+/** The first nine digits below the millisecond. */
+let finerDigits: i32 = 0;
 let at: i32 = 0;
 
 function pairAt(start: i32): i32 {
@@ -90,6 +92,8 @@ function takeFraction(): i32 {
   at = digitsEnd(start);
   const count = min(at - start, 3);
   for (let finer = start + 3; finer < at; finer++) if (byteAt(finer) !== 0x30) isFiner = true;
+  for (let digit = start + 3; isFiner && digit < start + 12; digit++)
+    finerDigits = finerDigits * 10 + (digit < at ? byteAt(digit) - 0x30 : 0);
   return count === 0 ? -1 : i32(digitsValue(start, start + count)) * (count === 3 ? 1 : count === 2 ? 10 : 100);
 }
 
@@ -149,6 +153,7 @@ function scanTime(start: i32, end: i32): bool {
   clockMs = 0;
   offsetMs = NO_ZONE;
   isFiner = false;
+  finerDigits = 0;
   if (!takeDate()) return false;
   if (at >= end) return at === end;
   const mark = byteAt(at++);
@@ -164,10 +169,12 @@ export function putDate(column: i32, start: i32, end: i32): bool {
 export function putTimestamp(column: i32, start: i32, end: i32): bool {
   const length = end - start;
   if ((length === 10 || length === 13) && digitsEnd(start) === end) {
+    putFiner(column, 0);
     const ms = digitsValue(start, end) * (length === 10 ? 1000 : 1);
     return ms >= FIRST_SECOND * 1000 && ms < (length === 10 ? END_SECOND * 1000 : END_MS) && putCell(column, i64(ms));
   }
   if (!scanTime(start, end) || (isFiner && (options & layout.CUTS_TIMES) === 0)) return false;
+  putFiner(column, finerDigits);
   const wallMs = i64(days) * DAY_MS + clockMs;
   if (offsetMs !== NO_ZONE) return putCell(column, wallMs - offsetMs);
   return putCell(column, (options & layout.HAS_ZONE) === 0 ? wallMs : i64(instantOf(f64(wallMs))));
