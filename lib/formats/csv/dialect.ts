@@ -215,7 +215,11 @@ export function detectDialect<C extends Candidate>(
     return bestCandidate({ lines, stated, chosen, declaredNames, occurs }, rules);
   };
   const quick = bestIn(top.slice(0, comments.length + rules.sampleLines));
-  const best = isMostlyBad(quick) ? bestIn(sampleLines(head, Number.POSITIVE_INFINITY)) : quick;
+  // A sample of one column may be nothing but titles.
+  const mayBeTitles = quick.goodRows === undefined && quick.names.length === 1 && top.length >= rules.sampleLines;
+  const thorough = isMostlyBad(quick) || mayBeTitles ? bestIn(sampleLines(head, Number.POSITIVE_INFINITY)) : quick;
+  const best =
+    mayBeTitles && !(thorough.header && thorough.titles.length > 0 && thorough.names.length > 1) ? quick : thorough;
   const { delimiter, names, maxWidth, header, titles, rows, refusal } = best;
   if (refusal) throw refusal;
   const skipped = [...preamble, ...titles, ...(header ? [header] : [])];

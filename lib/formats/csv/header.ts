@@ -48,13 +48,17 @@ function startsWithHeader(rows: readonly Row[]): boolean {
   return first.fields.every(isName) || hasWordAboveFigures(rows);
 }
 
-/** How many rows are a block of titles, mostly of one cell, above a header. They may outnumber the records. */
+/** How many rows are a block of narrow titles above a header. They may outnumber the records. */
 function countTitleBlock(rows: readonly Row[], wanted: Wanted | undefined): number {
   const width = widestUsual(rows.slice(-5).filter(({ fields }) => fields.length > 1));
   const first = rows.findIndex(
     (row) => row.fields.length === width && filledWidthOf(row.fields) > 1 && !isComment(row),
   );
-  if (first <= 0 || !isMostly(rows.slice(0, first), ({ fields }) => filledWidthOf(fields) === 1)) return 0;
+  if (first <= 0) return 0;
+  const block = rows.slice(0, first);
+  // Pairs such as "Account,123" are titles too, unless they are a table of their own.
+  const maxCells = hasWordAboveFigures(block) ? 1 : Math.max(1, width! / 2);
+  if (!isMostly(block, ({ fields }) => filledWidthOf(fields) <= maxCells)) return 0;
   const body = rows.slice(first);
   const isHeaded = wanted?.names.length
     ? namesFound(body[0]!.fields, wanted) > 1

@@ -41,6 +41,7 @@ describe.each([
     ['a stated last field', 'shop,qty\nOslo,5,7\nRome,6,8\n', { 'row-names': 'no' }],
     ['tabs round quotes', 'shop,qty\n\t"Oslo"\t,5\n"Rome"\t,6\n', {}],
     ['50 lines of titles', `${'A note\n'.repeat(50)}shop,qty\nOslo\t,5\nRome\t,6\n`, {}],
+    ['300 lines of titles', `${'A note\n'.repeat(300)}shop,qty\nOslo,5\nRome,6\n`, {}],
     ['a header of 100 KB', `shop,qty,${'n'.repeat(100_000)}\nOslo,5,\nRome,6,\n`, {}],
   ])('reads %s', async (_, content, settings) => {
     expect(await readIt(content, { settings })).toMatchObject({ output: [oslo, {}], rejects: [], warnings: [] });
@@ -108,6 +109,7 @@ it('warns of a choice between two delimiters, unless the setting makes it', asyn
 
 it.each([
   ['decimal commas', '1.2.2024;"Kiosk";-3,87;EUR\n2.2.2024;"Pay";9,00;EUR\n', { 3: '-3,87' }],
+  ['a block of pairs', `${'Account,main\n'.repeat(40)}day,shop,qty,net\n1,a,2,3\n2,b,5,9\n`, { shop: 'a' }],
   ['numbers for names', 'town,0,1,2,3\nAlby,41,39,40,38\n', { town: 'Alby' }],
   ['rows that all count up', 'a,1,2,3\nb,4,5,6\n', { 1: 'a' }],
   ['addresses', 'ann@a.org\nbo@b.org\n', { 1: 'ann@a.org' }],
