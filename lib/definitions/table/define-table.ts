@@ -62,7 +62,7 @@ function jobOf(table: Table): Job {
     // An edit that changes no declaration changes no row. Buckets of format 2 knew only one spelling of true, so they are rewritten.
     revision: hasBooleanMarker ? `${version} any-spelling` : version,
     storedColumns: table.columns.filter((column) => table.stored.includes(column)).map(({ name }) => name),
-    takesRowsOf: (earlierVersion: string): boolean => onlyAddsNullable(earlierVersion, version),
+    takesRowsOf: (earlierVersion: string): boolean => onlyAddsNullable(earlierVersion, table),
     settings: Object.fromEntries(
       Object.entries(settingsOf({ settings: tableSettings, sources })).map(([key, setting]) => [
         key,

@@ -90,6 +90,9 @@ export const digest = (value: unknown): Buffer => createHash('sha256').update(JS
 
 const shortHash = (value: unknown): string => digest(value).toString('base64url', 0, 6);
 
+const columnHash = ({ name, type, from, nulls, unit }: TableColumn): string =>
+  shortHash([name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : '');
+
 /**
  * A hash of all that is declared besides the columns, and then one of each column, with `?` if it allows null. It
  * leaves out what changes no row's values, such as the order of the columns. Manifests store it, so it must stay.
@@ -99,17 +102,24 @@ export function versionOf({ definition, columns, deletedWhen }: Table): string {
   const conditions = deletedWhen.map(({ column, values }) => [column.name, values]).sort();
   const reading = Object.entries(settings).filter(([name]) => bearsOnReading(name));
   const whole = shortHash([format, records, day, key, latestBy, conditions, reading.sort()]);
-  const parts = columns.map(
-    ({ name, type, from, nulls, unit }) =>
-      shortHash([name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : ''),
-  );
+  const parts = columns.map(columnHash);
   return [`table:${whole}`, ...parts.sort()].join(' ');
 }
 
-/** Whether `version` differs from `earlier` only by new columns that allow null. */
-export function onlyAddsNullable(earlier: string, version: string): boolean {
-  const [before, now] = [new Set(earlier.split(' ')), new Set(version.split(' '))];
-  return [...before].every((part) => now.has(part)) && [...now].every((part) => before.has(part) || part.endsWith('?'));
+/** Whether the table differs from the version `earlier` only by new columns that allow null. */
+export function onlyAddsNullable(earlier: string, table: Table): boolean {
+  const before = new Set(earlier.split(' '));
+  const isOld = (column: TableColumn): boolean => before.has(columnHash(column));
+  // A new column may take a field that `deletedWhen` already went by.
+  const deletedWhen = table.deletedWhen.map(({ name, column, values }) => ({
+    name,
+    column: isOld(column) || column.from !== name ? column : { ...column, name: markerName(name) },
+    values,
+  }));
+  return (
+    table.columns.every((column) => isOld(column) || isNullable(column.type)) &&
+    versionOf({ ...table, columns: table.columns.filter(isOld), deletedWhen }) === earlier
+  );
 }
 
 /** The name of a table's only source. */

@@ -31,6 +31,13 @@ it.each<Partial<Declared>>([
   expect(await table.rows('id, v')).toEqual([[1, 'new']]);
 });
 
+it('needs no flag to make the field of deletedWhen a column that allows null', async () => {
+  const table = await expired();
+  table.edit({ ...FEED, columns: { ...FEED.columns, op: 'string?' } });
+  await table.run();
+  expect(await table.rows('id, v, op')).toEqual([[1, 'new', null]]);
+});
+
 it('stops when kept rows lack the new latestBy', async () => {
   const table = await expired();
   table.edit({ ...FEED, columns: { ...FEED.columns, at: 'timestamp?' }, latestBy: 'at' });
