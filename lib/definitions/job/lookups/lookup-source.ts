@@ -1,5 +1,4 @@
 import type { MapContext, Source } from '../../../engine/job';
-import { MIB } from '../../../engine/limits';
 import { type RecordHandler, Refusal } from '../../../formats/format';
 import { halfCharacter, shown } from '../../../schema/reject';
 import { enterScope, leaveScope } from '../day-of';
@@ -9,7 +8,7 @@ import { asReject, scopeOf } from '../user-code';
 import { LookupEncoder } from './encoding';
 
 /** Half the memory of a default reducer, and twice the limit on the size of a lookup's files. */
-export const MAX_STORED_BYTES = 512 * MIB;
+export const MAX_STORED_BYTES = 512 * 2 ** 20;
 
 function mapLookup(
   definition: JobDefinition,
@@ -40,7 +39,7 @@ function mapLookup(
       }
       if (storedBytes <= MAX_STORED_BYTES) return;
       throw new Refusal(
-        `its keys and records take more than ${MAX_STORED_BYTES / MIB} MiB, the limit for a lookup. Leave out rows or fields.`,
+        `its keys and records take more than ${MAX_STORED_BYTES / 2 ** 20} MiB, the limit for a lookup. Leave out rows or fields.`,
       );
     },
   };
