@@ -1,4 +1,5 @@
 import type { Format } from '../formats/format';
+import type { PathTemplate } from '../path-template';
 import type { Columns, RowFeed } from '../schema/columns';
 import type { Setting, Settings } from '../setting';
 import type { Count, Entry } from './entries/entry';
@@ -45,6 +46,10 @@ export interface Source<Handler = unknown> {
   readonly readsPath?: boolean;
   /** A column holds the path, so a run says when it takes a file for another by its bytes alone. */
   readonly storesPath?: boolean;
+  /** Files whose paths do not match it are passed over. `pathValuesOf` gives the values of the others. */
+  readonly pathTemplate?: PathTemplate | undefined;
+  /** Names of path values. Files that differ in one are different files, even with equal content. */
+  readonly pathKeys?: readonly string[];
   /** A reducer puts its files in order by `address`. With a `remedy`, a run warns when the names of two folders come into that. */
   readonly ordered?: { readonly remedy?: string };
   /** Called once for each shard of each file. May throw `Refusal`. */

@@ -6,10 +6,13 @@ import { isUnit } from '../../schema/units';
 import type { Setting, Settings } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import type { TableDefinition } from './definition';
+import { pathFaults } from './paths';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
 
-const FIELDS = 'name formerName summary format records columns nulls day key latestBy deletedWhen settings'.split(' ');
+const FIELDS = 'name formerName summary format records path columns nulls day key latestBy deletedWhen settings'.split(
+  ' ',
+);
 
 const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
 
@@ -65,6 +68,7 @@ function* shapeFaults(definition: TableDefinition): Iterable<string> {
   if (nameFault) yield nameFault;
   yield* formatFaults(definition);
   yield* columnFaults(definition);
+  yield* pathFaults(definition);
   if (!isTexts(nulls)) yield 'nulls must be a list of strings';
   if (key !== undefined && (!isTexts(key) || key.length === 0)) yield `key must be a list of columns, such as ['id']`;
   for (const [role, names] of Object.entries({ day, key, latestBy })) {

@@ -31,6 +31,11 @@ export interface TableDefinition<Name extends string = string> {
   readonly format: FormatName;
   /** The JSON array or the XML element that holds the records. */
   readonly records?: string;
+  /**
+   * A template for a file's path below its source, such as `'{region}/orders_{day}.csv'`. `{name}` matches part of one
+   * segment, for `from: '$path.name'`, and `*` and `**` are as in globs. Files that do not match are passed over.
+   */
+  readonly path?: string;
   /** In the table's order, without the partition key. A trailing `?` on a type allows null. */
   readonly columns: Readonly<Record<Name, ColumnType | ColumnDefinition>>;
   /** What stands for null besides a blank, such as `NA` or `-`. */

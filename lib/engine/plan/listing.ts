@@ -45,6 +45,8 @@ export interface Listing {
   readonly passedOver: PassedOver[];
   /** Of the sources that have files to try their globs on. */
   readonly globs?: GlobTrial[];
+  /** Those of `passedOver` that do not match their source's template. `withinTemplates` sets it. */
+  readonly unmatched?: ListedFile[];
   /** The files that are named like backups. Those beside their originals are in `passedOver`, and the others in `files`. */
   readonly backups?: { readonly file: ListedFile; readonly original: string; readonly isBesideOriginal: boolean }[];
 }

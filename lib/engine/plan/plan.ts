@@ -22,6 +22,7 @@ import { firstListing, type Listing, type PassedOver, warnOfUnmatchedGlobs } fro
 import { findLostPartitions } from './lost-partitions';
 import { planPrefixSearch } from './prefix-search';
 import { checkKeptFiles, checkRequests, withForgetsRepeated } from './requests';
+import { checkUnmatched, withinTemplates } from './templates';
 
 /** The first round of a run, and its mappers' prefix checkpoints. */
 export interface Draft {
@@ -36,8 +37,9 @@ function passOver(record: RunRecord, { file, cause, isWorthWarning }: PassedOver
 }
 
 /** Works out what a run would do. It commits nothing, and without a run id it writes nothing. */
-export async function draftRun(context: RunContext, asked: RunOptions, listing: Listing): Promise<Draft> {
+export async function draftRun(context: RunContext, asked: RunOptions, input: Listing): Promise<Draft> {
   const { job } = context;
+  const listing = withinTemplates(job, input);
   checkListed(listing.files.length, context.limits);
   const base = await baseOf(context, asked, listing.files);
   const ledger = openLedger(context.lake, base.manifest);
@@ -51,6 +53,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, listing: 
   for (const passed of [...(options.strays ?? []), ...passedOver]) passOver(record, passed);
   warnOfUnmatchedGlobs(globs, root, record);
 
+  await checkUnmatched(listing, ledger, options, record);
   await checkRequests(context, ledger, options, files);
   const comparison = await compare(context, ledger, { config, options, record }, files);
   const { toRead, changed, leaving: _, staying: __, ...changes } = comparison;

@@ -11,6 +11,7 @@ import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
+import { pathKeysOf, templateOf } from '../paths';
 import { blockColumnsOf, FILE, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { reviewFile } from './drift';
@@ -89,6 +90,8 @@ export function tableSource(table: Table): Source<MapContext> {
     format,
     // A key's ties are settled by path.
     readsPath: table.key.length > 0 || table.columns.some(({ from }) => from === FILE),
+    pathTemplate: templateOf(table.definition),
+    pathKeys: pathKeysOf(table),
     storesPath: table.columns.some(({ from }) => from === FILE),
     ...(table.key.length > 0 && { ordered: table.latestBy ? {} : { remedy: BY_PATH } }),
     map: (context: MapContext): MapContext => context,
