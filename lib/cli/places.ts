@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { didYouMean } from '../engine/did-you-mean';
+import { didYouMean } from '../did-you-mean';
 import type { Job } from '../engine/job';
 import { type Globs, globFault } from '../engine/protocol/globs';
 import type { SourceFolder } from '../engine/protocol/run-context';

@@ -2,7 +2,7 @@ import { type App, Stack } from 'aws-cdk-lib';
 import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
 import type { Construct } from 'constructs';
 import { chooseJob, jobOf } from '../definitions/loading/job-choice';
-import { didYouMean } from '../engine/did-you-mean';
+import { didYouMean } from '../did-you-mean';
 import { BadUsage, messageOf } from '../errors';
 import { builtInJobs } from '../jobs';
 import { accountFromContext } from './account-props';

@@ -1,6 +1,6 @@
 import { Token } from 'aws-cdk-lib';
 import type { CfnBucket, IBucket } from 'aws-cdk-lib/aws-s3';
-import { didYouMean } from '../engine/did-you-mean';
+import { didYouMean } from '../did-you-mean';
 import type { Job } from '../engine/job';
 import { globFault } from '../engine/protocol/globs';
 import { BadUsage } from '../errors';

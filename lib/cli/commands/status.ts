@@ -1,5 +1,5 @@
 import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
-import { didYouMean } from '../../engine/did-you-mean';
+import { didYouMean } from '../../did-you-mean';
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { JOBS_FOLDER, RUNS_FOLDER } from '../../engine/state/layout';
 import { emptyManifest } from '../../engine/state/manifest';

@@ -5,7 +5,7 @@ import * as v from 'valibot';
 import { OUTPUTS } from '../../constructs/output-names';
 import type { StackRequest } from '../../constructs/runtime/protocol';
 import { foldersOf, PlacedSources } from '../../constructs/runtime/source-places';
-import { didYouMean } from '../../engine/did-you-mean';
+import { didYouMean } from '../../did-you-mean';
 import type { RunContext } from '../../engine/protocol/run-context';
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { findJson } from '../../engine/protocol/scratch';

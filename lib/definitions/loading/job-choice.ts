@@ -1,4 +1,4 @@
-import { didYouMean } from '../../engine/did-you-mean';
+import { didYouMean } from '../../did-you-mean';
 import type { Job } from '../../engine/job';
 import { BadUsage } from '../../errors';
 import { builtInJobs } from '../../jobs';

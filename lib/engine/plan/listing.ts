@@ -1,6 +1,6 @@
+import { didYouMean } from '../../did-you-mean';
 import { RunStopped } from '../../errors';
 import { listInPages, type ObjectInfo } from '../../storage/object-store';
-import { didYouMean } from '../did-you-mean';
 import { checkListed, FULL_LIMITS, type Limits } from '../limits';
 import { chooserOf, globFault, headsOf } from '../protocol/globs';
 import type { RunContext, SourceFolder } from '../protocol/run-context';

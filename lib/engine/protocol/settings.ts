@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
+import { didYouMean } from '../../did-you-mean';
 import { BadUsage } from '../../errors';
 import type { Setting, Settings } from '../../setting';
-import { didYouMean } from '../did-you-mean';
 import type { Job } from '../job';
 import { settingsOf } from '../job-settings';
 
