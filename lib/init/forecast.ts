@@ -21,7 +21,7 @@ export interface FileForecast {
 export function rejectTest(definition: TableDefinition): (record: FieldRecord) => string | undefined {
   const columns = tableOf(definition).stored.filter(({ from }) => from !== REST);
   const picker = new FieldPicker(
-    columns.map(({ from, type }, column) => ({ column, sources: [from], kind: kindOf(type) })),
+    columns.map(({ from, type }, column) => ({ column, sources: [from].flat(), kind: kindOf(type) })),
     definition.format === 'csv',
   );
   const { settings = {} } = definition;

@@ -5,6 +5,7 @@ import { Reject } from '../../schema/reject';
 import { isUnit } from '../../schema/units';
 import type { Setting, Settings } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
+import { unknownFields, withNearest } from '../unknown-names';
 import type { TableDefinition } from './definition';
 import { pathFaults } from './paths';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
@@ -14,12 +15,22 @@ const FIELDS = 'name formerName summary format records path columns nulls day ke
   ' ',
 );
 
+const TYPE_SPELLINGS = TYPE_NAMES.flatMap((type) => [type, `${type}?`]);
+
 const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
 
-function* unknownFields(owner: string, given: object, known: readonly string[]): Iterable<string> {
-  for (const field of Object.keys(given)) {
-    if (!known.includes(field)) yield `${owner} has no "${field}": it takes ${known.join(', ')}`;
+const isPlace = (from: unknown): boolean => Number.isInteger(from) && (from as number) >= 1;
+
+function* fromFaults(name: string, from: unknown, format: TableDefinition['format']): Iterable<string> {
+  const sources: unknown[] = [from].flat();
+  if (sources.length === 0 || !sources.every((one) => isPlace(one) || (typeof one === 'string' && one !== ''))) {
+    yield `the from of ${name} must be a name, a dotted path or a place counted from 1, or a list of those`;
   }
+  if (sources.some(isPlace) && FORMAT_NAMES.includes(format) && !formatEntry(format).hasPositions) {
+    yield `${name} is from a place, and the fields of ${format} have names`;
+  }
+  const special = Array.isArray(from) && sources.find((one) => /^(\*|\$file|\$offset|\$path\..*)$/.test(String(one)));
+  if (special) yield `the from of ${name} is a list, which takes only fields: give '${special}' a column of its own`;
 }
 
 function* columnFaults({ columns, format, day }: TableDefinition): Iterable<string> {
@@ -35,16 +46,11 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
     if (name === (day === undefined ? 'bucket' : 'dt')) {
       yield `${name} is the partition key, and is added for you: give the column another name, with from: '${name}'`;
     }
-    if (!isColumnType(type)) yield `${name} has the type "${type}", which is none of ${TYPE_NAMES.join(', ')}`;
+    if (!isColumnType(type))
+      yield `${name} has the type ${withNearest(type, TYPE_SPELLINGS)}, which is none of ${TYPE_NAMES.join(', ')}`;
     else if (from === FILE && scalarType(type) !== 'string') yield `${name} is from '${FILE}', so it must be a string`;
     else if (from === REST && !isText(type)) yield `${name} is from '${REST}', so it must be json`;
-    if (typeof from === 'number' && FORMAT_NAMES.includes(format) && !formatEntry(format).hasPositions) {
-      yield `${name} is from a place, and the fields of ${format} have names`;
-    } else if (
-      typeof from === 'number' ? !Number.isInteger(from) || from < 1 : typeof from !== 'string' || from === ''
-    ) {
-      yield `the from of ${name} must be a name, a dotted path or a place counted from 1`;
-    }
+    yield* fromFaults(name, from, format);
     if (!isTexts(nulls)) yield `the nulls of ${name} must be a list of strings`;
     if (unit !== undefined && !isUnit(unit))
       yield `the unit of ${name} must be a sign such as '$', 'EUR' or '%', or '()'`;
@@ -54,7 +60,7 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
 
 function* formatFaults({ format, records }: TableDefinition): Iterable<string> {
   const entry = FORMAT_NAMES.includes(format) ? formatEntry(format) : undefined;
-  if (!entry) yield `its format must be one of ${FORMAT_NAMES.join(', ')}`;
+  if (!entry) yield `its format must be one of ${FORMAT_NAMES.join(', ')}, and is ${withNearest(format, FORMAT_NAMES)}`;
   if (entry?.records?.isRequired && !records) yield `it must name the ${entry.records.names} of one record in records`;
   if (records !== undefined && (typeof records !== 'string' || !entry?.records)) {
     yield `records is a name, and only ${FORMAT_NAMES.filter((name) => formatEntry(name).records).join(' and ')} have one`;
@@ -73,7 +79,8 @@ function* shapeFaults(definition: TableDefinition): Iterable<string> {
   if (key !== undefined && (!isTexts(key) || key.length === 0)) yield `key must be a list of columns, such as ['id']`;
   for (const [role, names] of Object.entries({ day, key, latestBy })) {
     for (const column of [names ?? []].flat()) {
-      if (!Object.hasOwn(columns ?? {}, column)) yield `${role} names "${column}", which is not a column`;
+      if (!Object.hasOwn(columns ?? {}, column))
+        yield `${role} names ${withNearest(column, Object.keys(columns ?? {}))}, which is not a column`;
     }
   }
   if (Array.isArray(day) || Array.isArray(latestBy)) yield 'day and latestBy each name one column';

@@ -5,10 +5,10 @@ export interface ColumnDefinition {
   readonly type: ColumnType;
   /**
    * A header or a key, a dotted path, or a place counted from 1. `'$file'` gives the file's key, and `'*'` all the
-   * fields that no column takes, as JSON.
+   * fields that no column takes, as JSON. Of a list, each record gives the first that is not null.
    * @default the column's name
    */
-  readonly from?: string | number;
+  readonly from?: string | number | readonly (string | number)[];
   /** Takes the place of the table's `nulls` for this column. */
   readonly nulls?: readonly string[];
   /**

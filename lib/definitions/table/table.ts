@@ -10,7 +10,8 @@ export const REST = '*';
 export interface TableColumn {
   readonly name: string;
   readonly type: ColumnType;
-  readonly from: string | number;
+  /** A list has two or more. */
+  readonly from: string | number | readonly (string | number)[];
   readonly nulls: readonly string[];
   readonly unit?: string | undefined;
 }
@@ -44,10 +45,13 @@ export interface Table {
 export const declarationOf = (declared: ColumnType | ColumnDefinition): ColumnDefinition =>
   typeof declared === 'object' && declared !== null ? declared : { type: declared };
 
+const unlisted = <T>(given: T | readonly T[]): T | readonly T[] =>
+  Array.isArray(given) && given.length === 1 ? given[0] : given;
+
 export function tableOf(definition: TableDefinition): Table {
   const columns = Object.entries(definition.columns).map(([name, declared]): TableColumn => {
     const { type, from = name, nulls = definition.nulls ?? [], unit } = declarationOf(declared);
-    return { name, type, from, nulls: [...nulls].sort(), unit };
+    return { name, type, from: unlisted(from), nulls: [...nulls].sort(), unit };
   });
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
   const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(

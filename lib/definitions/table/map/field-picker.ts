@@ -12,6 +12,8 @@ export interface ColumnSources {
   readonly column: number;
   /** The first that a header has is taken. In JSON and XML, for each record the first that is not null. */
   readonly sources: readonly ColumnName[];
+  /** With this, in every format, each record gives the first source that fails it, and no source is left over. */
+  readonly isNull?: ((field: Field | null) => boolean) | undefined;
   /** A `time` may be given as `Day+Clock`. Only `json` takes MongoDB's wrappers as they are. */
   readonly kind?: 'time' | 'json' | undefined;
 }
@@ -25,7 +27,7 @@ export function kindOf(type: ColumnType): ColumnSources['kind'] {
 export interface Use {
   readonly columns: number[];
   readonly inner?: FieldPicker | undefined;
-  /** It is the date or the time of day of a column that joins two fields. */
+  /** Its column needs other fields too: it joins a date and a time of day, or chooses among a header's fields. */
   readonly isPart?: boolean;
 }
 
@@ -34,7 +36,7 @@ interface Plan {
   readonly uses: readonly Use[];
   /** Whether the names alone settle each column's field. If not, each record is searched. */
   readonly isDirect: boolean;
-  /** For each column, the one alternative that a header has, as places, or none. */
+  /** For each column, the alternatives that it takes from a header, as places. */
   readonly places?: readonly (readonly Alternative[])[];
 }
 
@@ -170,8 +172,10 @@ export class FieldPicker {
       return field === undefined || second === undefined ? field : joined(field, take(second) ?? null);
     };
     const alternatives = this.planOf(record.names).places ?? this.alternatives;
-    for (const [index, { column }] of this.wants.entries()) {
-      const field = firstValue(alternatives[index]!, find, (value) => value === null);
+    for (const [index, { column, isNull }] of this.wants.entries()) {
+      const field = isNull
+        ? firstValue(alternatives[index]!.map(find), (found) => found, isNull)
+        : firstValue(alternatives[index]!, find, (value) => value === null);
       if (field !== undefined) picked[column] = this.valueFor(column, field);
     }
     return root;
@@ -192,14 +196,15 @@ export class FieldPicker {
 
   private planHeader(names: readonly string[]): Plan {
     const named = new Map(placesOf(names, this.paths).map((place, index) => [this.paths[index]!, place + 1]));
-    const places = this.alternatives.map((list) =>
+    const places = this.alternatives.map((list, index) =>
       list
         .map((parts) => parts.map((part) => (typeof part === 'number' ? part : named.get(part.text)!)))
         .filter((parts) => parts.every((place) => place >= 1 && place <= names.length))
-        .slice(0, 1),
+        .slice(0, this.wants[index]!.isNull ? undefined : 1),
     );
     const uses = names.map(() => ({ columns: [] as number[], isPart: false }));
-    for (const [index, [parts = []]] of places.entries()) {
+    for (const [index, list] of places.entries()) {
+      const parts = list.flat();
       for (const place of parts) {
         uses[place - 1]!.columns.push(this.wants[index]!.column);
         uses[place - 1]!.isPart ||= parts.length > 1;

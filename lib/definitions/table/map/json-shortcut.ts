@@ -77,9 +77,9 @@ class KernelShortcut implements Shortcut {
 /** The fast path of JSON. It converts the declared fields, and only checks the others. */
 export function jsonShortcut(mapper: RowMapper, dialect: JsonDialect): Shortcut | undefined {
   const { batch, placement } = mapper.options;
-  const isByOneName = placement.sources.every(([first, second]) => typeof first !== 'number' && second === undefined);
+  const isByName = placement.sources.flat().every((source) => typeof source !== 'number');
   const fill = setUpKernel(mapper, trustsUtf8(dialect.encoding), dialect.layout === 'lines' ? 0 : layout.SPANS_LINES);
-  if (fill === undefined || !isByOneName) return undefined;
+  if (fill === undefined || !isByName) return undefined;
   batch.kernel!.forgetKeys();
   batch.workspace.host.roleOf = keyRoles(mapper);
   return new KernelShortcut(mapper, fill);

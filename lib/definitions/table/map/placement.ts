@@ -2,11 +2,20 @@ import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import { Refusal } from '../../../formats/format';
 import type { Wanted } from '../../../formats/records';
-import { isNullable } from '../../../schema/columns';
+import { type ColumnType, isNullable } from '../../../schema/columns';
+import { fieldParser, nullMarkers } from '../../../schema/parse-field';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
-import { isEssential, REST, TABLE_SOURCE, type Table } from '../table';
-import { alternativesOf, FieldPicker, kindOf } from './field-picker';
+import { isEssential, REST, TABLE_SOURCE, type Table, type TableColumn } from '../table';
+import { alternativesOf, type ColumnSources, FieldPicker, kindOf } from './field-picker';
+
+/** For a column with a list in `from`: whether a field would be null in it, if it allowed null. */
+function nullTestOf({ type, from, nulls }: TableColumn): ColumnSources['isNull'] {
+  if (!Array.isArray(from)) return undefined;
+  const parse = fieldParser(isNullable(type) ? type : (`${type}?` as ColumnType), { settings: {}, nulls });
+  const candidates = new Set(['', ...nullMarkers(type, nulls)].map((text) => text.trim()));
+  return (field) => field === null || (candidates.has(field.text.trim()) && parse(field) === null);
+}
 
 /** Where a table's columns are in its records, by their `from` and the setting `rows.columns`. */
 export class Placement {
@@ -26,13 +35,14 @@ export class Placement {
   ) {
     const { name, value } = columnsSetting(settings, TABLE_SOURCE);
     const chosen = chosenColumns(value);
-    const sources = table.stored.map((column) => chosen.get(column.name) ?? [column.from]);
+    const sources = table.stored.map((column) => chosen.get(column.name) ?? [column.from].flat());
     this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);
     this.sources = sources.map((list) => (list[0] === REST ? [] : list));
     const wants = this.sources.map((list, column) => ({
       column,
       sources: list,
       kind: kindOf(table.stored[column]!.type),
+      isNull: chosen.has(table.stored[column]!.name) ? undefined : nullTestOf(table.stored[column]!),
     }));
     this.picker = new FieldPicker(wants, table.definition.format === 'csv');
     this.chosen = new Set(

@@ -1,0 +1,15 @@
+/* How the faults of a definition offer the right name for a wrong one. */
+import { nearestName } from '../did-you-mean';
+
+/** A wrong name in quotes, and the nearest right one if any is near: `"colums" (did you mean "columns"?)`. */
+export function withNearest(typed: unknown, known: readonly string[]): string {
+  const nearest = nearestName(String(typed), known);
+  return `"${String(typed)}"${nearest === undefined ? '' : ` (did you mean "${nearest}"?)`}`;
+}
+
+/** A fault for each field of `given` that is not known. */
+export function* unknownFields(owner: string, given: object, known: readonly string[]): Iterable<string> {
+  for (const field of Object.keys(given)) {
+    if (!known.includes(field)) yield `${owner} has no ${withNearest(field, known)}: it takes ${known.join(', ')}`;
+  }
+}
