@@ -39,10 +39,28 @@ const overwriteSettings = {
   ]),
 };
 
+const checkSettings = {
+  'min-records': wholeNumber('plan', 'A new file or snapshot with fewer accepted records is refused', {
+    default: 0,
+    min: 0,
+    max: Number.MAX_SAFE_INTEGER,
+  }),
+  'max-shrink-percent': wholeNumber(
+    'plan',
+    'So is one that loses more than this percentage of the records it replaces',
+    {
+      default: 100,
+      min: 0,
+      max: 100,
+    },
+  ),
+};
+
 /** Those that every job has, whatever its sources. */
 export const commonSettings: Readonly<Record<string, Setting>> = {
   ...readingSettings,
   ...refusalSettings,
+  ...checkSettings,
   ...overwriteSettings,
   ...COMPRESSION_SETTINGS,
 };

@@ -1,6 +1,6 @@
 import { addTo } from '../groups';
 import { checkVanished } from '../limits';
-import { isOutOfView, isStale, originsOf, type RunConfig, trialOf } from '../protocol/config-hashes';
+import { isOutOfView, isStale, isTried, originsOf, type RunConfig } from '../protocol/config-hashes';
 import { mayStartWith } from '../protocol/prefix-checkpoints';
 import type { RunContext, RunOptions } from '../protocol/run-context';
 import { countsFor, type RunRecord } from '../protocol/run-record';
@@ -130,10 +130,11 @@ class Comparer {
         (file.archived || !isStale(this.config, accepted!)) === true
       );
     }
-    const isTried = [false, true].some(
-      (circumstantial) => refused.trial === trialOf(this.config, file.source, circumstantial),
+    return (
+      isVersion(refused, file) &&
+      isTried(this.config, file.source, refused.trial) &&
+      (file.archived === true || !refused.unreadable)
     );
-    return isVersion(refused, file) && isTried && (file.archived === true || !refused.unreadable);
   }
 
   /** A source that takes something from the path reads a file again under each name. */

@@ -29,6 +29,17 @@ export interface RunConfig {
 export const trialOf = ({ mappings, circumstances }: RunConfig, source: string, isCircumstantial = false): string =>
   `${READERS}-${mappings[source]}${isCircumstantial ? `-${circumstances}` : ''}`;
 
+/** The trial of a file that `min-records` or `max-shrink-percent` refused. */
+export const checksTrialOf = (config: RunConfig, source: string): string =>
+  [
+    trialOf(config, source),
+    ...['min-records', 'max-shrink-percent', 'on-overwrite'].map((name) => config.settings[name]),
+  ].join('-');
+
+/** Whether a refusal was made under what holds for this run too. */
+export const isTried = (config: RunConfig, source: string, trial: string): boolean =>
+  [trialOf(config, source), trialOf(config, source, true), checksTrialOf(config, source)].includes(trial);
+
 /** Its rows were made by another version of the job, under other settings, or before a rebuild. */
 export const isStale = ({ mappings }: RunConfig, { key, mapping }: Version): boolean =>
   mapping !== mappings[sourceOf(key)];
