@@ -40,6 +40,8 @@ export interface Job {
 export interface Source<Handler = unknown> {
   readonly summary: string;
   readonly format: Format<Handler>;
+  /** The paths of the files that describe the data and are none. They are passed over. */
+  readonly manifests?: RegExp | undefined;
   /** Makes this a lookup. One that does not also feed a table mirrors its folder and is never cut. */
   readonly lookup?: { readonly required: boolean; readonly feedsTables?: boolean };
   /** `map` takes something from the file's path, so a renamed file is read again. */

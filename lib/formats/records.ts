@@ -3,12 +3,22 @@ import type { Field } from '../schema/field';
 import type { Settings } from '../setting';
 import type { Format, RecordHandler, RecordLog } from './format';
 
+/** What a change feed says of one of its records. A record of a full load or export has none, and comes before all changes. */
+export interface Change {
+  /** A safe integer above 0. Of two changes to a key, the later has the greater. */
+  readonly rank: number;
+  readonly deletes: boolean;
+  /** The fields that make up the key, if the feed names them. */
+  readonly key?: readonly string[];
+}
+
 /** A record of any format, before anything is known of its types. */
 export interface FieldRecord {
   /** Empty where a field has none. Readers keep one array for as long as the names stay the same. */
   readonly names: readonly string[];
   /** Null where the format itself has a null. A short row has fewer fields than names. */
   readonly fields: readonly (Field | null)[];
+  readonly change?: Change | undefined;
 }
 
 export type FieldFormat = Format<RecordHandler<FieldRecord>>;
@@ -43,6 +53,8 @@ export interface ReaderOptions {
   readonly records?: string | undefined;
   /** Tells the header of delimited text from its titles. Without it, the header is guessed. */
   readonly wanted?: (settings: Settings) => Wanted;
+  /** The records are changes, among which Kafka leaves a record with no value after each delete. */
+  readonly hasTombstones?: boolean | undefined;
 }
 
 /** What a format's folder exports. All but `reader` serves `init`, whose `text` is the start of a file. */

@@ -22,7 +22,7 @@ function formatOf(text: string, path: string): FormatName {
   const acceptsMost = (name: FormatName): boolean =>
     lines.filter((line) => loadFormat(name).acceptsLine?.(line)).length * 2 >= lines.length;
   return (
-    FORMAT_NAMES.find((name) => loadFormat(name).startsLike?.(text, withoutCodecSuffix(path))) ??
+    FORMAT_NAMES.findLast((name) => loadFormat(name).startsLike?.(text, withoutCodecSuffix(path))) ??
     FORMAT_NAMES.find(acceptsMost) ??
     'csv'
   );

@@ -2,6 +2,7 @@ import type { Job, Reduce, Report } from '../../engine/job';
 import { settingsOf } from '../../engine/job-settings';
 import { BadUsage } from '../../errors';
 import { readingSettings } from '../../formats/reading-settings';
+import { formatEntry } from '../../formats/registry';
 import { timezoneSetting } from '../../schema/time-zone';
 import { subMillisecondSetting } from '../../schema/times';
 import type { Setting, Settings } from '../../setting';
@@ -11,7 +12,7 @@ import { settingFaults, tableFaults } from './check-table';
 import type { TableDefinition } from './definition';
 import { REDUCER } from './map/router';
 import { tableSource } from './map/source';
-import { loadOrderWarnings, reduceKeyed } from './reduce/keyed';
+import { reduceKeyed } from './reduce/keyed';
 import { reducePlain } from './reduce/plain';
 import { onlyAddsNullable, TABLE_SOURCE, type Table, tableOf, versionOf } from './table';
 
@@ -64,10 +65,9 @@ function jobOf(table: Table): Job {
     storedColumns: table.columns.filter((column) => table.stored.includes(column)).map(({ name }) => name),
     takesRowsOf: (earlierVersion: string): boolean => onlyAddsNullable(earlierVersion, table),
     settings: Object.fromEntries(
-      Object.entries(settingsOf({ settings: tableSettings, sources })).map(([key, setting]) => [
-        key,
-        { ...setting, default: settings[key] ?? setting.default },
-      ]),
+      Object.entries(settingsOf({ settings: { ...tableSettings, ...formatEntry(format).settings }, sources })).map(
+        ([key, setting]) => [key, { ...setting, default: settings[key] ?? setting.default }],
+      ),
     ),
     landing: { format, isKeyed: table.key.length > 0 },
     sources,
@@ -80,7 +80,6 @@ function jobOf(table: Table): Job {
       },
     },
     reports: reportsOf(table),
-    review: loadOrderWarnings,
   };
 }
 

@@ -27,7 +27,10 @@ export interface TableDefinition<Name extends string = string> {
   readonly formerName?: string;
   /** One line, for `shardlake jobs`. */
   readonly summary?: string;
-  /** `csv` is delimited text of any dialect, and `combined-log` is what Apache and nginx write. */
+  /**
+   * `csv` is delimited text of any dialect, and `combined-log` is what Apache and nginx write. `dms` and `dynamodb`
+   * are change feeds, which say themselves which record of a key is the latest, and which deletes it.
+   */
   readonly format: FormatName;
   /** The JSON array or the XML element that holds the records. */
   readonly records?: string;

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { bearsOnReading } from '../../engine/job-settings';
+import { formatEntry } from '../../formats/registry';
 import { type ColumnType, isNullable, scalarType } from '../../schema/columns';
 import type { ColumnDefinition, TableDefinition } from './definition';
 
@@ -20,6 +21,8 @@ export interface TableColumn {
 export const DELETED: TableColumn = { name: '$deleted', type: 'boolean', from: '', nulls: [] };
 /** The first nine digits below the millisecond of a `latestBy` that is a timestamp. */
 export const FINER: TableColumn = { name: '$finer', type: 'int', from: '', nulls: [] };
+/** The rank of a record of a change feed, or 0 for one of a full load. */
+export const RANK: TableColumn = { name: '$rank', type: 'bigint', from: '', nulls: [] };
 
 export interface Condition {
   /** As `deletedWhen` has it: that of a column, or of a field. */
@@ -40,6 +43,8 @@ export interface Table {
   readonly key: readonly TableColumn[];
   readonly latestBy: TableColumn | undefined;
   readonly deletedWhen: readonly Condition[];
+  /** It has a key, and its format says of each record where it ranks and whether it deletes. */
+  readonly takesChanges: boolean;
 }
 
 export const declarationOf = (declared: ColumnType | ColumnDefinition): ColumnDefinition =>
@@ -70,13 +75,15 @@ export function tableOf(definition: TableDefinition): Table {
     key: (definition.key ?? []).map((name) => named(name)!),
     latestBy: named(definition.latestBy),
     deletedWhen,
+    takesChanges: definition.key !== undefined && formatEntry(definition.format).ranks !== undefined,
   };
 }
 
 /** The columns of a batch and of a block: the stored ones, and then those that the mapper derives. */
-export const blockColumnsOf = ({ stored, deletedWhen, latestBy }: Table): TableColumn[] => [
+export const blockColumnsOf = ({ stored, deletedWhen, latestBy, takesChanges }: Table): TableColumn[] => [
   ...stored,
-  ...(deletedWhen.length > 0 ? [DELETED] : []),
+  ...(deletedWhen.length > 0 || takesChanges ? [DELETED] : []),
+  ...(takesChanges ? [RANK] : []),
   ...(latestBy && scalarType(latestBy.type) === 'timestamp' ? [FINER] : []),
 ];
 
@@ -84,10 +91,13 @@ export const blockColumnsOf = ({ stored, deletedWhen, latestBy }: Table): TableC
 export const markerName = (field: string): string => `deletedWhen.${field}`;
 
 /** Whether every record needs the column, even one that deletes its key. */
-export const isEssential = ({ key, latestBy, deletedWhen }: Table, column: TableColumn): boolean =>
-  deletedWhen.length === 0 ||
+export const isEssential = (
+  { definition, key, latestBy, deletedWhen, takesChanges }: Table,
+  column: TableColumn,
+): boolean =>
+  (deletedWhen.length === 0 && !takesChanges) ||
   key.includes(column) ||
-  column === latestBy ||
+  (column === latestBy && formatEntry(definition.format).ranks !== 'records') ||
   deletedWhen.some((condition) => condition.column === column);
 
 export const digest = (value: unknown): Buffer => createHash('sha256').update(JSON.stringify(value)).digest();

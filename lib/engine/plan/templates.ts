@@ -12,12 +12,16 @@ import type { Listing } from './listing';
  * and a stack's idle check do, needs no job: it compares listings from before this step.
  */
 
+const isManifest = ({ sources }: Pick<Job, 'sources'>, source: string, path: string): boolean =>
+  sources[source]?.manifests?.test(path) === true;
+
 export function matchesTemplate({ sources }: Pick<Job, 'sources'>, { source, path }: ListedFile): boolean {
+  if (isManifest({ sources }, source, path)) return false;
   const template = sources[source]?.pathTemplate;
   return template === undefined || template.match(nameOf(path)) !== undefined;
 }
 
-/** Passes over the files that do not match their source's template. */
+/** Passes over the files that do not match their source's template, and its format's manifests. */
 export function withinTemplates(job: Pick<Job, 'sources'>, listing: Listing): Listing {
   const suspects = new Set([...listing.files, ...(listing.backups ?? []).map(({ file }) => file)]);
   const unmatched = new Set([...suspects].filter((file) => !matchesTemplate(job, file)));
@@ -27,6 +31,10 @@ export function withinTemplates(job: Pick<Job, 'sources'>, listing: Listing): Li
   // A template that matches nothing is probably wrong, so one file of such a source is worth a warning.
   const needNoWarning = new Set(files.map(({ source }) => source));
   for (const file of unmatched) {
+    if (isManifest(job, file.source, file.path)) {
+      passedOver.set(keyOf(file), { file: keyOf(file), cause: 'it describes the data, and holds none.' });
+      continue;
+    }
     const cause = `it does not match the path "${job.sources[file.source]!.pathTemplate!.text}".`;
     passedOver.set(
       keyOf(file),

@@ -17,7 +17,7 @@ function numberOf(text: string): Field | undefined {
 
 const listOf = (items: readonly (Field | null)[]): Field => ({ text: `[${items.map(jsonOf)}]`, kind: 'nested' });
 
-function valueOf(tag: string, value: unknown, name: string): Field | null | undefined {
+function fieldOf(tag: string, value: unknown, name: string): Field | null | undefined {
   switch (tag) {
     case 'S':
     case 'B':
@@ -47,7 +47,7 @@ function valueOf(tag: string, value: unknown, name: string): Field | null | unde
 /** The value of the attribute `name` without its type tags. A set is a list, and binary stays base64. Throws `Reject`. */
 export function untagged(attribute: unknown, name: string): Field | null {
   const entries = isObject(attribute) ? Object.entries(attribute) : [];
-  const field = entries.length === 1 ? valueOf(...entries[0]!, name) : undefined;
+  const field = entries.length === 1 ? fieldOf(...entries[0]!, name) : undefined;
   if (field !== undefined) return field;
   throw new Reject('malformed', `${name} is not a value of DynamoDB JSON, which has one type tag such as S, N or M.`);
 }

@@ -27,7 +27,10 @@ function recordOf({ Item: item, Keys: keys, NewImage: image = null, Metadata: me
   if (!isObject(keys) || (image !== null && !isObject(image))) {
     throw new Reject('malformed', 'it is no line of a DynamoDB export, which has an Item, or Keys and a NewImage.');
   }
-  return itemOf({ ...keys, ...image }, { rank: writeMicros(metadata), deletes: image === null, key: Object.keys(keys) });
+  return itemOf(
+    { ...keys, ...image },
+    { rank: writeMicros(metadata), deletes: image === null, key: Object.keys(keys) },
+  );
 }
 
 const exportedItems: FieldFormat = {

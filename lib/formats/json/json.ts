@@ -1,14 +1,14 @@
 import { columnsSetting, type Settings } from '../../setting';
 import { checkChosenColumns, chosenColumns } from '../chosen-columns';
 import type { FileInfo, FileShard, Format, RecordHandler, RecordLog } from '../format';
-import type { FieldFormat, FieldRecord } from '../records';
+import type { FieldFormat, FieldRecord, ReaderOptions } from '../records';
 import { trustsUtf8 } from '../text/encoding';
 import { detectText } from '../text/text-file';
 import { detectWithColumns, type JsonDialect, jsonDialect } from './detect-json';
 import { columnsPath } from './json-path';
 import { shortcutOf } from './kernel-window';
 import { membersOf } from './members';
-import { checkObject, type JsonObject, parseObject } from './parse-object';
+import { checkObject, type JsonObject, type JsonParser, parseObject } from './parse-object';
 import { JsonReader, type Shortcut } from './read-json';
 import { ShapeScanner } from './shape-scanner';
 
@@ -62,8 +62,17 @@ export interface JsonFieldsHandler extends RecordHandler<FieldRecord> {
   shortcut?(dialect: JsonDialect): Shortcut | undefined;
 }
 
+/** Kafka Connect writes a tombstone as `null`, or in its envelope as `{"schema":null,"payload":null}`. */
+const TOMBSTONE = /^(null|\{\s*("(schema|payload)"\s*:\s*null[\s,]*){2}\})$/;
+const MAX_TOMBSTONE_BYTES = 64;
+
+const objectOrTombstone: JsonParser<string | null> = (encoding, bytes, start, end) =>
+  end - start <= MAX_TOMBSTONE_BYTES && TOMBSTONE.test(bytes.toString('latin1', start, end).trim())
+    ? null
+    : checkObject(encoding, bytes, start, end);
+
 /** The same objects as records of named fields, in which a number keeps every digit. */
-export const jsonMembers = ({ records }: JsonOptions): FieldFormat => ({
+export const jsonMembers = ({ records, hasTombstones }: ReaderOptions): FieldFormat => ({
   summary: summaryOf(records),
   detect: (head: Buffer, file: FileInfo, settings: Settings): JsonDialect =>
     jsonDialect(detectText(head, file, settings), settings, records),
@@ -71,8 +80,8 @@ export const jsonMembers = ({ records }: JsonOptions): FieldFormat => ({
     const shortcut = trustsUtf8(shard.dialect.encoding) ? handler.shortcut?.(shard.dialect) : undefined;
     return new JsonReader(
       shard,
-      checkObject,
-      { record: (text) => handler.record(membersOf(text)) },
+      hasTombstones ? objectOrTombstone : checkObject,
+      { record: (text) => (text === null ? 'skipped' : handler.record(membersOf(text))) },
       log,
       shortcut,
     ).read();

@@ -1,5 +1,6 @@
 /* Reports where a file differs from the table's definition without any record being bad. */
 import { spelledColumn } from '../../../formats/chosen-columns';
+import { isLoadFile } from '../../../formats/dms/layout';
 import { placesOf } from '../../../formats/field-names';
 import type { FileReview, RecordLog, Tallies } from '../../../formats/format';
 import { scalarType } from '../../../schema/columns';
@@ -95,6 +96,11 @@ export function reviewFile(table: Table, { sources }: Placement, path: string, t
     (name) =>
       `no column stores the value in the folder name ${shown(`${name}=…`)}. To keep it, add a column with from: '${FILE}'.`,
   );
+  if (table.definition.format === 'csv' && table.key.length > 0 && !table.latestBy && isLoadFile(path)) {
+    warnings.push(
+      "it is named like a full load of DMS, and wins over the changes because its name sorts last. Use format: 'dms'.",
+    );
+  }
   for (const [index, column] of table.stored.entries()) {
     const isLacking = tallies[lacking(index)] === tallies[SHARDS];
     if (!isLacking && !tallies[sparse(index)]) continue;

@@ -2,6 +2,7 @@ import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import { Refusal } from '../../../formats/format';
 import type { Wanted } from '../../../formats/records';
+import { formatEntry } from '../../../formats/registry';
 import { type ColumnType, isNullable } from '../../../schema/columns';
 import { fieldParser, nullMarkers } from '../../../schema/parse-field';
 import { shown } from '../../../schema/reject';
@@ -44,7 +45,7 @@ export class Placement {
       kind: kindOf(table.stored[column]!.type),
       isNull: chosen.has(table.stored[column]!.name) ? undefined : nullTestOf(table.stored[column]!),
     }));
-    this.picker = new FieldPicker(wants, table.definition.format === 'csv');
+    this.picker = new FieldPicker(wants, formatEntry(table.definition.format).isDelimited);
     this.chosen = new Set(
       table.stored.filter((column) => chosen.get(column.name)?.length).map((column) => column.name),
     );

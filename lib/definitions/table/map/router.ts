@@ -51,7 +51,10 @@ export class Router {
   ) {
     const { table } = options;
     this.place = options.startByte;
-    this.isDelete = deleteTest(table.deletedWhen, (column) => batch.columns[table.stored.indexOf(column)]!);
+    const meetsConditions = deleteTest(table.deletedWhen, (column) => batch.columns[table.stored.indexOf(column)]!);
+    this.isDelete = table.takesChanges
+      ? (row) => batch.deleted!.words[2 * row] === 1 || meetsConditions(row)
+      : meetsConditions;
   }
 
   flush(): void {
@@ -78,12 +81,12 @@ export class Router {
     if (this.batch.deleted === undefined) return 0;
     const { words, nulls } = this.batch.deleted;
     nulls.fill(0, 0, rows);
-    words.fill(0, 0, 2 * rows);
     let deletes = 0;
     for (let row = 0; row < rows; row++) {
-      if (!this.isDelete(row)) continue;
-      words[2 * row] = 1;
-      deletes++;
+      const flag = Number(this.isDelete(row));
+      words[2 * row] = flag;
+      words[2 * row + 1] = 0;
+      deletes += flag;
     }
     return deletes;
   }

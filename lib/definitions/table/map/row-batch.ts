@@ -1,10 +1,11 @@
+import type { Change } from '../../../formats/records';
 import type { Parsed } from '../../../schema/parse-field';
 import { Reject } from '../../../schema/reject';
 import type { EncodeColumn } from '../blocks/block-format';
 import { type Cells, type Put, putterOf, viewOf, WIDE_BYTES } from '../blocks/cells';
 import { encodeColumn } from '../blocks/column-codec';
 import { Output } from '../blocks/packing';
-import { DELETED, FINER, type TableColumn } from '../table';
+import { DELETED, FINER, RANK, type TableColumn } from '../table';
 import * as layout from '../wasm/layout';
 import { returnWorkspace, takeWorkspace, type Workspace } from '../workspace';
 
@@ -14,6 +15,7 @@ const TEXT_BYTES_PER_BLOCK = 96 * 1024;
 const LEAST_TEXT_BYTES = 2 * 1024 * 1024;
 const MOST_ROWS = 512 * 1024;
 
+const putRank = putterOf(RANK.type);
 const encoded = new Output();
 
 /** The rows that a mapper has read and not yet emitted, by column. */
@@ -26,6 +28,7 @@ export class RowBatch {
   /** Those of the derived columns, where the table has them. */
   readonly deleted: Cells | undefined;
   readonly finer: Cells | undefined;
+  private readonly rank: Cells | undefined;
   readonly capacity: number;
   private readonly puts: readonly Put[];
   private textLimit = 0;
@@ -42,6 +45,7 @@ export class RowBatch {
     }));
     this.deleted = this.columns[columns.indexOf(DELETED)];
     this.finer = this.columns[columns.indexOf(FINER)];
+    this.rank = this.columns[columns.indexOf(RANK)];
     this.capacity = capacity;
     this.puts = columns.map(({ type }) => putterOf(type));
     this.clear(1);
@@ -85,6 +89,15 @@ export class RowBatch {
       end = puts[index]!(columns[index]!, rows, value, bytes, end);
     }
     return end;
+  }
+
+  /** Fills `$rank` and `$deleted` of the next row, in a table that takes changes. */
+  fillChange(change: Change | undefined): void {
+    const { rank, deleted, rows } = this;
+    if (rank === undefined) return;
+    rank.nulls[rows] = 0;
+    putRank(rank, rows, change?.rank ?? 0, this.bytes, 0);
+    deleted!.words[2 * rows] = Number(change?.deletes ?? false);
   }
 
   keepRow(textEnd: number): void {

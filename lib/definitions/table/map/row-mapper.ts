@@ -73,6 +73,7 @@ export class RowMapper {
     if (batch.isFull) router.flush();
     const { badValue, badEssential } = this.parse();
     const textEnd = batch.fillRow(this.values);
+    batch.fillChange(record.change);
     this.checkEssentials(badEssential);
     const isShort = record.fields.length < record.names.length;
     if ((badValue || isShort) && !this.isDelete(batch.rows)) this.checkRow(record, badValue);
@@ -112,7 +113,7 @@ export class RowMapper {
     if (!badEssential && !hasNoKey) return;
     if (this.isDelete(batch.rows))
       log.warn(
-        'some records that meet deletedWhen are rejected, so their keys are not deleted. A delete needs its key and its latestBy.',
+        `some ${table.takesChanges ? 'deletes' : 'records that meet deletedWhen'} are rejected, so their keys are not deleted. A delete needs its key and its latestBy.`,
       );
     throw (
       badEssential ??

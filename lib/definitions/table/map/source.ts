@@ -3,10 +3,17 @@ import type { MapContext, Source } from '../../../engine/job';
 import { checkChosenColumns } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import type { CsvHandler } from '../../../formats/csv/read-rows';
-import type { Dialect, FileShard, Format, InputFile, RecordLog } from '../../../formats/format';
+import {
+  type Dialect,
+  type FileShard,
+  type Format,
+  type InputFile,
+  type RecordLog,
+  Refusal,
+} from '../../../formats/format';
 import type { JsonFieldsHandler } from '../../../formats/json/json';
 import type { FieldRecord } from '../../../formats/records';
-import { loadFormat } from '../../../formats/registry';
+import { formatEntry, loadFormat } from '../../../formats/registry';
 import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
@@ -22,13 +29,15 @@ import { RowBatch } from './row-batch';
 import { RowMapper } from './row-mapper';
 
 const BY_PATH = 'The row in the last file wins: to choose by a column instead, give the table a latestBy.';
+const CHANGES_NEED_KEY =
+  "it holds changes, and the table has no key to apply them by. Give it the source's primary key, such as key: ['id'].";
 
 interface TableDialect extends Dialect {
   /** Of the file's head. */
   readonly checksum: number;
 }
 
-const isCsv = (table: Table, _: Dialect): _ is CsvDialect => table.definition.format === 'csv';
+const isCsv = (table: Table, _: Dialect): _ is CsvDialect => formatEntry(table.definition.format).isDelimited === true;
 
 /** A file that separates by semicolons may well come from a land of decimal commas. */
 function settingsFor(table: Table, { dialect, settings }: FileShard): Settings {
@@ -44,7 +53,11 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     if (!placements.has(value)) placements.set(value, new Placement(table, settings));
     return placements.get(value)!;
   };
-  const fields = loadFormat(format).reader({ records, wanted: (settings) => placementOf(settings).wanted });
+  const fields = loadFormat(format).reader({
+    records,
+    wanted: (settings) => placementOf(settings).wanted,
+    hasTombstones: table.deletedWhen.length > 0,
+  });
   const description = blockHead(table);
   const choosable = table.stored.map(({ name, type }) => ({ name, mayLack: isNullable(type) }));
   return {
@@ -69,7 +82,10 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         const router = new Router(batch, { table, writer, emit, zone, checksum, startByte: shard.range.startByte });
         const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router });
         const handler: CsvHandler<FieldRecord> & JsonFieldsHandler = {
-          record: (record) => mapper.record(record),
+          record(record) {
+            if (record.change && !table.takesChanges) throw new Refusal(CHANGES_NEED_KEY);
+            return mapper.record(record);
+          },
           scanner: (dialect) => csvScanner(mapper, dialect),
           shortcut: (dialect) => jsonShortcut(mapper, dialect),
         };
@@ -85,11 +101,13 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
 
 export function tableSource(table: Table): Source<MapContext> {
   const format = tableFormat(table);
+  const { ranks, manifests } = formatEntry(table.definition.format);
   return {
     summary: `The records of ${table.name}`,
     format,
+    manifests,
     // A key's ties are settled by path.
-    readsPath: table.key.length > 0 || table.columns.some(({ from }) => from === FILE),
+    readsPath: table.key.length > 0 || ranks === 'files' || table.columns.some(({ from }) => from === FILE),
     pathTemplate: templateOf(table.definition),
     pathKeys: pathKeysOf(table),
     storesPath: table.columns.some(({ from }) => from === FILE),

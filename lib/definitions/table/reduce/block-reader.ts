@@ -8,7 +8,7 @@ import { type Cells, holdsBytes, newCells } from '../blocks/cells';
 import { decodeColumn } from '../blocks/column-codec';
 import { deleteTest } from '../blocks/deletes';
 import { Output } from '../blocks/packing';
-import { DELETED, FILE, FINER, type Table, type TableColumn } from '../table';
+import { DELETED, FILE, FINER, RANK, type Table, type TableColumn } from '../table';
 import { MAX_BLOCK_ROWS } from '../wasm/layout';
 import { fitBlock } from './fit-block';
 
@@ -36,6 +36,7 @@ export class BlockReader {
   /** The values that order the rows. They outlast a rename of `latestBy`, which makes that column null. */
   readonly order: BlockColumn | undefined;
   readonly finer = new BlockColumn(FINER);
+  readonly rank = new BlockColumn(RANK);
   private readonly columns: Map<TableColumn, BlockColumn>;
   private file: SourceFile = { key: '', path: '', address: '' };
   private bytes: Buffer = Buffer.alloc(0);
@@ -126,6 +127,7 @@ export class BlockReader {
     for (const [at, column] of table.columns.entries()) this.columnOf(column).index = fit.columns[at]?.index ?? -1;
     if (this.order) this.order.index = fit.order?.index ?? -1;
     this.finer.index = fit.finer?.index ?? -1;
+    this.rank.index = fit.rank?.index ?? -1;
     this.deleted.index = fit.deleted?.index ?? -1;
     const conditions = fit.conditions.map(([condition, { type }]) => ({
       ...condition,

@@ -1,7 +1,7 @@
 /* Decides how the rows of a block, which any earlier definition may have read, become rows of the table as it is now. */
 import { isNullable } from '../../../schema/columns';
 import { type BlockSchema, hashOf, isReadableAs, partitioningHash, type StoredColumn } from '../blocks/block-format';
-import { type Condition, DELETED, FILE, FINER, markerName, type Table, type TableColumn } from '../table';
+import { type Condition, DELETED, FILE, FINER, markerName, RANK, type Table, type TableColumn } from '../table';
 
 /** Where the block has what the table needs. Undefined stands for null in every row. */
 export interface BlockFit {
@@ -9,6 +9,7 @@ export interface BlockFit {
   readonly columns: readonly (StoredColumn | undefined)[];
   readonly order: StoredColumn | undefined;
   readonly finer: StoredColumn | undefined;
+  readonly rank: StoredColumn | undefined;
   /** The rows that were deletes when they were read. They stay so, since they may lack their other values. */
   readonly deleted: StoredColumn | undefined;
   /** The table's `deletedWhen`, if `deleted` does not settle it and the block has all its fields. */
@@ -58,6 +59,7 @@ export function fitBlock(
     columns,
     order,
     finer: order && order === schema.order?.column ? named(FINER.name) : undefined,
+    rank: named(RANK.name),
     deleted: named(DELETED.name),
     conditions: needsConditions ? table.deletedWhen.map((condition, at) => [condition, markers[at]!]) : [],
   };

@@ -8,18 +8,6 @@ import { HASH_RANGE, LatestRows } from './latest-rows';
 /** Fewer keys than this are held whatever they take, so that cutting the range always comes to an end. */
 const FEW_KEYS = 256;
 
-/** The name that AWS DMS gives to the files of a full load. It sorts after those of the changes that follow the load. */
-const FULL_LOAD = /(^|\/)LOAD[0-9A-F]{8}\.[^/]*$/;
-const LOST_TO_LOAD = 'changes outdated by a full load';
-
-export const loadOrderWarnings = (tallies: Readonly<Record<string, number>>): string[] =>
-  tallies[LOST_TO_LOAD]
-    ? [
-        'Rows of a full load (LOAD…) have won over changes to their keys, only because its name sorts last. ' +
-          'Give the table a latestBy, such as the timestamp column of DMS, or rename the load files so that they sort first.',
-      ]
-    : [];
-
 /** Files of one address keep the order of their ids, so the one that was read last wins. */
 function ranksOf(files: readonly SourceFile[]): Map<SourceFile, number> {
   const named = files.map((file) => ({ file, name: Buffer.from(file.address) }));
@@ -38,7 +26,7 @@ async function markOutdated(partition: Partition, reader: BlockReader, latest: L
       rows += Number(entry.count);
       if (isFull) return;
       reader.open(entry, file);
-      latest.add(ranks.get(file)!, FULL_LOAD.test(file.path));
+      latest.add(ranks.get(file)!);
       heldRows = rows;
     });
     if (heldRows === rows) continue;
@@ -56,7 +44,6 @@ export function reduceKeyed(table: Table): Reduce {
   return async (partition: Partition): Promise<void> => {
     latest.startLane();
     await markOutdated(partition, reader, latest);
-    if (latest.lostToLoad > 0) partition.tally(LOST_TO_LOAD, latest.lostToLoad);
     let first = 0;
     await partition.scan((entry, file) => {
       reader.open(entry, file);

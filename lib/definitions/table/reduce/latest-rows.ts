@@ -4,6 +4,7 @@ import { copyBytes, WIDE_BYTES } from '../blocks/cells';
 import { Output } from '../blocks/packing';
 import type { Table } from '../table';
 import type { BlockColumn, BlockReader } from './block-reader';
+import { ChangeRanks } from './change-ranks';
 
 /** Of the top bits of a key's hash, by which a pass takes its share of the keys. */
 export const HASH_RANGE = 2 ** 20;
@@ -22,18 +23,17 @@ function withRoom(words: Int32Array, length: number): Int32Array {
 
 /** Finds the latest row of each key among a lane's blocks, and marks all the others. Rows are numbered as they come. */
 export class LatestRows {
-  /** How often a row of a full load has won over a row of another file by path alone. */
-  lostToLoad = 0;
   private readonly keys = new KeyTable();
   private latest: Int32Array = new Int32Array(0);
   /** The bytes of a `latestBy` that has some. */
   private readonly orders = new Output();
   private outdated: Int32Array = new Int32Array(0);
-  private readonly blocks: { readonly rank: number; readonly place: number; readonly isLoad: boolean }[] = [];
+  private readonly blocks: { readonly rank: number; readonly place: number }[] = [];
   private firstRow = 0;
   private from = 0;
   private to = 0;
 
+  private readonly changes: ChangeRanks | undefined;
   private readonly keyColumns: readonly BlockColumn[];
   private readonly order: BlockColumn | undefined;
   private readonly orderKind: 'text' | 'wide' | 'double' | 'whole';
@@ -42,9 +42,11 @@ export class LatestRows {
   private readonly hashes = new Int32Array(BATCH);
 
   constructor(
-    { key, latestBy }: Table,
+    table: Table,
     private readonly reader: BlockReader,
   ) {
+    const { key, latestBy } = table;
+    this.changes = table.takesChanges ? new ChangeRanks(table, reader) : undefined;
     this.keyColumns = key.map((column) => reader.columnOf(column));
     this.order = reader.order;
     const type = latestBy?.type ?? 'int';
@@ -57,12 +59,11 @@ export class LatestRows {
   }
 
   get usedBytes(): number {
-    return this.keys.usedBytes + this.keys.size * WORDS * 4 + this.orders.length;
+    return this.keys.usedBytes + this.keys.size * (WORDS * 4 + (this.changes ? 8 : 0)) + this.orders.length;
   }
 
   startLane(): void {
     this.outdated.fill(0);
-    this.lostToLoad = 0;
   }
 
   /** What earlier passes marked stays marked. */
@@ -80,12 +81,13 @@ export class LatestRows {
   }
 
   /** Takes the reader's open block. `rank` is its file's place in the order of paths. */
-  add(rank: number, isLoad: boolean): void {
+  add(rank: number): void {
     const { reader } = this;
     for (const column of this.keyColumns) reader.decode(column);
     if (this.order) reader.decode(this.order);
     if (reader.finer.index >= 0) reader.decode(reader.finer);
-    this.blocks.push({ rank, place: reader.place, isLoad });
+    this.changes?.openBlock(this.keys.size);
+    this.blocks.push({ rank, place: reader.place });
     this.outdated = withRoom(this.outdated, Math.ceil((this.firstRow + reader.rows) / 32));
     this.latest = withRoom(this.latest, (this.keys.size + reader.rows) * WORDS);
     for (let start = 0; start < reader.rows; start += BATCH) this.addRows(start, Math.min(BATCH, reader.rows - start));
@@ -129,6 +131,7 @@ export class LatestRows {
     const { latest, order } = this;
     latest[at + ROW] = this.firstRow + row;
     latest[at + BLOCK] = ((this.blocks.length - 1) << 1) | (order ? order.cells.nulls[row]! : NO_ORDER);
+    this.changes?.hold(at / WORDS, row);
     if (order === undefined) return;
     const low = order.cells.words[2 * row]!;
     const high = order.cells.words[2 * row + 1]!;
@@ -146,10 +149,11 @@ export class LatestRows {
   private contest(at: number, row: number): void {
     const block = this.blocks.at(-1)!;
     const other = this.blocks[this.latest[at + BLOCK]! >> 1]!;
-    const byOrder = this.compareOrder(at, row);
+    const byOrder = this.changes
+      ? this.changes.compare(at / WORDS, row, this.compareOrder(at, row))
+      : this.compareOrder(at, row);
     // Within one block, the row that comes now is the later.
     const isLater = (byOrder || block.rank - other.rank || block.place - other.place) >= 0;
-    if (block.isLoad !== other.isLoad && byOrder === 0 && isLater === block.isLoad) this.lostToLoad++;
     const loser = isLater ? this.latest[at + ROW]! : this.firstRow + row;
     this.outdated[loser >>> 5]! |= 1 << loser;
     if (isLater) this.hold(at, row);
