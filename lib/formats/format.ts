@@ -92,8 +92,8 @@ export interface Format<Handler, D extends Dialect = Dialect> {
 
 /** The handler of most formats. It emits nothing for a record until it knows that the record is good. */
 export interface RecordHandler<R> {
-  /** Throws `Reject` for a bad record, and returns 'skipped' for one that the job's rule filters out. */
-  record(record: R): 'skipped' | undefined;
+  /** Throws `Reject` for a bad record, and returns 'skipped' for one that the job's rule filters out. A fast path gives no offset. */
+  record(record: R, byteOffset?: number): 'skipped' | undefined;
 }
 
 /** Hands one record to its handler, and logs what became of it. `text` is called only for a bad record. */
@@ -109,7 +109,7 @@ export function deliver<R>(
     return;
   }
   try {
-    if (handler.record(record) === 'skipped') log.skipped++;
+    if (handler.record(record, byteOffset) === 'skipped') log.skipped++;
     else log.accepted++;
   } catch (error) {
     if (!(error instanceof Reject)) throw error;

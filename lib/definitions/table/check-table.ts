@@ -6,14 +6,14 @@ import { isUnit } from '../../schema/units';
 import type { Setting, Settings } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import { unknownFields, withNearest } from '../unknown-names';
+import { columnRoleFaults } from './check-columns';
 import type { TableDefinition } from './definition';
 import { pathFaults } from './paths';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
 
-const FIELDS = 'name formerName summary format records path columns nulls day key latestBy deletedWhen settings'.split(
-  ' ',
-);
+const FIELDS =
+  'name formerName summary format records explode path columns nulls day key latestBy deletedWhen settings'.split(' ');
 
 const TYPE_SPELLINGS = TYPE_NAMES.flatMap((type) => [type, `${type}?`]);
 
@@ -39,7 +39,13 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
   if (entries.length > MAX_COLUMNS) yield `it has more than ${MAX_COLUMNS} columns`;
   for (const [name, declared] of entries) {
     const { type, from = name, nulls = [], unit } = declarationOf(declared);
-    yield* unknownFields(`the column ${name}`, declarationOf(declared), ['type', 'from', 'nulls', 'unit']);
+    yield* unknownFields(`the column ${name}`, declarationOf(declared), [
+      'type',
+      'from',
+      'formerName',
+      'nulls',
+      'unit',
+    ]);
     if (!SQL_NAME.test(name)) {
       yield `the column name "${name}" must be lower-case letters, digits and "_": put the field's own name in from`;
     }
@@ -83,7 +89,8 @@ function* shapeFaults(definition: TableDefinition): Iterable<string> {
         yield `${role} names ${withNearest(column, Object.keys(columns ?? {}))}, which is not a column`;
     }
   }
-  if (Array.isArray(day) || Array.isArray(latestBy)) yield 'day and latestBy each name one column';
+  if (Array.isArray(day)) yield 'day names one column';
+  if (Array.isArray(latestBy) && latestBy.length === 0) yield 'latestBy must name a column, or a list of columns';
   if (key !== undefined && day !== undefined) yield 'a table with a key is partitioned by bucket, so it takes no day';
   if (key === undefined && (latestBy ?? deletedWhen) !== undefined) yield 'latestBy and deletedWhen need a key';
   if (deletedWhen !== undefined && (typeof deletedWhen !== 'object' || Object.keys(deletedWhen ?? {}).length === 0)) {
@@ -99,7 +106,7 @@ export function* settingFaults(settings: Settings, known: Readonly<Record<string
   }
 }
 
-function* roleFaults({ name, definition, stored, day, key, latestBy, deletedWhen }: Table): Iterable<string> {
+function* roleFaults({ name, definition, stored, day, key, latestBy, thenBy, deletedWhen }: Table): Iterable<string> {
   if (name === rejectsTableOf(definition)) yield `the table name ${name} is kept for its rejects`;
   if (stored.length === 0) yield 'no column is from a field';
   if (day && !['timestamp', 'date'].includes(scalarType(day.type)))
@@ -108,7 +115,8 @@ function* roleFaults({ name, definition, stored, day, key, latestBy, deletedWhen
     if (['double', 'json'].includes(scalarType(type)))
       yield `${name} cannot be in the key: equal values of its type may be spelled differently`;
   }
-  if (latestBy && scalarType(latestBy.type) === 'json') yield `latestBy cannot be json, which has no order`;
+  if ([latestBy ?? [], thenBy].flat().some(({ type }) => scalarType(type) === 'json'))
+    yield `latestBy cannot be json, which has no order`;
   for (const { column, values } of deletedWhen) {
     if (column.from === FILE || column.from === REST)
       yield `deletedWhen cannot go by ${column.name}, which is no field`;
@@ -123,5 +131,5 @@ function* roleFaults({ name, definition, stored, day, key, latestBy, deletedWhen
 /** What is wrong with a definition, apart from its settings. Modules are bundled without a type check, so this repeats some of the types. */
 export function tableFaults(definition: TableDefinition): string[] {
   const faults = [...shapeFaults(definition)];
-  return faults.length > 0 ? faults : [...roleFaults(tableOf(definition))];
+  return faults.length > 0 ? faults : [...roleFaults(tableOf(definition)), ...columnRoleFaults(tableOf(definition))];
 }

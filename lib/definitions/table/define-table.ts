@@ -14,7 +14,7 @@ import { REDUCER } from './map/router';
 import { tableSource } from './map/source';
 import { reduceKeyed } from './reduce/keyed';
 import { reducePlain } from './reduce/plain';
-import { onlyAddsNullable, TABLE_SOURCE, type Table, tableOf, versionOf } from './table';
+import { onlyAddsNullable, storedName, TABLE_SOURCE, type Table, tableOf, versionOf } from './table';
 
 /** Names are quoted, since a table may well be called `order`. They hold nothing that needs escaping. */
 function reportsOf({ name, day, stored }: Table): Record<string, Report> {
@@ -22,6 +22,10 @@ function reportsOf({ name, day, stored }: Table): Record<string, Report> {
   // A reject's cause starts with its column and a colon.
   const column = "split_part(cause, ':', 1)";
   const names = stored.map((known) => `'${known.name}'`).join(', ');
+  // Rejects that were read before a rename name the column as it was then.
+  const renames = stored.map((one) =>
+    one.formerName ? `WHEN ${column} = '${one.formerName}' THEN '${one.name}' ` : '',
+  );
   return {
     [day ? 'rows_per_day' : 'rows_per_bucket']: {
       summary: day ? 'rows of each day' : 'rows in each bucket',
@@ -34,7 +38,7 @@ function reportsOf({ name, day, stored }: Table): Record<string, Report> {
       summary: 'rejected records of all days, by the column that did not fit',
       chart: { kind: 'bar', label: 'column_name', value: 'records' },
       sql: (): string =>
-        `SELECT CASE WHEN ${column} IN (${names}) THEN ${column} ELSE '(whole record)' END AS column_name, ` +
+        `SELECT CASE ${renames.join('')}WHEN ${column} IN (${names}) THEN ${column} ELSE '(whole record)' END AS column_name, ` +
         `count(*) AS records, min(cause) AS example FROM "${name}_rejects" GROUP BY 1 ORDER BY 2 DESC, 1`,
     },
   };
@@ -62,7 +66,7 @@ function jobOf(table: Table): Job {
     version,
     // An edit that changes no declaration changes no row. Buckets of format 2 knew only one spelling of true, so they are rewritten.
     revision: hasBooleanMarker ? `${version} any-spelling` : version,
-    storedColumns: table.columns.filter((column) => table.stored.includes(column)).map(({ name }) => name),
+    storedColumns: table.columns.filter((column) => table.stored.includes(column)).map(storedName),
     takesRowsOf: (earlierVersion: string): boolean => onlyAddsNullable(earlierVersion, table),
     settings: Object.fromEntries(
       Object.entries(settingsOf({ settings: { ...tableSettings, ...formatEntry(format).settings }, sources })).map(

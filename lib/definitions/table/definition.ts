@@ -4,11 +4,14 @@ import type { ColumnType } from '../../schema/columns';
 export interface ColumnDefinition {
   readonly type: ColumnType;
   /**
-   * A header or a key, a dotted path, or a place counted from 1. `'$file'` gives the file's key, and `'*'` all the
+   * A header or a key, a dotted path, or a place counted from 1. `'$file'` gives the file's key, `'$offset'` the record's
+   * byte offset, and `'*'` all the
    * fields that no column takes, as JSON. Of a list, each record gives the first that is not null.
-   * @default the column's name
+   * @default the column's `formerName`, or else its name
    */
   readonly from?: string | number | readonly (string | number)[];
+  /** Once the column is renamed, the name that it first had. It keeps its values, and no file is read again. */
+  readonly formerName?: string;
   /** Takes the place of the table's `nulls` for this column. */
   readonly nulls?: readonly string[];
   /**
@@ -34,6 +37,8 @@ export interface TableDefinition<Name extends string = string> {
   readonly format: FormatName;
   /** The JSON array or the XML element that holds the records. */
   readonly records?: string;
+  /** A list in each record, such as `items`. Each element gives a row, and `from: 'items[].sku'` is a field of it. */
+  readonly explode?: string;
   /**
    * A template for a file's path below its source, such as `'{region}/orders_{day}.csv'`. `{name}` matches part of one
    * segment, for `from: '$path.name'`, and `*` and `**` are as in globs. Files that do not match are passed over.
@@ -51,10 +56,10 @@ export interface TableDefinition<Name extends string = string> {
   /** Keeps one row for each value of these columns: the latest. */
   readonly key?: readonly NoInfer<Name>[];
   /**
-   * The column that says which row of a key is the latest.
+   * The column that says which row of a key is the latest. Of a list, each settles the ties of those before it.
    * @default none: the file's path decides, and then the place in the file
    */
-  readonly latestBy?: NoInfer<Name>;
+  readonly latestBy?: NoInfer<Name> | readonly NoInfer<Name>[];
   /** A record in which each of these columns or fields has the value, or one of the values, deletes its key. */
   readonly deletedWhen?: Readonly<Record<string, DeletingValue | readonly DeletingValue[]>>;
   /** Defaults for any of the settings, such as `date-order`, `timezone` and `on-overwrite`. */

@@ -7,9 +7,18 @@ import type { ColumnDefinition, TableDefinition } from './definition';
 /** The `from` of a column that holds its file's key, and of one that holds the fields that no column takes. */
 export const FILE = '$file';
 export const REST = '*';
+/** The `from` of a column that holds its record's byte offset. */
+export const OFFSET = '$offset';
+
+/** How paths name the element of the list that `explode` names. */
+export const elementName = (explode: string): string => `${explode}[]`;
+
+export const isInElement = (explode: string, source: string | number): boolean =>
+  String(source).startsWith(elementName(explode));
 
 export interface TableColumn {
   readonly name: string;
+  readonly formerName?: string | undefined;
   readonly type: ColumnType;
   /** A list has two or more. */
   readonly from: string | number | readonly (string | number)[];
@@ -17,9 +26,12 @@ export interface TableColumn {
   readonly unit?: string | undefined;
 }
 
+/** The name by which blocks, versions and the manifest know a column. A rename leaves it, and so all of those, unchanged. */
+export const storedName = ({ name, formerName }: TableColumn): string => formerName ?? name;
+
 /** Whether a row deletes its key, as decided when it was read. */
 export const DELETED: TableColumn = { name: '$deleted', type: 'boolean', from: '', nulls: [] };
-/** The first nine digits below the millisecond of a `latestBy` that is a timestamp. */
+/** The first nine digits below the millisecond of the first timestamp in `latestBy`. */
 export const FINER: TableColumn = { name: '$finer', type: 'int', from: '', nulls: [] };
 /** The rank of a record of a change feed, or 0 for one of a full load. */
 export const RANK: TableColumn = { name: '$rank', type: 'bigint', from: '', nulls: [] };
@@ -41,7 +53,9 @@ export interface Table {
   readonly stored: readonly TableColumn[];
   readonly day: TableColumn | undefined;
   readonly key: readonly TableColumn[];
+  /** The first column of `latestBy`, and the others. */
   readonly latestBy: TableColumn | undefined;
+  readonly thenBy: readonly TableColumn[];
   readonly deletedWhen: readonly Condition[];
   /** It has a key, and its format says of each record where it ranks and whether it deletes. */
   readonly takesChanges: boolean;
@@ -55,8 +69,14 @@ const unlisted = <T>(given: T | readonly T[]): T | readonly T[] =>
 
 export function tableOf(definition: TableDefinition): Table {
   const columns = Object.entries(definition.columns).map(([name, declared]): TableColumn => {
-    const { type, from = name, nulls = definition.nulls ?? [], unit } = declarationOf(declared);
-    return { name, type, from: unlisted(from), nulls: [...nulls].sort(), unit };
+    const {
+      type,
+      formerName,
+      from = formerName ?? name,
+      nulls = definition.nulls ?? [],
+      unit,
+    } = declarationOf(declared);
+    return { name, formerName, type, from: unlisted(from), nulls: [...nulls].sort(), unit };
   });
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
   const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(
@@ -66,6 +86,7 @@ export function tableOf(definition: TableDefinition): Table {
       values: [values].flat().map(String).sort(),
     }),
   );
+  const [latestBy, ...thenBy] = [definition.latestBy ?? []].flat().map((name) => named(name)!);
   return {
     name: definition.name.replaceAll('-', '_'),
     definition,
@@ -73,18 +94,23 @@ export function tableOf(definition: TableDefinition): Table {
     stored: [...new Set([...columns, ...deletedWhen.map(({ column }) => column)])].filter(({ from }) => from !== FILE),
     day: named(definition.day),
     key: (definition.key ?? []).map((name) => named(name)!),
-    latestBy: named(definition.latestBy),
+    latestBy,
+    thenBy,
     deletedWhen,
     takesChanges: definition.key !== undefined && formatEntry(definition.format).ranks !== undefined,
   };
 }
 
+/** The column whose digits below the millisecond `FINER` holds. */
+export const finerOwnerOf = ({ latestBy, thenBy }: Table): TableColumn | undefined =>
+  [latestBy ?? [], thenBy].flat().find(({ type }) => scalarType(type) === 'timestamp');
+
 /** The columns of a batch and of a block: the stored ones, and then those that the mapper derives. */
-export const blockColumnsOf = ({ stored, deletedWhen, latestBy, takesChanges }: Table): TableColumn[] => [
-  ...stored,
-  ...(deletedWhen.length > 0 || takesChanges ? [DELETED] : []),
-  ...(takesChanges ? [RANK] : []),
-  ...(latestBy && scalarType(latestBy.type) === 'timestamp' ? [FINER] : []),
+export const blockColumnsOf = (table: Table): TableColumn[] => [
+  ...table.stored,
+  ...(table.deletedWhen.length > 0 || table.takesChanges ? [DELETED] : []),
+  ...(table.takesChanges ? [RANK] : []),
+  ...(finerOwnerOf(table) ? [FINER] : []),
 ];
 
 /** The name under which blocks hold a field of `deletedWhen` that is not a column. */
@@ -92,28 +118,33 @@ export const markerName = (field: string): string => `deletedWhen.${field}`;
 
 /** Whether every record needs the column, even one that deletes its key. */
 export const isEssential = (
-  { definition, key, latestBy, deletedWhen, takesChanges }: Table,
+  { definition, key, latestBy, thenBy, deletedWhen, takesChanges }: Table,
   column: TableColumn,
 ): boolean =>
   (deletedWhen.length === 0 && !takesChanges) ||
   key.includes(column) ||
-  (column === latestBy && formatEntry(definition.format).ranks !== 'records') ||
+  ((column === latestBy || thenBy.includes(column)) && formatEntry(definition.format).ranks !== 'records') ||
   deletedWhen.some((condition) => condition.column === column);
 
 export const digest = (value: unknown): Buffer => createHash('sha256').update(JSON.stringify(value)).digest();
 
 const shortHash = (value: unknown): string => digest(value).toString('base64url', 0, 6);
 
-const columnHash = ({ name, type, from, nulls, unit }: TableColumn): string =>
-  shortHash([name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : '');
+const columnHash = ({ name, formerName, type, from, nulls, unit }: TableColumn): string =>
+  shortHash([formerName ?? name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : '');
 
 /**
  * A hash of all that is declared besides the columns, and then one of each column, with `?` if it allows null. It
  * leaves out what changes no row's values, such as the order of the columns. Manifests store it, so it must stay.
  */
-export function versionOf({ definition, columns, deletedWhen }: Table): string {
-  const { format, records, day, key, latestBy, settings = {} } = definition;
-  const conditions = deletedWhen.map(({ column, values }) => [column.name, values]).sort();
+export function versionOf(table: Table): string {
+  const { definition, columns, deletedWhen } = table;
+  const { format, explode, settings = {} } = definition;
+  const records = explode === undefined ? definition.records : [definition.records, explode];
+  const day = table.day && storedName(table.day);
+  const key = definition.key && table.key.map(storedName);
+  const latestBy = table.latestBy && unlisted([table.latestBy, ...table.thenBy].map(storedName));
+  const conditions = deletedWhen.map(({ column, values }) => [storedName(column), values]).sort();
   const reading = Object.entries(settings).filter(([name]) => bearsOnReading(name));
   const whole = shortHash([format, records, day, key, latestBy, conditions, reading.sort()]);
   const parts = columns.map(columnHash);
@@ -127,7 +158,8 @@ export function onlyAddsNullable(earlier: string, table: Table): boolean {
   // A new column may take a field that `deletedWhen` already went by.
   const deletedWhen = table.deletedWhen.map(({ name, column, values }) => ({
     name,
-    column: isOld(column) || column.from !== name ? column : { ...column, name: markerName(name) },
+    column:
+      isOld(column) || column.from !== name ? column : { ...column, name: markerName(name), formerName: undefined },
     values,
   }));
   return (

@@ -43,7 +43,7 @@ const exportedItems: FieldFormat = {
   },
 
   read: (shard: FileShard<JsonDialect>, handler: RecordHandler<FieldRecord>, log: RecordLog): Promise<void> =>
-    readObjects(shard, { record: (object) => handler.record(recordOf(object)) }, log),
+    readObjects(shard, { record: (object, byteOffset) => handler.record(recordOf(object), byteOffset) }, log),
 };
 
 const FULL = /^\s*\{\s*"Item"\s*:\s*\{\s*"[^"]*"\s*:\s*\{\s*"(S|N|B|BOOL|NULL|M|L|SS|NS|BS)"\s*:/;

@@ -81,7 +81,7 @@ export const jsonMembers = ({ records, hasTombstones }: ReaderOptions): FieldFor
     return new JsonReader(
       shard,
       hasTombstones ? objectOrTombstone : checkObject,
-      { record: (text) => (text === null ? 'skipped' : handler.record(membersOf(text))) },
+      { record: (text, byteOffset) => (text === null ? 'skipped' : handler.record(membersOf(text), byteOffset)) },
       log,
       shortcut,
     ).read();

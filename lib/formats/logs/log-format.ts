@@ -96,9 +96,9 @@ const logReader = ({ summary, split }: LogLayout): FieldFormat => ({
   },
 
   read(shard: FileShard<TextDialect>, handler: RecordHandler<FieldRecord>, log: RecordLog): Promise<void> {
-    const record = (line: string): 'skipped' | undefined => {
+    const record = (line: string, byteOffset?: number): 'skipped' | undefined => {
       const fields = orThrow(split(line));
-      return fields === 'skipped' ? fields : handler.record(fields);
+      return fields === 'skipped' ? fields : handler.record(fields, byteOffset);
     };
     return readTextLines(shard, { record }, log);
   },

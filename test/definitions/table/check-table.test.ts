@@ -13,6 +13,19 @@ it.each<[object, string]>([
   [{ columns: { n: { type: 'int', from: [] } } }, 'the from of n must be'],
   [{ columns: { n: { type: 'string', from: ['a', '$file'] } } }, "give '$file' a column of its own"],
   [{ format: 'json', columns: { n: { type: 'int', from: ['a', 2] } } }, 'n is from a place'],
+  [{ key: ['order_id'], latestBy: ['placed', 'order_di'] }, 'latestBy names "order_di" (did you mean "order_id"?)'],
+  [{ columns: { at: { type: 'string', from: '$offset' } } }, 'so it must be a bigint'],
+  [{ columns: { a: { type: 'int', formerName: 'b' }, b: 'int' } }, 'so b needs another name'],
+  [{ explode: 'items' }, 'only json and xml'],
+  [{ format: 'json', explode: 'items[]' }, 'without []'],
+  [{ format: 'json', explode: 'items' }, 'no column is from the elements'],
+  [{ format: 'json', explode: 'items', key: ['order_id'] }, 'explode cannot be combined with key'],
+  [
+    { format: 'json', explode: 'items', columns: { n: { type: 'int', from: 'item[].n' } } },
+    '"item" (did you mean "items"?)',
+  ],
+  [{ format: 'json', explode: 'a', columns: { n: { type: 'int', from: 'a[].b[].n' } } }, 'takes only one list'],
+  [{ format: 'json', columns: { n: { type: 'int', from: 'items[].n' } } }, "needs explode: 'items'"],
 ])('names the mistake in %j', (change, message) => {
   expect(() => tableJob({ columns: { order_id: 'int', placed: 'timestamp' }, ...change })).toThrow(message);
 });

@@ -51,3 +51,19 @@ describe('a list in from', () => {
     expect(rows).toEqual([[2]]);
   });
 });
+
+it.each([
+  ['csv', undefined, 'n,s\r\n', ['1,ż\r\n', 'x,b\r\n', '3,"c\nd"\r\n'], ''],
+  ['json', undefined, '\ufeff', ['{"n":1,"s":"ż"}\n', '{"n":"x"}\n', '{"n":3}\n'], ''],
+  ['json', 'all', '{"all": [', ['{"n":1,"s":"ż"}, ', '{"n":"x"},', '{"n":3}'], ']}'],
+  ['xml', 'r', '<x>', ['<r n="1" s="ż"/> ', '<r n="x"/>', '<r n="3"/>'], '</x>'],
+] as const)("gives '$offset' the byte offset that rejects have, in %s", async (format, records, head, parts, tail) => {
+  const columns = { n: 'int', at: { type: 'bigint', from: '$offset' } } as const;
+  const { table, rows } = await landed({ format, records, columns }, head + parts.join('') + tail);
+  const offsetOf = (index: number) => Buffer.byteLength(head + parts.slice(0, index).join(''));
+  expect(rows.map((row) => row.map(Number))).toEqual([
+    [1, offsetOf(0)],
+    [3, offsetOf(2)],
+  ]);
+  expect(Number(await table.query('SELECT byte_offset FROM t_rejects'))).toBe(offsetOf(1));
+});

@@ -1,6 +1,6 @@
 import { compress } from '../../../formats/parquet/snappy';
 import { type ColumnType, decimalOf, isNullable, SCALAR_TYPES, scalarType, valueBytes } from '../../../schema/columns';
-import { blockColumnsOf, digest, type Table, type TableColumn } from '../table';
+import { blockColumnsOf, digest, FINER, finerOwnerOf, storedName, type Table, type TableColumn } from '../table';
 import { holdsBytes } from './cells';
 import { Output } from './packing';
 
@@ -11,7 +11,7 @@ import { Output } from './packing';
  *   2  a float64 that orders the blocks of a file     10  how many columns
  *   12 a hash of the day or the key that gave the block its partition
  *   18 a hash of the `from` of its `latestBy`, or zeros
- *   24 for each column: a hash of its name, and a byte each for its type with two flags, its precision and its scale
+ *   24 for each column: a hash of its stored name, and a byte each for its type with two flags, its precision and its scale
  *   then for each column: its length, negative if Snappy has compressed it, and what column-codec.ts describes
  * Layout 1 has no hash of `latestBy`, no flags, and none of the columns that `blockColumnsOf` adds.
  */
@@ -36,9 +36,12 @@ export const hashOf = (value: unknown): string => digest(value).toString('hex', 
 
 const NO_ORDER = '00'.repeat(HASH_BYTES);
 
-export const partitioningHash = ({ day, key }: Table): string => hashOf([day?.name, key.map(({ name }) => name)]);
+export const partitioningHash = ({ day, key }: Table): string => hashOf([day && storedName(day), key.map(storedName)]);
 
-function describeColumn({ name, type }: TableColumn, isOrder: boolean): Buffer {
+/** The name of `FINER` in a block, if it belongs to a column of `latestBy` other than the first. */
+export const finerName = (owner: TableColumn): string => `${FINER.name}.${storedName(owner)}`;
+
+function describeColumn(name: string, type: ColumnType, isOrder: boolean): Buffer {
   const flags = (isNullable(type) ? ALLOWS_NULL : 0) | (isOrder ? IS_ORDER : 0);
   const { precision, scale } = decimalOf(type);
   return Buffer.of(
@@ -122,7 +125,11 @@ export type EncodeColumn = (index: number, isBytes: boolean) => Buffer;
 /** What every block of the table starts with, but for its place. */
 export function blockHead(table: Table): Buffer {
   const { latestBy } = table;
-  const descriptions = blockColumnsOf(table).map((column) => describeColumn(column, column === latestBy));
+  const owner = finerOwnerOf(table);
+  const descriptions = blockColumnsOf(table).map((column) => {
+    const name = column === FINER && owner !== latestBy ? finerName(owner!) : storedName(column);
+    return describeColumn(name, column.type, column === latestBy);
+  });
   const hashes = Buffer.from(partitioningHash(table) + (latestBy ? hashOf(latestBy.from) : NO_ORDER), 'hex');
   const head = Buffer.concat([Buffer.alloc(PARTITIONING_AT), hashes, ...descriptions]);
   head.writeUInt16LE(MARK);

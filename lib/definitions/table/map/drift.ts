@@ -35,8 +35,8 @@ export class DriftWatch {
 
   /** `picked` has undefined for each column that the record lacks. */
   noteFields(picked: readonly (Field | null | undefined)[]): void {
-    const { batch } = this.options;
-    for (let column = 0; column < picked.length; column++) {
+    const { table, batch } = this.options;
+    for (let column = 0; column < table.stored.length; column++) {
       if (picked[column] === undefined) batch.bytes[roleOfColumn(column) + layout.WAS_ABSENT] = 1;
       else batch.set(roleOfColumn(column) + layout.SEEN_IN, -1);
     }

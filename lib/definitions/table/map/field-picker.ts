@@ -55,8 +55,18 @@ const nodesOf = ({ names, fields }: FieldRecord): NonNullable<Node['members']> =
   nodes: fields.map((field) => ({ field })),
 });
 
+/** `explode` searches a record once for each element, so a long object is split only once. */
+const LONG_TEXT = 1024;
+const longMembers = new WeakMap<Field, FieldRecord>();
+
+function membersIn(field: Field): FieldRecord {
+  if (field.text.length < LONG_TEXT) return membersOf(field.text);
+  if (!longMembers.has(field)) longMembers.set(field, membersOf(field.text));
+  return longMembers.get(field)!;
+}
+
 function open(node: Node): NonNullable<Node['members']> {
-  node.members ??= nodesOf(node.field?.kind === 'nested' ? membersOf(node.field.text) : { names: [], fields: [] });
+  node.members ??= nodesOf(node.field?.kind === 'nested' ? membersIn(node.field) : { names: [], fields: [] });
   return node.members;
 }
 

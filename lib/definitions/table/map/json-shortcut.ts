@@ -1,7 +1,9 @@
 import type { JsonDialect } from '../../../formats/json/detect-json';
 import type { Shortcut } from '../../../formats/json/read-json';
 import { trustsUtf8 } from '../../../formats/text/encoding';
+import { isInElement } from '../table';
 import * as layout from '../wasm/layout';
+import { elementKey } from './explode';
 import { type FieldPicker, nameAt } from './field-picker';
 import { FIRST_WINDOW_BYTES, type FillWindow, roleOfColumn, setUpKernel } from './kernel-setup';
 import type { RowBatch } from './row-batch';
@@ -13,17 +15,31 @@ const MAX_OBJECTS = 64;
 /** A key's role is the one that it has alone. The kernel gives up on a record in which two keys claim one column. */
 function keyRoles(mapper: RowMapper): (object: number, key: string) => number {
   const pickers: FieldPicker[] = [mapper.options.placement.picker];
+  const { listColumn } = mapper.options.placement;
   const keepsRest = mapper.options.placement.restColumns.length > 0;
   return (object: number, key: string): number => {
     const picker = pickers[object]!;
     const { columns, inner, isPart } = picker.usesOf([key])[0]!;
     if (columns.length > (inner ? 0 : 1) || key === '' || isPart) return layout.UNUSUAL;
-    if (columns.length === 1) return roleOfColumn(columns[0]!);
+    if (columns.length === 1) return columns[0] === listColumn ? layout.EXPLODED : roleOfColumn(columns[0]!);
     if (inner === undefined && keepsRest) return object === 0 ? layout.LEFT_OVER : layout.UNUSUAL;
     if (inner === undefined) return mapper.isNamed(picker.prefix + nameAt([key], 0)) ? layout.UNWANTED : layout.UNUSUAL;
     if (!pickers.includes(inner) && pickers.length < MAX_OBJECTS) pickers.push(inner);
     return pickers.includes(inner) ? layout.NESTED - pickers.indexOf(inner) : layout.UNUSUAL;
   };
+}
+
+/** Returns whether the kernel can explode the list. It cannot if a column needs both the record and the element. */
+function describeElements({ options: { table, batch, placement } }: RowMapper, explode: string, role: number): boolean {
+  batch.set(layout.ELEMENT_ROLE, role);
+  batch.set(layout.ROW_CAPACITY, batch.capacity);
+  for (const column of table.stored.keys()) {
+    const sources = placement.sources[column]!;
+    const inElement = sources.filter((source) => isInElement(explode, source)).length;
+    if (inElement > 0 && inElement < sources.length) return false;
+    batch.bytes[roleOfColumn(column) + layout.IN_ELEMENT] = Number(inElement > 0);
+  }
+  return placement.restColumns.length === 0 && (role > 0 || role <= layout.NESTED);
 }
 
 class KernelShortcut implements Shortcut {
@@ -60,7 +76,10 @@ class KernelShortcut implements Shortcut {
 
   /** The caller may yet turn down an object that was scanned, so the kernel does not count its row. */
   record(): undefined {
-    this.batch.keepRow(this.batch.words[layout.OBJECT_TEXT_END >> 2]!);
+    const { batch } = this;
+    const { words } = batch;
+    for (let left = words[layout.OBJECT_ROWS >> 2]!; left > 0; left--)
+      batch.keepRow(words[layout.OBJECT_TEXT_END >> 2]!);
   }
 
   private moveWindow(bytes: Buffer, start: number, end: number): void {
@@ -81,6 +100,12 @@ export function jsonShortcut(mapper: RowMapper, dialect: JsonDialect): Shortcut 
   const fill = setUpKernel(mapper, trustsUtf8(dialect.encoding), dialect.layout === 'lines' ? 0 : layout.SPANS_LINES);
   if (fill === undefined || !isByName) return undefined;
   batch.kernel!.forgetKeys();
-  batch.workspace.host.roleOf = keyRoles(mapper);
+  const roleOf = keyRoles(mapper);
+  const { explode } = mapper.options.table.definition;
+  batch.set(layout.ELEMENT_ROLE, 0);
+  if (explode !== undefined && !describeElements(mapper, explode, roleOf(0, elementKey(explode)))) return undefined;
+  // A key that is itself spelled like the element must not get the element's role.
+  batch.workspace.host.roleOf = (object, key) =>
+    explode !== undefined && key.includes('[]') ? layout.UNUSUAL : roleOf(object, key);
   return new KernelShortcut(mapper, fill);
 }

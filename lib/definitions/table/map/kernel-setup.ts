@@ -4,7 +4,7 @@ import { nullMarkers } from '../../../schema/parse-field';
 import { TimeZone } from '../../../schema/time-zone';
 import type { Settings } from '../../../setting';
 import { holdsBytes } from '../blocks/cells';
-import { isEssential } from '../table';
+import { finerOwnerOf, isEssential } from '../table';
 import * as layout from '../wasm/layout';
 import type { RowBatch } from './row-batch';
 import type { RowMapper } from './row-mapper';
@@ -82,12 +82,14 @@ export function setUpKernel(mapper: RowMapper, trustsUtf8: boolean, formatOption
   const { table, batch, settings, placement } = mapper.options;
   const [rest, ...otherRests] = placement.restColumns;
   const isRestPlain = otherRests.length === 0 && !table.stored[rest!]?.nulls.some((text) => text.startsWith('{'));
+  // The kernel does not know where in the file its window is.
+  if (placement.offsetColumns.length > 0) return undefined;
   if (batch.kernel === undefined || !isRestPlain || !describeColumns(mapper)) return undefined;
   const zone = TimeZone.named(settings.timezone);
   batch.workspace.host = { instantOf: (wallMs) => zone.instant(wallMs), isDelete: mapper.isDelete };
   batch.set(layout.REST_COLUMN, rest === undefined ? 0 : roleOfColumn(rest));
   batch.set(layout.KEY_COLUMNS, table.key.length || -1);
-  batch.set(layout.FINER_COLUMN, batch.finer ? roleOfColumn(table.stored.indexOf(table.latestBy!)) : 0);
+  batch.set(layout.FINER_COLUMN, batch.finer ? roleOfColumn(table.stored.indexOf(finerOwnerOf(table)!)) : 0);
   batch.set(layout.FINER_CELLS, batch.finer?.words.byteOffset ?? 0);
   batch.set(layout.COLUMN_COUNT, table.stored.length);
   batch.set(layout.DECIMAL_MARK, (settings['decimal-mark'] === 'comma' ? ',' : '.').charCodeAt(0));

@@ -7,7 +7,7 @@ import { type ColumnType, isNullable } from '../../../schema/columns';
 import { fieldParser, nullMarkers } from '../../../schema/parse-field';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
-import { isEssential, REST, TABLE_SOURCE, type Table, type TableColumn } from '../table';
+import { isEssential, OFFSET, REST, storedName, TABLE_SOURCE, type Table, type TableColumn } from '../table';
 import { alternativesOf, type ColumnSources, FieldPicker, kindOf } from './field-picker';
 
 /** For a column with a list in `from`: whether a field would be null in it, if it allowed null. */
@@ -24,6 +24,10 @@ export class Placement {
   readonly wanted: Wanted;
   /** The indexes of those that take all the other fields. */
   readonly restColumns: readonly number[];
+  /** The indexes of those that take the record's offset. */
+  readonly offsetColumns: readonly number[];
+  /** The picker finds the list that `explode` names as one more column, with this index. */
+  readonly listColumn: number | undefined;
   /** For each stored column. */
   readonly sources: readonly (readonly ColumnName[])[];
   private readonly settingName: string;
@@ -36,19 +40,24 @@ export class Placement {
   ) {
     const { name, value } = columnsSetting(settings, TABLE_SOURCE);
     const chosen = chosenColumns(value);
-    const sources = table.stored.map((column) => chosen.get(column.name) ?? [column.from].flat());
+    // A lake remembers the setting, so it may have a column's former name.
+    const choiceOf = (column: TableColumn): readonly ColumnName[] | undefined =>
+      chosen.get(column.name) ?? chosen.get(storedName(column));
+    const sources = table.stored.map((column) => choiceOf(column) ?? [column.from].flat());
     this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);
-    this.sources = sources.map((list) => (list[0] === REST ? [] : list));
-    const wants = this.sources.map((list, column) => ({
+    this.offsetColumns = [...sources.keys()].filter((column) => sources[column]![0] === OFFSET);
+    this.sources = sources.map((list) => (list[0] === REST || list[0] === OFFSET ? [] : list));
+    const wants: ColumnSources[] = this.sources.map((list, column) => ({
       column,
       sources: list,
       kind: kindOf(table.stored[column]!.type),
-      isNull: chosen.has(table.stored[column]!.name) ? undefined : nullTestOf(table.stored[column]!),
+      isNull: choiceOf(table.stored[column]!) ? undefined : nullTestOf(table.stored[column]!),
     }));
+    const { explode } = table.definition;
+    this.listColumn = explode === undefined ? undefined : wants.length;
+    if (explode !== undefined) wants.push({ column: wants.length, sources: [explode], kind: 'json' });
     this.picker = new FieldPicker(wants, formatEntry(table.definition.format).isDelimited);
-    this.chosen = new Set(
-      table.stored.filter((column) => chosen.get(column.name)?.length).map((column) => column.name),
-    );
+    this.chosen = new Set(table.stored.filter((column) => choiceOf(column)?.length).map((column) => column.name));
     const all = wants.flatMap(alternativesOf).flat();
     this.wanted = {
       names: all.filter((source) => typeof source === 'string'),
@@ -62,7 +71,7 @@ export class Placement {
   check({ names, hasHeader, isEmpty }: CsvDialect): void {
     const { table, sources, restColumns } = this;
     const found = new Set([...restColumns, ...this.picker.usesOf(names).flatMap(({ columns }) => columns)]);
-    const lacking = table.stored.filter((_, index) => !found.has(index));
+    const lacking = table.stored.filter((_, index) => !found.has(index) && !this.offsetColumns.includes(index));
     const needed = lacking.find(
       (column) => this.chosen.has(column.name) || (!isNullable(column.type) && isEssential(table, column)),
     );

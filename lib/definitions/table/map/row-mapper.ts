@@ -7,8 +7,9 @@ import { type FieldParser, fieldParser, type Parsed } from '../../../schema/pars
 import { Reject, shown } from '../../../schema/reject';
 import { finerDigits } from '../../../schema/times';
 import type { Settings } from '../../../setting';
-import { isEssential, type Table } from '../table';
+import { finerOwnerOf, isEssential, type Table } from '../table';
 import { DriftWatch } from './drift';
+import { exploded } from './explode';
 import type { Placement } from './placement';
 import type { Router } from './router';
 import type { RowBatch } from './row-batch';
@@ -35,7 +36,7 @@ export class RowMapper {
   private readonly parsers: readonly FieldParser[];
   private readonly essentials: readonly boolean[];
   private readonly leftOver = new Set<string>();
-  private readonly picked: (Field | null | undefined)[];
+  private picked: (Field | null | undefined)[];
   private readonly values: (Parsed | null)[];
   private hasShortRows = false;
 
@@ -63,14 +64,49 @@ export class RowMapper {
     this.options.log.warnOnce(`no column of ${this.options.table.name} takes the field ${shown(field)}. ${remedy}`);
   };
 
-  record(record: FieldRecord): undefined {
+  record(record: FieldRecord, byteOffset?: number): undefined {
     const { batch, router, placement } = this.options;
+    if (batch.isFull) router.flush();
+    if (placement.listColumn === undefined) {
+      this.pick(record, byteOffset);
+      batch.keepRow(this.fillRow(record));
+    } else this.explode(record, byteOffset, placement.listColumn);
+  }
+
+  /** Every element is checked before the first row is kept, since a bad one rejects the whole record. */
+  private explode(record: FieldRecord, byteOffset: number | undefined, listColumn: number): void {
+    const { table, batch, router, placement } = this.options;
+    const found: (Field | null | undefined)[] = [];
+    placement.picker.pick(record, found, false, () => {});
+    const picks = exploded(record, found[listColumn], table.definition).map((one) => {
+      this.pick(one, byteOffset);
+      return [...this.picked];
+    });
+    const rows = picks.map((picked) => {
+      this.picked = picked;
+      this.fillRow(record);
+      return [...this.values];
+    });
+    for (const values of rows) {
+      if (batch.isFull) router.flush();
+      batch.keepRow(batch.fillRow(values));
+    }
+  }
+
+  private pick(record: FieldRecord, byteOffset: number | undefined): void {
+    const { placement } = this.options;
     const { picked } = this;
     picked.fill(undefined);
     const rest = placement.picker.pick(record, picked, placement.restColumns.length > 0, this.leave);
     for (const column of placement.restColumns) picked[column] = { text: `{${rest}}`, kind: 'quoted' };
+    for (const column of placement.offsetColumns) picked[column] = { text: String(byteOffset), kind: 'literal' };
     this.drift.noteFields(picked);
-    if (batch.isFull) router.flush();
+  }
+
+  /** Fills the batch's next row from the picked fields, and returns where its texts end. Throws `Reject`. */
+  private fillRow(record: FieldRecord): number {
+    const { batch } = this.options;
+    const { picked } = this;
     const { badValue, badEssential } = this.parse();
     const textEnd = batch.fillRow(this.values);
     batch.fillChange(record.change);
@@ -79,13 +115,13 @@ export class RowMapper {
     if ((badValue || isShort) && !this.isDelete(batch.rows)) this.checkRow(record, badValue);
     this.drift.noteZeros(picked, this.values);
     this.fillFiner();
-    batch.keepRow(textEnd);
+    return textEnd;
   }
 
   private fillFiner(): void {
     const { table, batch } = this.options;
     if (batch.finer === undefined) return;
-    const column = table.stored.indexOf(table.latestBy!);
+    const column = table.stored.indexOf(finerOwnerOf(table)!);
     const isCut = this.values[column] !== null && this.uncounted['sub-millisecond'] === 'cut';
     batch.finer.words[2 * batch.rows] = isCut ? finerDigits(this.picked[column]!.text.trim(), this.uncounted) : 0;
     batch.finer.words[2 * batch.rows + 1] = 0;

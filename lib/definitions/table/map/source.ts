@@ -59,7 +59,9 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     hasTombstones: table.deletedWhen.length > 0,
   });
   const description = blockHead(table);
-  const choosable = table.stored.map(({ name, type }) => ({ name, mayLack: isNullable(type) }));
+  const choosable = table.stored.flatMap(({ name, formerName, type }) =>
+    [name, formerName ?? []].flat().map((one) => ({ name: one, mayLack: isNullable(type) })),
+  );
   return {
     summary: fields.summary,
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
@@ -82,9 +84,9 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         const router = new Router(batch, { table, writer, emit, zone, checksum, startByte: shard.range.startByte });
         const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router });
         const handler: CsvHandler<FieldRecord> & JsonFieldsHandler = {
-          record(record) {
+          record(record, byteOffset) {
             if (record.change && !table.takesChanges) throw new Refusal(CHANGES_NEED_KEY);
-            return mapper.record(record);
+            return mapper.record(record, byteOffset);
           },
           scanner: (dialect) => csvScanner(mapper, dialect),
           shortcut: (dialect) => jsonShortcut(mapper, dialect),

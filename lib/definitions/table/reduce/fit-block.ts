@@ -1,7 +1,25 @@
 /* Decides how the rows of a block, which any earlier definition may have read, become rows of the table as it is now. */
 import { isNullable } from '../../../schema/columns';
-import { type BlockSchema, hashOf, isReadableAs, partitioningHash, type StoredColumn } from '../blocks/block-format';
-import { type Condition, DELETED, FILE, FINER, markerName, RANK, type Table, type TableColumn } from '../table';
+import {
+  type BlockSchema,
+  finerName,
+  hashOf,
+  isReadableAs,
+  partitioningHash,
+  type StoredColumn,
+} from '../blocks/block-format';
+import {
+  type Condition,
+  DELETED,
+  FILE,
+  FINER,
+  finerOwnerOf,
+  markerName,
+  RANK,
+  storedName,
+  type Table,
+  type TableColumn,
+} from '../table';
 
 /** Where the block has what the table needs. Undefined stands for null in every row. */
 export interface BlockFit {
@@ -32,14 +50,16 @@ export function fitBlock(
   const columns = table.columns.map((column) => {
     const { name, type, from } = column;
     if (from === FILE) return undefined;
-    const was = added?.includes(name) ? undefined : checked(named(name), column);
+    const was = added?.includes(storedName(column)) ? undefined : checked(named(storedName(column)), column);
     if (isNullable(type)) return was;
     if (was === undefined) throw misfit(`they lack ${name}, which allows no null`);
     if (was.allowedNull) throw misfit(`${name} allowed null, so it may be that some have no ${name}`);
     return was;
   });
 
-  const markers = table.deletedWhen.map(({ name }) => named(name) ?? named(markerName(name)));
+  const markers = table.deletedWhen
+    .map(({ name, column }) => column.formerName ?? name)
+    .map((name) => named(name) ?? named(markerName(name)));
   // Layout 1 does not say which columns ordered its rows or marked its deletes. One that is now unused may have.
   const used = new Set([...columns, ...markers].filter((column) => column !== undefined));
   const mayHaveLostRole = schema.isLayout1 && added !== undefined && used.size < schema.columns.size;
@@ -55,10 +75,15 @@ export function fitBlock(
     return undefined;
   };
   const order = table.latestBy && orderOf(table.latestBy);
+  const finerOf = (owner: TableColumn): StoredColumn | undefined => {
+    const was = owner === table.latestBy ? order : columns[table.columns.indexOf(owner)];
+    return was && named(was === schema.order?.column ? FINER.name : finerName(owner));
+  };
+  const owner = finerOwnerOf(table);
   return {
     columns,
     order,
-    finer: order && order === schema.order?.column ? named(FINER.name) : undefined,
+    finer: owner && finerOf(owner),
     rank: named(RANK.name),
     deleted: named(DELETED.name),
     conditions: needsConditions ? table.deletedWhen.map((condition, at) => [condition, markers[at]!]) : [],

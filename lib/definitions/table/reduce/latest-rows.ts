@@ -2,9 +2,10 @@ import { BATCH, hashKey, KeyTable } from '../../../engine/entries/key-table';
 import { isText, scalarType } from '../../../schema/columns';
 import { copyBytes, WIDE_BYTES } from '../blocks/cells';
 import { Output } from '../blocks/packing';
-import type { Table } from '../table';
+import { finerOwnerOf, type Table } from '../table';
 import type { BlockColumn, BlockReader } from './block-reader';
 import { ChangeRanks } from './change-ranks';
+import { doubleOf, OrderKey } from './order-key';
 
 /** Of the top bits of a key's hash, by which a pass takes its share of the keys. */
 export const HASH_RANGE = 2 ** 20;
@@ -35,7 +36,8 @@ export class LatestRows {
 
   private readonly changes: ChangeRanks | undefined;
   private readonly keyColumns: readonly BlockColumn[];
-  private readonly order: BlockColumn | undefined;
+  private readonly orderColumns: readonly BlockColumn[];
+  private readonly order: BlockColumn | OrderKey | undefined;
   private readonly orderKind: 'text' | 'wide' | 'double' | 'whole';
   private readonly spelled = new Output();
   private readonly ends = new Int32Array(BATCH + 1);
@@ -45,11 +47,13 @@ export class LatestRows {
     table: Table,
     private readonly reader: BlockReader,
   ) {
-    const { key, latestBy } = table;
+    const { key, latestBy, thenBy } = table;
     this.changes = table.takesChanges ? new ChangeRanks(table, reader) : undefined;
     this.keyColumns = key.map((column) => reader.columnOf(column));
-    this.order = reader.order;
-    const type = latestBy?.type ?? 'int';
+    this.orderColumns = reader.order ? [reader.order, ...thenBy.map((column) => reader.columnOf(column))] : [];
+    const timestamp = this.orderColumns.find(({ column }) => column === finerOwnerOf(table));
+    this.order = thenBy.length > 0 ? new OrderKey(this.orderColumns, timestamp) : reader.order;
+    const type = thenBy.length > 0 ? 'string' : (latestBy?.type ?? 'int');
     if (this.order?.isBytes) this.orderKind = isText(type) ? 'text' : 'wide';
     else this.orderKind = scalarType(type) === 'double' ? 'double' : 'whole';
   }
@@ -84,8 +88,9 @@ export class LatestRows {
   add(rank: number): void {
     const { reader } = this;
     for (const column of this.keyColumns) reader.decode(column);
-    if (this.order) reader.decode(this.order);
+    for (const column of this.orderColumns) reader.decode(column);
     if (reader.finer.index >= 0) reader.decode(reader.finer);
+    if (this.order instanceof OrderKey) this.order.fill(reader.rows, (row) => this.finerAt(row));
     this.changes?.openBlock(this.keys.size);
     this.blocks.push({ rank, place: reader.place });
     this.outdated = withRoom(this.outdated, Math.ceil((this.firstRow + reader.rows) / 32));
@@ -183,15 +188,6 @@ export class LatestRows {
     }
     return high - heldHigh;
   }
-}
-
-const eightBytes = new DataView(new ArrayBuffer(8));
-
-/** NaN has no place in an order, so it comes before every number. */
-function doubleOf(low: number, high: number): number {
-  eightBytes.setInt32(0, high);
-  eightBytes.setInt32(4, low);
-  return Number.isNaN(eightBytes.getFloat64(0)) ? Number.NEGATIVE_INFINITY : eightBytes.getFloat64(0);
 }
 
 const wideAt = (view: DataView, at: number): bigint =>

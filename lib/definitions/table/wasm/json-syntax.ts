@@ -9,6 +9,8 @@ export const COMMA: i32 = 0x2c;
 export const COLON: i32 = 0x3a;
 export const OPEN_OBJECT: i32 = 0x7b;
 export const CLOSE_OBJECT: i32 = 0x7d;
+export const OPEN_LIST: i32 = 0x5b;
+export const CLOSE_LIST: i32 = 0x5d;
 export const NULL: i32 = 0x6c6c756e;
 /** Well within the limit for a record. */
 export const MOST_LEVELS: i32 = 24;

@@ -27,6 +27,11 @@ export const KEY_COLUMNS = 1204;
 /** The description of a `latestBy` that is a timestamp, or 0, and the first cell for its digits below the millisecond. */
 export const FINER_COLUMN = 1208;
 export const FINER_CELLS = 1212;
+/** For `explode`: the role of the list's elements, and how many rows the batch has room for. */
+export const ELEMENT_ROLE = 1240;
+export const ROW_CAPACITY = 1244;
+/** How many rows the JSON object that was last read has filled. */
+export const OBJECT_ROWS = 1248;
 
 /** The bits of `OPTIONS`. */
 export const DOUBTS_THOUSANDS = 1;
@@ -65,6 +70,8 @@ export const EMPTY_IS_NULL = 48;
 export const IN_KEY = 60;
 export const WAS_ABSENT = 61;
 export const DROPS_ZEROS = 62;
+/** A byte, 1 if the column is from the element of `explode`. */
+export const IN_ELEMENT = 63;
 
 /** The values of `TYPE`. An int, a bigint and a decimal of 64 bits are all exact. */
 export const STRING = 0;
@@ -91,7 +98,8 @@ export const MAX_FIELDS = 4000;
 export const UNWANTED = -1;
 export const UNUSUAL = -2;
 export const LEFT_OVER = -3;
-export const NESTED = -4;
+export const EXPLODED = -4;
+export const NESTED = -5;
 
 /** A filter that knows the names of a header. */
 export const NAMES = 256 * 1024;

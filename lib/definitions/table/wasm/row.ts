@@ -35,6 +35,31 @@ export function keepRow(): void {
   startRow();
 }
 
+/** Goes to another row of the same record. */
+export function moveTo(next: i32): void {
+  row = next;
+}
+
+/**
+ * Gives the column's value in this row to the `count - 1` rows after it. They share its text, but a block repeats it,
+ * so its room is counted for each. Returns false if there is too little.
+ */
+export function repeatCell(column: i32, count: i32): bool {
+  const cells = load<i32>(column, layout.FIRST_CELL) + (row << 3);
+  const nulls = load<i32>(column, layout.FIRST_NULL) + row;
+  const cell = load<i64>(cells);
+  const isNull = load<u8>(nulls);
+  for (let next = 1; next < count; next++) {
+    store<i64>(cells + (next << 3), cell);
+    store<u8>(nulls + next, isNull);
+  }
+  const type = load<i32>(column, layout.TYPE);
+  if (isNull === 1 || (type !== layout.STRING && type !== layout.JSON_TEXT && type !== layout.WIDE)) return true;
+  const end = i64(textEnd) + (cell >> 32) * i64(count - 1);
+  textEnd = i32(end);
+  return end - i64(load<i32>(layout.TEXT_END)) < i64(layout.SPARE_TEXT_BYTES / 2);
+}
+
 function isAscii(start: i32, end: i32): bool {
   for (let at = start; at < end; at += 16) {
     const high = i8x16.bitmask(v128.load(at));
