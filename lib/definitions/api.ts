@@ -6,7 +6,7 @@ export { sum, sumDecimals } from './job/combine';
 export { dayOf } from './job/day-of';
 export { defineJob } from './job/define-job';
 export type { Emit, Input, JobDefinition, Lookup, MapContext, ReduceContext } from './job/definition';
-export { jsonLines, lines, type Schema } from './job/inputs';
+export { jsonLines, lines, type Schema, withPath } from './job/inputs';
 export { albLog, combinedLog, csv, xml } from './job/typed-inputs';
 export { defineTable } from './table/define-table';
 export type { ColumnDefinition, TableDefinition } from './table/definition';

@@ -1,6 +1,7 @@
 import type { ObjectStore } from '../storage/object-store';
 import { settleBackups } from './plan/backups';
 import { type Listing, surveyInput } from './plan/listing';
+import { storedTemplates, type Templated, withinTemplates } from './plan/templates';
 import type { RunContext } from './protocol/run-context';
 import type { RunRecord } from './protocol/run-record';
 import type { ListedFile } from './protocol/run-state';
@@ -85,6 +86,7 @@ export async function statusOf(
   lake: ObjectStore,
   manifest: Manifest,
   sources?: RunContext['sources'],
+  templated: Templated = storedTemplates(manifest),
 ): Promise<JobStatus> {
   const { job, settings } = manifest;
   const ledger = openLedger(lake, manifest);
@@ -92,7 +94,7 @@ export async function statusOf(
   const runs = (await Promise.all(keys.map((key) => findJson<RunRecord>(lake, key)))).filter(
     (run) => run !== undefined,
   );
-  const listing = sources && (await settleBackups(await surveyInput(sources), ledger, {}));
+  const listing = sources && (await settleBackups(withinTemplates(templated, await surveyInput(sources)), ledger, {}));
   const { accepted, refused, pending } = await filesOf(ledger, listing);
   const keptCount = Object.values(manifest.sources).reduce((total, { kept }) => total + kept, 0);
   const replaced = (await ledger.replaced.all())

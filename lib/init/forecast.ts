@@ -1,6 +1,8 @@
 /* What a run of the guessed table will make of the records that `init` read. */
+
 import type { TableDefinition } from '../definitions/table/definition';
 import { FieldPicker, kindOf } from '../definitions/table/map/field-picker';
+import { isFromPath } from '../definitions/table/paths';
 import { REST, tableOf } from '../definitions/table/table';
 import type { FieldRecord } from '../formats/records';
 import type { Field } from '../schema/field';
@@ -19,7 +21,7 @@ export interface FileForecast {
 
 /** Why the table rejects a record, if it does, by the parsers that a run uses. */
 export function rejectTest(definition: TableDefinition): (record: FieldRecord) => string | undefined {
-  const columns = tableOf(definition).stored.filter(({ from }) => from !== REST);
+  const columns = tableOf(definition).stored.filter((column) => column.from !== REST && !isFromPath(column));
   const picker = new FieldPicker(
     columns.map(({ from, type }, column) => ({ column, sources: [from].flat(), kind: kindOf(type) })),
     definition.format === 'csv',

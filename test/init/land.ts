@@ -5,6 +5,7 @@ import { declarationOf } from '../../lib/definitions/table/table';
 import type { Job } from '../../lib/engine/job';
 import { PinnedFile } from '../../lib/engine/protocol/input-file';
 import type { Choices } from '../../lib/init/choose-reader';
+import { withFolderColumns } from '../../lib/init/folder-columns';
 import { guessTable } from '../../lib/init/guess-table';
 import { moduleText } from '../../lib/init/module-text';
 import { surveyOf } from '../../lib/init/survey';
@@ -25,11 +26,14 @@ export async function guess(input: Input, choices: Partial<Choices> = {}) {
     );
   const { settings = {} } = choices;
   const survey = await surveyOf(files, { sampleBytes: 2 ** 26, ...choices, settings });
-  const { notes, decisions, ...guessed } = guessTable(
-    't',
-    survey,
-    settings,
-    files.reduce((sum, { size }) => sum + size, 0),
+  const { notes, decisions, ...guessed } = withFolderColumns(
+    guessTable(
+      't',
+      survey,
+      settings,
+      files.reduce((sum, { size }) => sum + size, 0),
+    ),
+    files,
   );
   const code = moduleText(guessed.definition).replace(/^import .*\s+export default/, 'return');
   const definition: TableDefinition = new Function('defineTable', code)((given: unknown) => given);

@@ -145,11 +145,10 @@ it('says that the run will refuse a file, and how to take it', () => {
   expect(shell(folder, `${nextCommand(stdout)} --set max-bad-percent=25`).stderr).toContain('45 accepted, 15 rejected');
 });
 
-it('warns of values that stand only in folder names', async () => {
+it('stores the values that stand only in folder names, and so has no warning', async () => {
   const { survey, definition } = await guess({ 'region=eu/sku=a/p.csv': 'sku,qty\na,2\n' });
-  expect([...warningsOf(survey, definition)]).toEqual([
-    expect.stringContaining('values of region stand only in folder'),
-  ]);
+  expect([...warningsOf(survey, definition)]).toEqual([]);
+  expect(definition.columns.region).toEqual({ type: 'string?', from: '$path.region' });
 });
 
 describe('day', () => {

@@ -10,14 +10,16 @@ import { BadUsage, RunStopped } from '../../errors';
 import type { InputFile } from '../../formats/format';
 import type { FormatName } from '../../formats/registry';
 import { FORMAT_NAMES } from '../../formats/registry';
+import { withFolderColumns } from '../../init/folder-columns';
 import { guessTable } from '../../init/guess-table';
 import { moduleText } from '../../init/module-text';
 import { tableName } from '../../init/names';
 import { surveyOf } from '../../init/survey';
 import { builtInJobs } from '../../jobs';
+import { shellWord } from '../../shell-word';
 import { type CliCommand, parseBytes, parsePair, parsePlace } from '../flags';
 import { describeGuess, describeInput, warningsOf } from '../output/guess';
-import { print, printable, say, shellWord } from '../output/terminal';
+import { print, printable, say } from '../output/terminal';
 import { isS3, locateSources, openSources } from '../places';
 
 /** Takes a few seconds. */
@@ -66,7 +68,7 @@ async function init(place: string, flags: InitFlags): Promise<void> {
   if (existsSync(path)) throw inUse(path);
   const survey = await surveyOf(files, { ...flags, settings, sampleBytes });
   const inputBytes = files.reduce((sum, { size }) => sum + size, 0);
-  const guess = guessTable(name, survey, settings, inputBytes);
+  const guess = withFolderColumns(guessTable(name, survey, settings, inputBytes), files);
   defineTable(guess.definition);
   try {
     writeFileSync(path, moduleText(guess.definition), { flag: 'wx' });

@@ -40,11 +40,19 @@ const requestOf = ({ rebuild, forget, restore, recover, onMissing }: RunFlags): 
   onMissing,
 });
 
+const inputWords = ({ input, source = {}, include = [], exclude = [] }: InputFlags): string[] => [
+  ...(input === undefined ? [] : ['--input', input]),
+  ...Object.entries(source).flatMap(([name, place]) => ['--source', `${name}=${place}`]),
+  ...include.flatMap((glob) => ['--include', glob]),
+  ...exclude.flatMap((glob) => ['--exclude', glob]),
+];
+
 async function runHere(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<RunRecord> {
   const { lake, set: settings, shardSize: shardBytes, workers = availableParallelism(), mirrorDeletes } = flags;
   const choice = chooseJob(jobName);
   if (lake === undefined) throw noLake();
-  const options = { settings, shardBytes, workers, mirrorDeletes, ...requestOf(flags) };
+  const invocation = { job: jobName, flags: [...inputWords(flags), '--lake', lake] };
+  const options = { settings, shardBytes, workers, mirrorDeletes, invocation, ...requestOf(flags) };
   const progress = progressFor(flags.quiet);
   const record = await runLocally({ ...flags, lake, choice, job: jobOf(choice), options, signal }, progress).finally(
     () => progress.end(),

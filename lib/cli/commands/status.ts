@@ -127,10 +127,11 @@ async function status(nameOrPath: string | undefined, flags: StatusFlags): Promi
       throw new BadUsage(`There is no job "${job}" here.${didYouMean(job, all)} There is ${all.join(', ')}.`);
     const manifest = (await loadManifest(lake.store, job))?.manifest ?? emptyManifest(job);
     const sourceNames = Object.keys({ ...builtInJobs[job]?.sources, ...manifest.sources, ...lake.stack?.placed(job) });
-    const sources = hasInput(flags)
-      ? openSources(await locateSources(jobOf(chooseJob(nameOrPath!)), flags, 'any'))
+    const given = hasInput(flags) ? jobOf(chooseJob(nameOrPath!)) : undefined;
+    const sources = given
+      ? openSources(await locateSources(given, flags, 'any'))
       : lake.stack?.sources(job, sourceNames);
-    found.push({ status: await statusOf(lake.store, manifest, sources), kept: keptFiles(lake.store, manifest) });
+    found.push({ status: await statusOf(lake.store, manifest, sources, given), kept: keptFiles(lake.store, manifest) });
   }
   await (flags.json ? printJson(found) : print((await Promise.all(found.map(describe))).join('\n')));
 }

@@ -2,9 +2,10 @@ import { chooseJob, isBareName, jobOf } from '../../definitions/loading/job-choi
 import { someOf } from '../../engine/protocol/run-record';
 import { keyOf } from '../../engine/state/files';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
+import { shellWord } from '../../shell-word';
 import type { CliCommand } from '../flags';
 import { findStack } from '../lake-choice';
-import { byteSize, plural, say, shellWord, warn } from '../output/terminal';
+import { byteSize, plural, say, warn } from '../output/terminal';
 import { type InputFlags, locateSources, openSources } from '../places';
 import { uploadInput } from '../stack/upload';
 
@@ -22,7 +23,16 @@ async function upload(jobName: string, flags: UploadFlags): Promise<void> {
   const job = jobOf(chooseJob(jobName));
   const from = openSources(await locateSources(job, flags, 'any'));
   const stack = await findStack(flags.stack);
-  const { copied: files, leftOut } = await uploadInput(job, from, stack.sources(job.name, Object.keys(from)));
+  const {
+    copied: files,
+    leftOut,
+    unmatched,
+  } = await uploadInput(job, from, stack.sources(job.name, Object.keys(from)));
+  if (unmatched.length > 0) {
+    warn(`Not uploaded, since they do not match the table's path: ${someOf(unmatched.map(keyOf))}.`);
+    if (files.length + leftOut.length === 0)
+      throw new RunStopped("Nothing was uploaded: no file matches the table's path.");
+  }
   if (leftOut.length > 0) {
     const names = someOf(leftOut.map(keyOf));
     warn(`Not uploaded, since the stack's include and exclude would leave them unread: ${names}.`);

@@ -1,6 +1,5 @@
 import type { TableDefinition } from '../../definitions/table/definition';
-import { unstoredFolders } from '../../definitions/table/map/drift';
-import { declarationOf, tableOf } from '../../definitions/table/table';
+import { declarationOf } from '../../definitions/table/table';
 import { refusalSettings } from '../../engine/job-settings';
 import { tooManyBad } from '../../engine/reconcile/observe';
 import { type FileForecast, forecastOf, rejectTest } from '../../init/forecast';
@@ -61,15 +60,6 @@ function* rejectWarnings(survey: Survey, definition: TableDefinition): Iterable<
     yield `the run will reject ${plural(rejected, 'record')} of these. One is in ${taken[0].path} ${taken[0].example}`;
 }
 
-/** Hive and Spark keep the values of partition columns only in folders such as region=eu. */
-function* folderWarnings({ sampled }: Survey, definition: TableDefinition): Iterable<string> {
-  const table = tableOf(definition);
-  const lost = [...new Set(sampled.flatMap(({ file }) => unstoredFolders(table, file.path)))];
-  if (lost.length === 0) return;
-  yield `the values of ${lost.join(', ')} stand only in folder names, and are not stored. ` +
-    "To keep each row's path, add a string column with from: '$file'.";
-}
-
 /** Warnings: input that the run will refuse, reject or leave out, or will read although it probably should not. */
 export function* warningsOf(survey: Survey, definition: TableDefinition): Iterable<string> {
   const strays = [...survey.strays.causes].map(([{ path }, cause]) => `${path} was left out: ${cause}`);
@@ -78,5 +68,4 @@ export function* warningsOf(survey: Survey, definition: TableDefinition): Iterab
   yield* rejectWarnings(survey, definition);
   const causeOf = rejectTest(definition);
   yield* survey.oddRows.warnings((record) => causeOf(record) !== undefined);
-  yield* folderWarnings(survey, definition);
 }

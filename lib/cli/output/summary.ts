@@ -1,7 +1,8 @@
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { RESTORABLE_DAYS } from '../../engine/state/files';
 import { artistPlays } from '../../jobs/artist-plays';
-import { byteSize, colors, count, plural, printable, say, shellWord, warn } from './terminal';
+import { shellWord } from '../../shell-word';
+import { byteSize, colors, count, plural, printable, say, warn } from './terminal';
 
 const LINES_SHOWN = 5;
 /** Any log has a few plays of artists that are not listed. */

@@ -40,9 +40,6 @@ export function duration(seconds: number): string {
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export const shellWord = (text: string): string =>
-  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-
 /** A title over indented rows whose columns line up. Nothing, if there are no rows. */
 export function section(title: string, rows: readonly (readonly string[])[]): string {
   const cells = rows.map((row) => row.map(printable));

@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import type { Job } from '../../engine/job';
-import { listInput } from '../../engine/plan/listing';
+import { surveyInput } from '../../engine/plan/listing';
+import { withinTemplates } from '../../engine/plan/templates';
 import { chooserOf } from '../../engine/protocol/globs';
 import type { RunContext } from '../../engine/protocol/run-context';
 import type { ListedFile } from '../../engine/protocol/run-state';
@@ -13,13 +14,15 @@ export interface Upload {
   readonly copied: ListedFile[];
   /** The globs of their source would not have let them be read. */
   readonly leftOut: ListedFile[];
+  /** They do not match the template of their source. */
+  readonly unmatched: ListedFile[];
 }
 
 /** Copies a job's input files, the lookups first, so that no run finds data without them. */
 export async function uploadInput(job: Job, from: RunContext['sources'], to: RunContext['sources']): Promise<Upload> {
   const choosers = new Map(Object.entries(to).map(([source, globs]) => [source, chooserOf(globs)]));
   const isChosen = ({ source, path }: ListedFile): boolean => choosers.get(source)!(path);
-  const listed = await listInput(from);
+  const { files: listed, unmatched = [] } = withinTemplates(job, await surveyInput(from));
   const files = listed.filter(isChosen);
   const copy = ({ source, path, size, etag }: ListedFile): Promise<string> =>
     copyObject(from[source]!.store, to[source]!.store, { key: path, size, etag });
@@ -27,5 +30,5 @@ export async function uploadInput(job: Job, from: RunContext['sources'], to: Run
     const batch = files.filter(({ source }) => (job.sources[source]!.lookup !== undefined) === isLookup);
     await pMap(batch, copy, { concurrency: FILES_AT_ONCE });
   }
-  return { copied: files, leftOut: listed.filter((file) => !isChosen(file)) };
+  return { copied: files, leftOut: listed.filter((file) => !isChosen(file)), unmatched };
 }

@@ -92,6 +92,8 @@ function* faultsOf(definition: JobDefinition): Iterable<string> {
       yield `the source ${folder} must be made by csv, jsonLines, xml, combinedLog, albLog or lines`;
   }
   for (const folder of Object.keys(lookups)) if (folder in sources) yield `${folder} is both a source and a lookup`;
+  for (const [folder, { input }] of Object.entries(lookups))
+    if ('readsPath' in Object(input)) yield `the lookup ${folder} cannot be made by withPath: only map is given a path`;
   if (partitionKey !== 'dt' && partitionKey !== 'bucket') yield 'its partitionKey must be dt or bucket';
   yield* tableFaults(definition);
   for (const [setting, value] of Object.entries(settings)) {
@@ -112,6 +114,7 @@ function* faultsOf(definition: JobDefinition): Iterable<string> {
 
 const sourceOf = (job: MappedSource): Source => ({
   summary: job.input.summary,
+  readsPath: job.input.readsPath === true,
   format: {
     ...job.input.format,
     read(shard: FileShard, mapper: RecordMapper, log: RecordLog): Promise<void> {

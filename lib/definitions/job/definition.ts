@@ -23,6 +23,8 @@ export type Emit<V> = (partition: string, key: string, value: V) => void;
 
 export interface MapContext<SourceName extends string = string> {
   readonly source: SourceName;
+  /** The file's path below its source, without a compression suffix. Only a source made by `withPath` has it. */
+  readonly path: string;
   /** The job's settings, with the values that this lake was given. */
   readonly settings: Readonly<Record<string, string>>;
 }

@@ -7,6 +7,7 @@ import type { Input } from './definition';
 /** What an `Input` is behind its public type. */
 export interface ReadableInput<R> extends Input<R> {
   readonly format: Format<unknown>;
+  readonly readsPath?: boolean;
   /** Throws for a record that does not fit. */
   parse(raw: unknown): R;
   /** Whether the record has this value in a field that was read as a time or a date. */
@@ -88,3 +89,6 @@ export function jsonLines<R>(first?: Schema<R> | JsonLinesOptions, second?: Json
 
 /** Each line that is not blank, as it is. */
 export const lines = (): Input<string> => inputOf(textLines());
+
+/** Gives `map` the file's path, as `context.path`. A renamed file of such a source is read again. */
+export const withPath = <R>(input: Input<R>): Input<R> => ({ ...input, readsPath: true }) as ReadableInput<R>;

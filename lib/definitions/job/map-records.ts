@@ -1,7 +1,9 @@
 import { type Count, toCount } from '../../engine/entries/entry';
 import type { Emitter, MapContext, Target } from '../../engine/job';
+import { RunStopped } from '../../errors';
 import type { RecordHandler, RecordLog } from '../../formats/format';
 import { halfCharacter, Reject, shown } from '../../schema/reject';
+import type { Settings } from '../../setting';
 import type { Combiner } from './combine';
 import { enterScope, leaveScope, type TimeScope } from './day-of';
 import type { JobDefinition, MapContext as UserContext } from './definition';
@@ -48,6 +50,18 @@ export interface MappedSource {
   readonly combiner: Combiner | undefined;
 }
 
+/** A path that the source has not asked for would go stale at the file's next rename, so asking for it stops the run. */
+function userContext({ definition, source, input }: MappedSource, path: string, settings: Settings): UserContext {
+  if (input.readsPath) return { source, settings, path };
+  const get = (): never => {
+    throw new RunStopped(
+      `The map of ${definition.name} uses context.path, which the source ${source} has not asked for. Write ${source}: withPath(...) in its sources.`,
+    );
+  };
+  // Not enumerable, so that a copy of the context does not ask.
+  return Object.defineProperty({ source, settings }, 'path', { get }) as UserContext;
+}
+
 /** Runs the user's `map`. What it emits is held back until it returns, so a record that throws leaves nothing behind. */
 export class RecordMapper implements RecordHandler<unknown> {
   /** That of the shard which is being read. */
@@ -65,10 +79,10 @@ export class RecordMapper implements RecordHandler<unknown> {
 
   constructor(
     private readonly job: MappedSource,
-    { emit, settings }: MapContext,
+    { emit, settings, path }: MapContext,
   ) {
     this.emit = emit;
-    this.context = { source: job.source, settings };
+    this.context = userContext(job, path, settings);
     this.scope = scopeOf(job.definition, settings, (time) => job.input.holdsTime(this.raw, time));
   }
 

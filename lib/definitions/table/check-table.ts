@@ -8,7 +8,7 @@ import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import { unknownFields, withNearest } from '../unknown-names';
 import { columnRoleFaults } from './check-columns';
 import type { TableDefinition } from './definition';
-import { pathFaults } from './paths';
+import { isFromPath, pathFaults } from './paths';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
 
@@ -108,7 +108,7 @@ export function* settingFaults(settings: Settings, known: Readonly<Record<string
 
 function* roleFaults({ name, definition, stored, day, key, latestBy, thenBy, deletedWhen }: Table): Iterable<string> {
   if (name === rejectsTableOf(definition)) yield `the table name ${name} is kept for its rejects`;
-  if (stored.length === 0) yield 'no column is from a field';
+  if (stored.every(isFromPath)) yield 'no column is from a field';
   if (day && !['timestamp', 'date'].includes(scalarType(day.type)))
     yield `its day, ${day.name}, must be a timestamp or a date`;
   for (const { name, type } of key) {
@@ -118,7 +118,7 @@ function* roleFaults({ name, definition, stored, day, key, latestBy, thenBy, del
   if ([latestBy ?? [], thenBy].flat().some(({ type }) => scalarType(type) === 'json'))
     yield `latestBy cannot be json, which has no order`;
   for (const { column, values } of deletedWhen) {
-    if (column.from === FILE || column.from === REST)
+    if (column.from === FILE || column.from === REST || isFromPath(column))
       yield `deletedWhen cannot go by ${column.name}, which is no field`;
     for (const text of values) {
       const value = fieldParser(column.type, { settings: {} })({ text, kind: 'literal' });

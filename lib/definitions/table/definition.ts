@@ -5,7 +5,7 @@ export interface ColumnDefinition {
   readonly type: ColumnType;
   /**
    * A header or a key, a dotted path, or a place counted from 1. `'$file'` gives the file's key, `'$offset'` the record's
-   * byte offset, and `'*'` all the
+   * byte offset, `'$path.name'` a `{name}` of the table's `path` or the value of a folder `name=value`, and `'*'` all the
    * fields that no column takes, as JSON. Of a list, each record gives the first that is not null.
    * @default the column's `formerName`, or else its name
    */

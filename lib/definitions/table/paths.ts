@@ -1,14 +1,18 @@
 /* A table's `path`, and its columns that are from `$path`. */
+
 import { withoutCodecSuffix } from '../../formats/codecs';
 import { PathTemplate, templateFault } from '../../path-template';
+import { withNearest } from '../unknown-names';
 import type { TableDefinition } from './definition';
-import type { Table } from './table';
+import type { Table, TableColumn } from './table';
 
-const PATH = '$path.';
+export const PATH = '$path.';
 
 /** The name in `from: '$path.name'`, or undefined for any other `from`. */
 export const pathNameOf = (from: unknown): string | undefined =>
   typeof from === 'string' && from.startsWith(PATH) ? from.slice(PATH.length) : undefined;
+
+export const isFromPath = ({ from }: Pick<TableColumn, 'from'>): boolean => pathNameOf(from) !== undefined;
 
 export const templateOf = ({ path }: Pick<TableDefinition, 'path'>): PathTemplate | undefined =>
   path === undefined ? undefined : new PathTemplate(withoutCodecSuffix(path));
@@ -17,7 +21,33 @@ export const templateOf = ({ path }: Pick<TableDefinition, 'path'>): PathTemplat
 export const pathKeysOf = ({ stored }: Table): string[] =>
   [...new Set(stored.flatMap(({ from }) => pathNameOf(from) ?? []))].sort();
 
-export function* pathFaults({ path }: TableDefinition): Iterable<string> {
+/** Whether the template leaves room for a folder `name=value`. */
+const mayHaveFolder = (template: string, name: string): boolean =>
+  template.endsWith('**') ||
+  template
+    .split('/')
+    .slice(0, -1)
+    .some((folder) => folder.includes('*') || folder.startsWith(`${name}=`));
+
+export function* pathFaults({ path, columns }: TableDefinition): Iterable<string> {
   const fault = path === undefined ? undefined : templateFault(path);
   if (fault) yield `its path ${fault}`;
+  const template = fault ? undefined : templateOf({ ...(path !== undefined && { path }) });
+  for (const [column, declared] of Object.entries(columns ?? {})) {
+    const from = typeof declared === 'object' ? declared?.from : undefined;
+    const name = pathNameOf(from);
+    if (from === '$path' || name === '')
+      yield `${column} must name a part of the path, as in '${PATH}region'. For all of it, use '$file'`;
+    else if (name && template && !template.names.includes(name) && !mayHaveFolder(template.text, name))
+      yield `${column} is from the path's ${withNearest(name, template.names)}, which is no {name} in its path`;
+  }
+}
+
+/** What decides a column's values besides its own declaration: the template, if that names its part. */
+export function templateBehind(
+  { from }: Pick<TableColumn, 'from'>,
+  definition: Pick<TableDefinition, 'path'>,
+): string | undefined {
+  const [name, template] = [pathNameOf(from), templateOf(definition)];
+  return name !== undefined && template?.names.includes(name) ? template.text : undefined;
 }

@@ -3,6 +3,7 @@ import { bearsOnReading } from '../../engine/job-settings';
 import { formatEntry } from '../../formats/registry';
 import { type ColumnType, isNullable, scalarType } from '../../schema/columns';
 import type { ColumnDefinition, TableDefinition } from './definition';
+import { templateBehind } from './paths';
 
 /** The `from` of a column that holds its file's key, and of one that holds the fields that no column takes. */
 export const FILE = '$file';
@@ -24,6 +25,8 @@ export interface TableColumn {
   readonly from: string | number | readonly (string | number)[];
   readonly nulls: readonly string[];
   readonly unit?: string | undefined;
+  /** The table's `path`, if the column's value comes from it. */
+  readonly template?: string | undefined;
 }
 
 /** The name by which blocks, versions and the manifest know a column. A rename leaves it, and so all of those, unchanged. */
@@ -76,7 +79,8 @@ export function tableOf(definition: TableDefinition): Table {
       nulls = definition.nulls ?? [],
       unit,
     } = declarationOf(declared);
-    return { name, formerName, type, from: unlisted(from), nulls: [...nulls].sort(), unit };
+    const template = templateBehind({ from }, definition);
+    return { name, formerName, type, from: unlisted(from), nulls: [...nulls].sort(), unit, template };
   });
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
   const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(
@@ -130,8 +134,9 @@ export const digest = (value: unknown): Buffer => createHash('sha256').update(JS
 
 const shortHash = (value: unknown): string => digest(value).toString('base64url', 0, 6);
 
-const columnHash = ({ name, formerName, type, from, nulls, unit }: TableColumn): string =>
-  shortHash([formerName ?? name, type, from, nulls, ...(unit ? [unit] : [])]) + (isNullable(type) ? '?' : '');
+const columnHash = ({ name, formerName, type, from, nulls, unit, template }: TableColumn): string =>
+  shortHash([formerName ?? name, type, from, nulls, ...(unit ? [unit] : []), ...(template ? [{ template }] : [])]) +
+  (isNullable(type) ? '?' : '');
 
 /**
  * A hash of all that is declared besides the columns, and then one of each column, with `?` if it allows null. It

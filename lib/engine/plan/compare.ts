@@ -1,4 +1,5 @@
 import { addTo } from '../groups';
+import type { Job } from '../job';
 import { checkVanished } from '../limits';
 import { isOutOfView, isStale, isTried, originsOf, type RunConfig } from '../protocol/config-hashes';
 import { mayStartWith } from '../protocol/prefix-checkpoints';
@@ -8,6 +9,7 @@ import type { Changes, ListedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import { type FileEntry, hasLostName, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
 import type { Ledger } from '../state/ledger';
+import { pathIdentity } from '../state/path-identity';
 
 /*
  * Size and ETag say which files need no reading, and nothing more. Reconcile decides, by content, what
@@ -24,8 +26,8 @@ export interface Comparison extends Omit<Changes, 'bystanders' | 'isAnyDeferred'
   readonly staying: Version[];
 }
 
-const listedAs = (source: string, { size, etag }: Pick<Version, 'size' | 'etag'>): string =>
-  `${source}/${size}/${etag}`;
+const listedAs = (job: Job, file: Pick<Version, 'key' | 'size' | 'etag' | 'pathValues'>): string =>
+  `${sourceOf(file.key)}/${file.size}/${file.etag}${pathIdentity(job, file)}`;
 
 class Comparer {
   readonly found: Comparison = {
@@ -82,12 +84,12 @@ class Comparer {
   async finish({ kept }: Ledger): Promise<void> {
     const { found, unknown } = this;
     await kept.load(unknown.keys());
+    const { job } = this.context;
+    const signOf = (file: ListedFile): string => listedAs(job, { ...file, key: keyOf(file) });
     const byEtag = new Map<string, [string, Version][]>();
-    const wanted = new Set(
-      this.displaced.length > 0 ? [...unknown.values()].map((file) => listedAs(file.source, file)) : [],
-    );
+    const wanted = new Set(this.displaced.length > 0 ? [...unknown.values()].map(signOf) : []);
     for (const [name, version] of this.displaced.reverse()) {
-      const listed = listedAs(sourceOf(name), version);
+      const listed = listedAs(job, version);
       if (wanted.has(listed) && !isVersion(unknown.get(name), version)) addTo(byEtag, listed, [name, version]);
     }
     const known: [file: ListedFile, from: string, version: Version][] = [];
@@ -99,7 +101,7 @@ class Comparer {
         else found.empty.push(name);
         continue;
       }
-      const moved = isVersion(own.get(name), file) ? undefined : byEtag.get(listedAs(file.source, file))?.pop();
+      const moved = isVersion(own.get(name), file) ? undefined : byEtag.get(signOf(file))?.pop();
       const [from, version] = moved ?? [name, underName.find((earlier) => isVersion(earlier, file))];
       if (version && this.sparesRead(version, file)) known.push([file, from, version]);
       else found.toRead.push(file);
@@ -141,6 +143,7 @@ class Comparer {
   private sparesRead(version: Version, file: ListedFile): boolean {
     const { readsPath, ordered } = this.context.job.sources[file.source]!;
     if (ordered && hasLostName(version)) return false;
+    if (pathIdentity(this.context.job, version) !== pathIdentity(this.context.job, { key: keyOf(file) })) return false;
     return !isStale(this.config, version) && (!readsPath || version.key === keyOf(file));
   }
 

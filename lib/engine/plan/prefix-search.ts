@@ -19,6 +19,7 @@ import {
   sourceOf,
   type Version,
 } from '../state/files';
+import { pathIdentity } from '../state/path-identity';
 import type { Comparison } from './compare';
 
 /** A new file is compared with this many of the latest, and with its run's others if they are as few, to tell of overlaps. */
@@ -42,10 +43,18 @@ const fileOf = ({ key, size, etag }: Version): ListedFile => ({
 });
 
 /** The recent files that are, or may start with, one of the `leaving` versions. Of equal ones, any will do. */
-function suspects(leaving: readonly Version[], recent: readonly Version[]): { equal: Version[]; longer: Version[] } {
+function suspects(
+  job: RunContext['job'],
+  leaving: readonly Version[],
+  recent: readonly Version[],
+): { equal: Version[]; longer: Version[] } {
   if (recent.length === 0 || leaving.length === 0) return { equal: [], longer: [] };
   const prints = new Set(leaving.map(printOf));
-  const distinct = [...new Map(recent.map((version) => [inSource(version.key, printOf(version)), version])).values()];
+  const distinct = [
+    ...new Map(
+      recent.map((version) => [inSource(version.key, printOf(version)) + pathIdentity(job, version), version]),
+    ).values(),
+  ];
   return {
     equal: distinct.filter((version) => printsOf(version).some((print) => prints.has(print))),
     longer: distinct.filter(mayStartWith(leaving)),
@@ -62,6 +71,7 @@ export function planPrefixSearch(
   const data = toRead.filter(({ source }) => policyOf(job, source).isKnownByContent);
   const left = leaving.filter(({ key }) => policyOf(job, sourceOf(key)).isKnownByContent);
   const { equal, longer } = suspects(
+    job,
     left.filter((version) => version.records > 0 && !isKept(version)),
     staying.filter(isRecent),
   );

@@ -1,10 +1,12 @@
 import { RunStopped } from '../../errors';
-import type { Job } from '../job';
+import { PathTemplate } from '../../path-template';
+import type { Source } from '../job';
 import type { RunOptions } from '../protocol/run-context';
 import { type RunRecord, someOf, warn } from '../protocol/run-record';
 import type { ListedFile } from '../protocol/run-state';
 import { keyOf, nameOf, wasDeleted } from '../state/files';
 import type { Ledger } from '../state/ledger';
+import type { Manifest } from '../state/manifest';
 import type { Listing } from './listing';
 
 /*
@@ -12,17 +14,35 @@ import type { Listing } from './listing';
  * and a stack's idle check do, needs no job: it compares listings from before this step.
  */
 
-const isManifest = ({ sources }: Pick<Job, 'sources'>, source: string, path: string): boolean =>
+/** A job, as far as it passes over files by their paths. */
+export interface Templated {
+  readonly sources: Readonly<Record<string, Pick<Source, 'pathTemplate' | 'manifests'>>>;
+}
+
+/** Those of a lake's last run. */
+export const storedTemplates = ({ templates = {} }: Manifest): Templated => ({
+  sources: Object.fromEntries(
+    Object.entries(templates).map(([source, { path, manifests }]) => [
+      source,
+      {
+        ...(path && { pathTemplate: new PathTemplate(path) }),
+        ...(manifests && { manifests: new RegExp(...manifests) }),
+      },
+    ]),
+  ),
+});
+
+const isManifest = ({ sources }: Templated, source: string, path: string): boolean =>
   sources[source]?.manifests?.test(path) === true;
 
-export function matchesTemplate({ sources }: Pick<Job, 'sources'>, { source, path }: ListedFile): boolean {
+export function matchesTemplate({ sources }: Templated, { source, path }: ListedFile): boolean {
   if (isManifest({ sources }, source, path)) return false;
   const template = sources[source]?.pathTemplate;
   return template === undefined || template.match(nameOf(path)) !== undefined;
 }
 
 /** Passes over the files that do not match their source's template, and its format's manifests. */
-export function withinTemplates(job: Pick<Job, 'sources'>, listing: Listing): Listing {
+export function withinTemplates(job: Templated, listing: Listing): Listing {
   const suspects = new Set([...listing.files, ...(listing.backups ?? []).map(({ file }) => file)]);
   const unmatched = new Set([...suspects].filter((file) => !matchesTemplate(job, file)));
   if (unmatched.size === 0) return listing;

@@ -82,6 +82,13 @@ export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listi
     root.said = [];
   }
   root.jobVersion = job.version;
+  const templates = Object.entries(job.sources).flatMap(([name, { pathTemplate, manifests }]) =>
+    pathTemplate || manifests
+      ? [[name, { path: pathTemplate?.text, manifests: manifests && [manifests.source, manifests.flags] }]]
+      : [],
+  );
+  if (templates.length > 0) root.templates = Object.fromEntries(templates);
+  else delete root.templates;
   root.tableNames = tablesOf(job).map(({ name }) => name);
   const reduceSide = unusual(job, settings, root.baseline, 'reduce');
   const revision = job.revision === undefined ? [] : [job.revision];

@@ -46,6 +46,8 @@ export interface RunOptions {
   readonly settings?: Readonly<Record<string, string>>;
   /** What lies in the input folder beside the sources, for the run record. */
   readonly strays?: RunRecord['passedOver'];
+  /** How the command line named the job, its input and its lake, for a warning that gives a command. A stack has none. */
+  readonly invocation?: { readonly job: string; readonly flags: readonly string[] };
   readonly shardBytes?: number;
   /** Files beyond this many shards wait for the next run. */
   readonly maxShards?: number;

@@ -13,6 +13,7 @@ import {
   sourceOf,
 } from '../state/files';
 import { partitionsIn } from '../state/partition-set';
+import { pathIdentity } from '../state/path-identity';
 import { lookupId, splitPartitionId } from '../state/tables';
 import { matchByContent } from './match';
 import {
@@ -101,7 +102,7 @@ function continued(known: KnownVersion, file: ObservedFile, { job }: ReconcileSe
   const isSame = after.fingerprint === before.fingerprint || (!before.fingerprint && isVersion(before, after));
   const isInSamePlace = job.sources[file.file.source]!.readsPath
     ? after.key === before.key
-    : sourceOf(after.key) === sourceOf(before.key);
+    : sourceOf(after.key) === sourceOf(before.key) && pathIdentity(job, after) === pathIdentity(job, before);
   const isInSameOrder = !(job.sources[file.file.source]!.ordered && hasLostName(before));
   const hasSameRows =
     after.id === before.id ||
@@ -109,7 +110,12 @@ function continued(known: KnownVersion, file: ObservedFile, { job }: ReconcileSe
   const version = {
     ...after,
     ...(isSame && { acceptedAt: before.acceptedAt }),
-    ...(hasSameRows && { id: before.id, partitions: before.partitions, records: before.records }),
+    ...(hasSameRows && {
+      id: before.id,
+      partitions: before.partitions,
+      records: before.records,
+      pathValues: before.pathValues,
+    }),
   };
   const hasGrown = !isSame && lengthOfVersion(after) > lengthOfVersion(before);
   const kind = hasGrown ? 'appended' : hadName(known, file.name) ? 'unchanged' : 'moved';

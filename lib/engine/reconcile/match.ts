@@ -4,6 +4,7 @@ import { addsNumber } from '../protocol/rotation-names';
 import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import { inSource, isKept, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
+import { pathIdentity } from '../state/path-identity';
 import {
   type FilesByName,
   fileAt,
@@ -26,14 +27,22 @@ const scopesOf = (key: string, print: string): string[] => [inSource(key, print)
 
 type Finder = (print: string, isFree: (file: ObservedFile) => boolean) => ObservedFile | undefined;
 
+/** A content is looked for only under the path values that it had, so they are added to its prints. */
+type Placed = (file: Pick<Version, 'key' | 'pathValues'>, print: string) => string;
+
 /** Finds the first free file that has a print. It drops those that are not free, so many equal files take linear time. */
-function finderOf(files: readonly ObservedFile[], wanted: ReadonlySet<string>, isWhole: boolean): Finder {
+function finderOf(
+  files: readonly ObservedFile[],
+  wanted: ReadonlySet<string>,
+  isWhole: boolean,
+  placed: Placed,
+): Finder {
   const byPrint = new Map<string, ObservedFile[]>();
   for (const file of files.toReversed()) {
     const whole = file.version?.fingerprint ?? file.prints[0];
     for (const print of file.prints)
       if (wanted.has(print) && (!isWhole || print === whole))
-        for (const scoped of scopesOf(file.name, print)) addTo(byPrint, scoped, file);
+        for (const scoped of scopesOf(file.name, placed(file.version!, print))) addTo(byPrint, scoped, file);
   }
   return (print, isFree) => {
     const candidates = byPrint.get(print) ?? [];
@@ -80,27 +89,30 @@ export function matchByContent(
     (known) => !isKept(known.version) && known.version.records > 0 && isByContent(known),
   );
   const targets = movable.length > 0 ? accepted.filter(isByContent) : [];
+  const placed: Placed = (file, print) => print + pathIdentity(job, file);
   const wanted = new Set(targets.length > 0 ? movable.map(({ version }) => printOf(version)) : []);
 
   // 3. A file under another name equals it, or else starts with it.
   for (const isWhole of [true, false]) {
-    const find = finderOf(targets, wanted, isWhole);
+    const find = finderOf(targets, wanted, isWhole, placed);
     for (const known of unmatched(movable))
       pair(
         known,
-        find(printOf(known.version), (file) => !previous.has(file)),
+        find(placed(known.version, printOf(known.version)), (file) => !previous.has(file)),
       );
   }
 
   // 4. It was copied and then deleted, with a run in between: a file has had these bytes for less than SLOW_RENAME_MS.
-  const find = finderOf(targets, wanted, false);
+  const find = finderOf(targets, wanted, false, placed);
   const recent = new Map<string, string>();
   for (const { key, prints, isRecent } of unchanged)
-    if (isRecent) for (const scoped of prints.flatMap((print) => scopesOf(key, print))) recent.set(scoped, key);
+    if (isRecent)
+      for (const scoped of prints.flatMap((print) => scopesOf(key, placed({ key }, print)))) recent.set(scoped, key);
   for (const known of unmatched(movable)) {
     const { name, version } = known;
     // A source that the job no longer has may have been renamed to any other.
-    const print = Object.hasOwn(job.sources, sourceOf(name)) ? inSource(name, printOf(version)) : printOf(version);
+    const sought = placed(version, printOf(version));
+    const print = Object.hasOwn(job.sources, sourceOf(name)) ? inSource(name, sought) : sought;
     const hasGainedIt = (file: ObservedFile): boolean => {
       const before = previous.get(file)!.version;
       return before.acceptedAt > nowMs - SLOW_RENAME_MS || lengthOfVersion(before) < lengthOfVersion(version);
@@ -111,7 +123,7 @@ export function matchByContent(
 
   // 5. It moved to a file that is refused.
   const refused = [...files.values()].filter((file) => file.refusal && isByContent(file));
-  for (const [known, file] of movesToRefused(unmatched(movable), refused, files))
+  for (const [known, file] of movesToRefused(unmatched(movable), refused, files, placed))
     matches.set(known, { how: 'refused', file });
 
   return new Map(versions.flatMap((known) => (matches.has(known) ? [[known, matches.get(known)!] as const] : [])));
@@ -125,15 +137,20 @@ function* movesToRefused(
   versions: readonly KnownVersion[],
   refused: readonly ObservedFile[],
   files: FilesByName,
+  placed: Placed,
 ): Iterable<[KnownVersion, ObservedFile]> {
   const signsOf = ({ refusal, prints }: ObservedFile): string[] => (refusal ? [refusal.etag, ...prints] : []);
   const holds = (file: ObservedFile | undefined, version: Version): boolean =>
     file !== undefined && signsOf(file).some((sign) => sign === version.etag || sign === printOf(version));
-  const bySign = new Map(refused.flatMap((file) => signsOf(file).map((sign) => [sign, file] as const)));
+  const bySign = new Map(
+    refused.flatMap((file) => signsOf(file).map((sign) => [placed({ key: file.name }, sign), file] as const)),
+  );
   const inPlace = new Set(versions.filter((known) => holds(fileAt(files, known), known.version)));
   const taken = new Set([...inPlace].map(({ name }) => name));
   for (const known of versions) {
-    const file = bySign.get(printOf(known.version)) ?? bySign.get(known.version.etag);
+    const file =
+      bySign.get(placed(known.version, printOf(known.version))) ??
+      bySign.get(placed(known.version, known.version.etag));
     if (file === undefined || taken.has(file.name) || inPlace.has(known)) continue;
     taken.add(file.name);
     yield [known, file];

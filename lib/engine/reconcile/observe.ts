@@ -12,6 +12,7 @@ import { signature } from '../protocol/settings';
 import { policyOf } from '../source-policy';
 import { headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../state/files';
 import { lastDayIn, type PartitionSet, partitionSetOf, partitionsIn } from '../state/partition-set';
+import { keyValuesOf } from '../state/path-identity';
 import { splitPartitionId } from '../state/tables';
 import type { ObservedFile } from './model';
 import type { Transaction } from './transaction';
@@ -114,6 +115,7 @@ export function observeRead(
       headChecksum,
       mapping: config.mappings[file.source]!,
       origin: origins[file.source]!,
+      ...keyValuesOf(context.job, keyOf(file)),
       acceptedAt,
       partitions: spread ? partitionSetOf(spread) : pieces[0]!.partitions,
       records: records.accepted,

@@ -37,6 +37,8 @@ export interface Version {
   readonly mapping: string;
   /** Signs the address of the source folder, to tell apart two files of one name. */
   readonly origin: string;
+  /** Those that its rows were made under, if its source has `pathKeys`. */
+  readonly pathValues?: Readonly<Record<string, string | null>> | undefined;
   readonly acceptedAt: number;
   readonly partitions: PartitionSet;
   /** How many of its records were accepted. */

@@ -40,7 +40,10 @@ export interface MapValues {
   kept: readonly KeptVersion[];
   /** By `versionKey`. */
   replaced: ReplacedVersion;
-  /** By `<source>/<fingerprint>`: how many versions with rows in the tables have it, and the ids of a few. */
+  /**
+   * By `<source>/<fingerprint>`: how many versions with rows in the tables have it, and the ids of a few. A version with
+   * `pathValues` is counted twice: with them after the fingerprint, and with only a NUL there.
+   */
   contents: readonly [count: number, ...ids: number[]];
   /** By `idKey`: the key of each version with rows in the tables. */
   keys: string;
@@ -90,6 +93,8 @@ export interface Manifest {
   origins: Record<string, { url: string } | { movedTo: string }>;
   /** By source: signs the folder and the globs that it was last listed with. */
   views?: Record<string, string>;
+  /** By source: its path template and the pattern of its format's manifests, for a `status` that has no module. */
+  templates?: Record<string, { path?: string | undefined; manifests?: [pattern: string, flags: string] | undefined }>;
   /** Signs each warning that is to be said only once, and has been. */
   said: string[];
   /** When the oldest replaced version was replaced. */

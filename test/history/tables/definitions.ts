@@ -30,6 +30,11 @@ const columns = columnsOf({
   serial: 'bigint',
 });
 
+const withPathColumns = {
+  path: '{lot}/**',
+  columns: { lot: { type: 'int', from: '$path.lot' }, ...columns, zone: { type: 'string?', from: '$path.zone' } },
+};
+
 export const TABLE_KINDS = {
   plain: { format: 'csv', columns },
   daily: { format: 'json', columns, day: 'placed' },
@@ -43,6 +48,8 @@ export const TABLE_KINDS = {
     deletedWhen: { gone: true },
     settings: { 'sub-millisecond': 'cut' },
   },
+  'with path columns': { format: 'json', ...withPathColumns, day: 'placed' },
+  'keyed by path columns': { format: 'csv', ...withPathColumns, key: ['id', 'zone'], latestBy: 'lot' },
 } satisfies Record<string, Definition>;
 
 export type TableKind = keyof typeof TABLE_KINDS;
@@ -90,7 +97,12 @@ export const EDITS = {
   addNullableColumn: addColumn('?'),
   addRequiredColumn: addColumn(''),
   dropColumn: ofOneColumn(
-    ([name], definition) => !placesRows(name, definition) && ![definition.latestBy, 'serial'].includes(name) && [],
+    // A move is judged before the edit is known, so the values that tell files apart must stay.
+    ([name, { from }], definition) =>
+      !from.startsWith('$path.') &&
+      !placesRows(name, definition) &&
+      ![definition.latestBy, 'serial'].includes(name) &&
+      [],
   ),
   renameColumn: ofOneColumn(
     ([name, column], definition) =>
@@ -117,13 +129,13 @@ export const EDITS = {
     const days = [undefined, ...dates.map(([name]) => name)].filter((day) => day !== definition.day);
     return definition.key || days.length === 0 ? undefined : { ...definition, day: pick(days, roll) };
   },
-  changeKey({ format, columns, key, latestBy, deletedWhen, settings }, roll) {
+  changeKey({ format, path, columns, key, latestBy, deletedWhen, settings }, roll) {
     const keys = [['id'], ['id', 'region'], ['region'], undefined].filter(
       (names) => String(names) !== String(key) && (names ?? []).every((name) => name in columns),
     );
     if (keys.length === 0) return undefined;
     const next = pick(keys, roll);
-    return { format, columns, settings, ...(next && { key: next, latestBy, deletedWhen }) };
+    return { format, path, columns, settings, ...(next && { key: next, latestBy, deletedWhen }) };
   },
   changeLatestBy(definition, roll) {
     const choices = [undefined, 'seq', 'placed'].filter(

@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import type { Driver } from '../history';
 import type { TableModel } from './model';
 import { contentOf, type InputRecord, pick, recordsOf } from './records';
+import { PATH_VALUES } from './rules';
 
 /** Their order by bytes differs from their order in a dictionary. None looks like a rotation of another. */
 export const PATHS = ['rows/Z.txt', 'rows/a b.txt', 'rows/a/100%.txt', 'rows/m.txt', 'rows/é.txt'];
@@ -24,7 +25,9 @@ export class Input {
 
   /** One of the paths that no move has touched since the last run. */
   choose(roll: number, isFit: (path: string) => unknown = () => true): string | undefined {
-    const paths = PATHS.filter((path) => !this.touched.has(path) && isFit(path));
+    const paths = (this.model.definition.path ? Object.keys(PATH_VALUES) : PATHS).filter(
+      (path) => !this.touched.has(path) && isFit(path),
+    );
     const path = pick(paths, roll);
     if (path !== undefined) this.touched.add(path);
     return path;

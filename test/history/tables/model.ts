@@ -1,6 +1,17 @@
 /* Which files count, by "What becomes of a file" in docs/guarantees.md, and the table that they give. */
 import type { InputRecord } from './records';
-import { canConvert, type Definition, dayOf, needsNoDecision, orderColumn, rowOf, sqlType, visibleRows } from './rules';
+import {
+  canConvert,
+  type Definition,
+  dayOf,
+  mayBeOneFile,
+  needsNoDecision,
+  orderColumn,
+  PATH_VALUES,
+  rowOf,
+  sqlType,
+  visibleRows,
+} from './rules';
 
 export type OnMissing = 'keep' | 'drop';
 
@@ -51,7 +62,8 @@ export class TableModel {
 
   rename(from: string, to: string) {
     const moved = this.inInput(from)!;
-    this.remove((version) => version === moved);
+    if (mayBeOneFile(from, to)) this.remove((version) => version === moved);
+    else this.delete(from);
     this.put(to, moved.records);
   }
 
@@ -99,7 +111,7 @@ export class TableModel {
 
   private read({ path, records, kept }: Version) {
     return records.map((record) => {
-      const row = rowOf(kept?.readAs ?? this.definition, record);
+      const row = rowOf(kept?.readAs ?? this.definition, { ...record, ...PATH_VALUES[path] });
       if (!row || !kept) return { path, row };
       const values = Object.fromEntries(kept.columns.map((name) => [name, row.values[name] ?? null]));
       const orderedBy = orderColumn(kept.readAs, kept.columns, this.definition);

@@ -22,16 +22,21 @@ export async function sweepTableFaults(
     else await local.run(options);
   });
   await history.play([{ files: [{ move: 'delete', dice: [0] }], action: 'once', roll: 0, answers: [] }]);
+  if (definition.path)
+    await history.step({ files: [{ move: 'upload', dice: [0, 7, 8] }], action: 'once', roll: 0, answers: [] });
   isDue = true;
   await history.step({
     files: [
       { move: 'overwrite', dice: [5, 9, 17, 22] },
       { move: 'upload', dice: [0, 12, 44] },
+      // To a path with other values.
+      ...(definition.path ? [{ move: 'rename' as const, dice: [0, 1] }] : []),
     ],
     action: edit,
     roll: 1,
     answers: onMissing ? [onMissing] : [],
   });
   expect([...history.made]).toEqual(expect.arrayContaining(['delete', 'overwrite', edit]));
+  expect(history.made.has('rename')).toBe(definition.path !== undefined);
   expect(failedAt).toEqual(expect.arrayContaining(WRITES));
 }

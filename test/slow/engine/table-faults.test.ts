@@ -7,6 +7,7 @@ describe.each(['before', 'after'] as const)('a fault %s a storage call takes eff
     ['daily', 'changeDay', 'drop'],
     ['keyed by latestBy', 'widenType', 'keep'],
     ['keyed by path', 'addNullableColumn', undefined],
+    ['with path columns', 'addNullableColumn', undefined],
   ] as const)('leaves a table (%s) whole during %s, and the next run completes it', (kind, edit, onMissing) =>
     sweepTableFaults(TABLE_KINDS[kind], edit, onMissing, moment),
   );

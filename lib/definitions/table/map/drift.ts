@@ -1,12 +1,16 @@
 /* Reports where a file differs from the table's definition without any record being bad. */
+
 import { spelledColumn } from '../../../formats/chosen-columns';
+import { withoutCodecSuffix } from '../../../formats/codecs';
 import { isLoadFile } from '../../../formats/dms/layout';
 import { placesOf } from '../../../formats/field-names';
 import type { FileReview, RecordLog, Tallies } from '../../../formats/format';
+import { folderValues } from '../../../path-template';
 import { scalarType } from '../../../schema/columns';
 import { dateCountsOf } from '../../../schema/date-order';
 import type { Field } from '../../../schema/field';
 import { shown } from '../../../schema/reject';
+import { isFromPath, pathNameOf, templateOf } from '../paths';
 import { FILE, isEssential, type Table, type TableColumn } from '../table';
 import * as layout from '../wasm/layout';
 import { roleOfColumn } from './kernel-setup';
@@ -28,7 +32,9 @@ export class DriftWatch {
 
   constructor(private readonly options: MapperOptions) {
     const { table, batch } = options;
-    this.numbers = [...table.stored.keys()].filter((at) => NUMBER_TYPES.includes(scalarType(table.stored[at]!.type)));
+    this.numbers = [...table.stored.keys()].filter(
+      (at) => NUMBER_TYPES.includes(scalarType(table.stored[at]!.type)) && !isFromPath(table.stored[at]!),
+    );
     batch.bytes.fill(0, roleOfColumn(0), roleOfColumn(table.stored.length));
     batch.set(layout.STATED_DATES, 0);
   }
@@ -64,7 +70,7 @@ export class DriftWatch {
     log.tally?.(SHARDS, 1);
     log.tally?.(UPSERTS, upserts);
     for (const column of table.stored.keys()) {
-      if (inHeader.has(column) || placement.restColumns.includes(column)) continue;
+      if (inHeader.has(column) || placement.restColumns.includes(column) || isFromPath(table.stored[column]!)) continue;
       const at = roleOfColumn(column);
       if (batch.words[(at + layout.SEEN_IN) >> 2] === 0) log.tally?.(lacking(column), 1);
       if (batch.bytes[at + layout.WAS_ABSENT] === 1 && !header) log.tally?.(sparse(column), 1);
@@ -79,12 +85,15 @@ function lackWarning(table: Table, column: TableColumn, field: string): string {
 }
 
 /** The names of the folders such as `region=eu` whose values reach no column. */
-export function unstoredFolders({ columns, day }: Table, path: string): string[] {
+function unstoredFolders({ columns, stored: read, day, definition }: Table, path: string): string[] {
   if (columns.some(({ from }) => from === FILE)) return [];
-  const names = path
-    .split('/')
-    .slice(0, -1)
-    .flatMap((folder) => /^([^=]+)=./.exec(folder)?.[1] ?? []);
+  const taken = new Set(read.flatMap(({ from }) => pathNameOf(from) ?? []));
+  // A template may give a folder's value another name, as in `region={area}`.
+  const named = [...(templateOf(definition)?.match(withoutCodecSuffix(path)) ?? [])];
+  const values = new Set(named.flatMap(([name, value]) => (taken.has(name) ? [value] : [])));
+  const names = [...folderValues(path)].flatMap(([name, value]) =>
+    value === '' || taken.has(name) || values.has(value) ? [] : name,
+  );
   const stored = [...columns.flatMap(({ name, from }) => [name, String(from)]), ...(day ? ['dt'] : [])];
   return names.filter((name) => placesOf(stored, [name])[0]! < 0);
 }
@@ -94,7 +103,7 @@ export function reviewFile(table: Table, { sources }: Placement, path: string, t
   const disproved: string[] = [];
   const warnings = unstoredFolders(table, path).map(
     (name) =>
-      `no column stores the value in the folder name ${shown(`${name}=…`)}. To keep it, add a column with from: '${FILE}'.`,
+      `no column stores the value in the folder name ${shown(`${name}=…`)}. To keep it, add a column with from: ${shown(`$path.${name}`)}.`,
   );
   if (table.definition.format === 'csv' && table.key.length > 0 && !table.latestBy && isLoadFile(path)) {
     warnings.push(

@@ -43,10 +43,12 @@ function describeColumns({ options: { table, batch } }: RowMapper): boolean {
     const at = roleOfColumn(index);
     const { words, nulls } = batch.columns[index]!;
     const whenRequired = isEssential(table, column) ? layout.REFUSED : layout.ONLY_IN_DELETES;
+    // A path column is filled after the kernel, which must not take it for a missing value.
+    const fromPath = batch.pathColumns.find((other) => other.column === index);
     describeType(batch, at, column.type);
-    batch.set(at + layout.WHEN_NULL, isNullable(column.type) ? layout.ALLOWED : whenRequired);
+    batch.set(at + layout.WHEN_NULL, isNullable(column.type) || fromPath ? layout.ALLOWED : whenRequired);
     batch.set(at + layout.EMPTY_IS_NULL, Number(isNullable(column.type) && column.nulls.includes('')));
-    batch.bytes[at + layout.IN_KEY] = Number(table.key.includes(column));
+    batch.bytes[at + layout.IN_KEY] = Number(table.key.includes(column) && (!fromPath || fromPath.value === null));
     batch.set(at + layout.FIRST_CELL, words.byteOffset);
     batch.set(at + layout.FIRST_NULL, nulls.byteOffset);
     // Fields are trimmed before they are compared.

@@ -7,6 +7,7 @@ import { type ColumnType, isNullable } from '../../../schema/columns';
 import { fieldParser, nullMarkers } from '../../../schema/parse-field';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
+import { isFromPath } from '../paths';
 import { isEssential, OFFSET, REST, storedName, TABLE_SOURCE, type Table, type TableColumn } from '../table';
 import { alternativesOf, type ColumnSources, FieldPicker, kindOf } from './field-picker';
 
@@ -43,7 +44,9 @@ export class Placement {
     // A lake remembers the setting, so it may have a column's former name.
     const choiceOf = (column: TableColumn): readonly ColumnName[] | undefined =>
       chosen.get(column.name) ?? chosen.get(storedName(column));
-    const sources = table.stored.map((column) => choiceOf(column) ?? [column.from].flat());
+    const sources = table.stored.map((column) =>
+      isFromPath(column) ? [] : (choiceOf(column) ?? [column.from].flat()),
+    );
     this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);
     this.offsetColumns = [...sources.keys()].filter((column) => sources[column]![0] === OFFSET);
     this.sources = sources.map((list) => (list[0] === REST || list[0] === OFFSET ? [] : list));
@@ -71,7 +74,9 @@ export class Placement {
   check({ names, hasHeader, isEmpty }: CsvDialect): void {
     const { table, sources, restColumns } = this;
     const found = new Set([...restColumns, ...this.picker.usesOf(names).flatMap(({ columns }) => columns)]);
-    const lacking = table.stored.filter((_, index) => !found.has(index) && !this.offsetColumns.includes(index));
+    const lacking = table.stored.filter(
+      (column, index) => !found.has(index) && !isFromPath(column) && !this.offsetColumns.includes(index),
+    );
     const needed = lacking.find(
       (column) => this.chosen.has(column.name) || (!isNullable(column.type) && isEssential(table, column)),
     );

@@ -61,6 +61,7 @@ export class Router {
     const { batch } = this;
     const { rows } = batch;
     if (rows === 0) return;
+    batch.fillPathColumns();
     if (groups.length < rows) [groups, order] = [new Int32Array(batch.capacity), new Int32Array(batch.capacity)];
     batch.finer?.nulls.fill(0, 0, rows);
     this.upserts += rows - this.markDeletes(rows);

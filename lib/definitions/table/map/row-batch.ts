@@ -8,6 +8,7 @@ import { Output } from '../blocks/packing';
 import { DELETED, FINER, RANK, type TableColumn } from '../table';
 import * as layout from '../wasm/layout';
 import { returnWorkspace, takeWorkspace, type Workspace } from '../workspace';
+import type { PathColumn } from './path-columns';
 
 /** A batch is as small as gives blocks of a useful size, so that it stays in the CPU's cache. */
 const ROWS_PER_BLOCK = 768;
@@ -17,6 +18,13 @@ const MOST_ROWS = 512 * 1024;
 
 const putRank = putterOf(RANK.type);
 const encoded = new Output();
+
+function fillCells(words: Int32Array, rows: number, low: number, high: number): void {
+  for (let at = 0; at < 2 * rows; at += 2) {
+    words[at] = low;
+    words[at + 1] = high;
+  }
+}
 
 /** The rows that a mapper has read and not yet emitted, by column. */
 export class RowBatch {
@@ -32,8 +40,14 @@ export class RowBatch {
   readonly capacity: number;
   private readonly puts: readonly Put[];
   private textLimit = 0;
+  /** The cell of each path column. Their texts are stored once, before `textStart`. */
+  private readonly pathCells: readonly (readonly [low: number, high: number])[];
+  private textStart = layout.TEXTS;
 
-  constructor(columns: readonly TableColumn[]) {
+  constructor(
+    columns: readonly TableColumn[],
+    readonly pathColumns: readonly PathColumn[] = [],
+  ) {
     const { buffer } = this.words;
     // Not a round number, or the columns' next cells would all compete for the same lines of the cache.
     const capacity = (Math.min(layout.MAX_CELLS / columns.length, MOST_ROWS) & ~511) - 440;
@@ -48,6 +62,11 @@ export class RowBatch {
     this.rank = this.columns[columns.indexOf(RANK)];
     this.capacity = capacity;
     this.puts = columns.map(({ type }) => putterOf(type));
+    this.pathCells = pathColumns.map(({ column, value }) => {
+      const cells = this.columns[column]!;
+      if (value !== null) this.textStart = this.puts[column]!(cells, 0, value, this.bytes, this.textStart);
+      return [cells.words[0]!, cells.words[1]!];
+    });
     this.clear(1);
   }
 
@@ -63,7 +82,7 @@ export class RowBatch {
   /** `blocks` is how many the next rows are likely to scatter over. */
   clear(blocks: number): void {
     this.set(layout.ROWS, 0);
-    this.set(layout.TEXT_END, layout.TEXTS);
+    this.set(layout.TEXT_END, this.textStart);
     this.set(layout.ROW_LIMIT, Math.min(Math.max(blocks * ROWS_PER_BLOCK, layout.MAX_BLOCK_ROWS), this.capacity));
     const textBytes = Math.max(blocks * TEXT_BYTES_PER_BLOCK, LEAST_TEXT_BYTES);
     this.textLimit = layout.TEXTS + Math.min(textBytes, layout.TEXTS_BYTES);
@@ -98,6 +117,17 @@ export class RowBatch {
     rank.nulls[rows] = 0;
     putRank(rank, rows, change?.rank ?? 0, this.bytes, 0);
     deleted!.words[2 * rows] = Number(change?.deletes ?? false);
+  }
+
+  /** The kernel leaves these columns null, since no field feeds them. */
+  fillPathColumns(): void {
+    const { rows } = this;
+    for (const [index, { column, value, finer }] of this.pathColumns.entries()) {
+      const { words, nulls } = this.columns[column]!;
+      nulls.fill(Number(value === null), 0, rows);
+      fillCells(words, rows, ...this.pathCells[index]!);
+      if (finer !== undefined) fillCells(this.finer!.words, rows, finer, 0);
+    }
   }
 
   keepRow(textEnd: number): void {

@@ -42,7 +42,10 @@ export class RowMapper {
 
   constructor(readonly options: MapperOptions) {
     const { table, settings } = options;
-    this.parsers = table.stored.map(({ type, nulls, unit }) => fieldParser(type, { settings, nulls, unit }));
+    this.parsers = table.stored.map(({ type, nulls, unit }, index) => {
+      const fromPath = options.batch.pathColumns.find(({ column }) => column === index);
+      return fromPath ? () => fromPath.value : fieldParser(type, { settings, nulls, unit });
+    });
     this.essentials = table.stored.map((column) => isEssential(table, column));
     this.picked = table.stored.map(() => null);
     this.values = table.stored.map(() => null);
@@ -100,6 +103,7 @@ export class RowMapper {
     const rest = placement.picker.pick(record, picked, placement.restColumns.length > 0, this.leave);
     for (const column of placement.restColumns) picked[column] = { text: `{${rest}}`, kind: 'quoted' };
     for (const column of placement.offsetColumns) picked[column] = { text: String(byteOffset), kind: 'literal' };
+    for (const { column, field } of this.options.batch.pathColumns) picked[column] = field;
     this.drift.noteFields(picked);
   }
 

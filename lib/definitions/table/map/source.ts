@@ -18,11 +18,12 @@ import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
-import { pathKeysOf, templateOf } from '../paths';
+import { isFromPath, pathKeysOf, templateOf } from '../paths';
 import { blockColumnsOf, FILE, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { reviewFile } from './drift';
 import { jsonShortcut } from './json-shortcut';
+import { pathColumnsOf } from './path-columns';
 import { Placement } from './placement';
 import { Router } from './router';
 import { RowBatch } from './row-batch';
@@ -59,9 +60,11 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     hasTombstones: table.deletedWhen.length > 0,
   });
   const description = blockHead(table);
-  const choosable = table.stored.flatMap(({ name, formerName, type }) =>
-    [name, formerName ?? []].flat().map((one) => ({ name: one, mayLack: isNullable(type) })),
-  );
+  const choosable = table.stored
+    .filter((column) => !isFromPath(column))
+    .flatMap(({ name, formerName, type }) =>
+      [name, formerName ?? []].flat().map((one) => ({ name: one, mayLack: isNullable(type) })),
+    );
   return {
     summary: fields.summary,
     checkColumns: (value: string): string | undefined => checkChosenColumns(value, choosable),
@@ -74,9 +77,9 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
       return { ...dialect, checksum: crc32(head) };
     },
 
-    async read(shard: FileShard<TableDialect>, { emit }: MapContext, log: RecordLog): Promise<void> {
+    async read(shard: FileShard<TableDialect>, { emit, path }: MapContext, log: RecordLog): Promise<void> {
       const settings = settingsFor(table, shard);
-      const batch = new RowBatch(blockColumnsOf(table));
+      const batch = new RowBatch(blockColumnsOf(table), pathColumnsOf(table, path, settings, log));
       try {
         const zone = TimeZone.named(settings.timezone);
         const { checksum } = shard.dialect;
