@@ -1,9 +1,9 @@
 // All that a job's module can import from 'shardlake'.
 export type { Columns, ColumnType, Row } from '../schema/columns';
 export type { FieldKind } from '../schema/job-fields';
+export { dayOf } from './day-of';
 export type { DefinedJob } from './defined-job';
 export { sum, sumDecimals } from './job/combine';
-export { dayOf } from './job/day-of';
 export { defineJob } from './job/define-job';
 export type { Emit, Input, JobDefinition, Lookup, MapContext, ReduceContext } from './job/definition';
 export { jsonLines, lines, type Schema, withPath } from './job/inputs';

@@ -2,7 +2,7 @@ import { messageOf, RunStopped } from '../../errors';
 import { Refusal } from '../../formats/format';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
-import type { TimeScope } from './day-of';
+import type { TimeScope } from '../day-of';
 import type { JobDefinition } from './definition';
 
 /** An error that the user's code throws for one record rejects that record. */

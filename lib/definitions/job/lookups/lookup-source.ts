@@ -1,7 +1,7 @@
 import type { MapContext, Source } from '../../../engine/job';
 import { type RecordHandler, Refusal } from '../../../formats/format';
 import { halfCharacter, shown } from '../../../schema/reject';
-import { enterScope, leaveScope } from '../day-of';
+import { enterScope, leaveScope } from '../../day-of';
 import type { JobDefinition, Lookup } from '../definition';
 import type { ReadableInput } from '../inputs';
 import { asReject, scopeOf } from '../user-code';

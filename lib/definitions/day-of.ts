@@ -1,7 +1,7 @@
-import { orThrow } from '../../schema/reject';
-import { TimeZone } from '../../schema/time-zone';
-import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, parseTime } from '../../schema/times';
-import type { Settings } from '../../setting';
+import { orThrow } from '../schema/reject';
+import { TimeZone } from '../schema/time-zone';
+import { END_TIME_MS, MIN_TIME_MS, PLAIN_MS_START, parseTime } from '../schema/times';
+import type { Settings } from '../setting';
 
 /** What `dayOf` knows of the step that calls it. Steps are synchronous, so each sets this just before it runs. */
 export interface TimeScope {
