@@ -9,6 +9,8 @@ export interface Setting {
    * A plan-side one changes only what later runs do.
    */
   readonly side: 'map' | 'reduce' | 'plan';
+  /** It keeps its default, whatever a lake remembers for it. */
+  readonly isFixed?: boolean;
   /** What a good value looks like ("full or basic"), if this one is not; otherwise undefined. */
   expected(value: string): string | undefined;
 }

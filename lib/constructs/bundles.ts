@@ -24,7 +24,7 @@ export function bundleHandlers(scope: Construct, { job, modulePath }: ChosenJob)
   // A user's module may leave its version to be worked out from its source, which a function cannot see.
   const importJobs = modulePath
     ? `import job from ${JSON.stringify(modulePath)};
-       const jobs = { [job.name]: { ...job, ...${JSON.stringify({ version: job.version, revision: job.revision, isOwnCode: job.isOwnCode })} } };`
+       const jobs = { [job.name]: { ...job, ...${JSON.stringify({ version: job.version, revision: job.revision, isOwnCode: job.isOwnCode, functions: job.functions })} } };`
     : `import { builtInJobs as jobs } from './lib/jobs';`;
   const bundles = JOB_HANDLERS.map((name) => {
     const entry = `${importJobs}

@@ -1,7 +1,7 @@
 /* The settings that the engine gives to every job. A module's `settings` may change the default of any of them. */
 import { COMPRESSION_SETTINGS } from '../formats/parquet/compression';
 import { readingSettings } from '../formats/reading-settings';
-import { choice, columnsSettingName, type Setting, wholeNumber } from '../setting';
+import { choice, columnsSettingName, type Setting, type Settings, wholeNumber } from '../setting';
 import type { Job } from './job';
 
 export const refusalSettings = {
@@ -56,10 +56,29 @@ const checkSettings = {
   ),
 };
 
+/** Reduce-side, so that a change to `omit` also takes the text out of the rejects that the table already has. */
+const rejectText = choice('reduce', 'Whether rejects and messages may show the text of a record', ['keep', 'omit']);
+
+/** What a job with a private column has in its place. */
+export const omittedRejectText: Readonly<Record<string, Setting>> = {
+  'reject-text': {
+    ...rejectText,
+    default: 'omit',
+    isFixed: true,
+    expected: (value: string): string | undefined =>
+      value === 'omit' ? undefined : 'omit, since the table has a private column',
+  },
+};
+
+export const OMITTED_ERROR = 'the error is not shown, since reject-text is omit.';
+
+export const omitsText = (settings: Settings): boolean => settings['reject-text'] === 'omit';
+
 /** Those that every job has, whatever its sources. */
 export const commonSettings: Readonly<Record<string, Setting>> = {
   ...readingSettings,
   ...refusalSettings,
+  'reject-text': rejectText,
   ...checkSettings,
   ...overwriteSettings,
   ...COMPRESSION_SETTINGS,

@@ -29,6 +29,8 @@ export interface Job {
   readonly landing?: { readonly format: string; readonly isKeyed: boolean };
   /** Its reducers run a user's code, which is to blame if they fail on every file before it has ever worked. */
   readonly isOwnCode?: boolean;
+  /** Only a table with `where` or `computed` has it. `hash` is that of its module, and is set when that is loaded. */
+  readonly functions?: { readonly hasVersion: boolean; readonly hash?: string };
   /** The names of the columns that its entries hold. The lake records when each was added, for `SourceFile.addedColumns`. */
   readonly storedColumns?: readonly string[];
   /** Whether the reducers can take the entries that an earlier version made. Kept files then need no `onMissing`. */
@@ -36,6 +38,12 @@ export interface Job {
   /** Warnings about a run that wrote tables, from its tallies. */
   review?(tallies: Readonly<Record<string, number>>): string[];
 }
+
+/* What the mappers of a job with `functions` tally for each file. The last two come before a function's name. */
+/** Good records that a filter skipped. */
+export const FILTERED = 'records skipped by where';
+export const FAILED = 'failed ';
+export const RETURNED = 'returned ';
 
 export interface Source<Handler = unknown> {
   readonly summary: string;

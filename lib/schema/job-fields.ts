@@ -80,6 +80,11 @@ export const isNullMark = (text: string): boolean => /^(null|\\N|NA)$/i.test(tex
 
 /** Parses trimmed text. `delimiter` is that of the file, or empty if it has none. */
 export function parseValue(column: NamedField, text: string, delimiter: string, settings: Settings): Value | Reject {
+  const value = valueOrReject(column, text, delimiter, settings);
+  return value instanceof Reject ? new Reject(value.reason, value.message, value.needsSetting, column.name) : value;
+}
+
+function valueOrReject(column: NamedField, text: string, delimiter: string, settings: Settings): Value | Reject {
   if (text === '') return column.optional ? null : new Reject('missing_value', `the ${column.name} is blank.`);
   if (text === '\\N')
     return column.optional ? null : new Reject('missing_value', `the ${column.name} is \\N, the mark of a null.`);

@@ -13,7 +13,14 @@ export class Reject {
     readonly message: string,
     /** The value is of the right kind, and a setting that the message names, such as `date-order`, would let it be read. */
     readonly needsSetting = false,
+    /** The column or function that it is about. Unlike the message, it holds no text of the record. */
+    readonly column?: string,
   ) {}
+
+  /** The same reject, with the column's name before its message. */
+  inColumn(column: string): Reject {
+    return new Reject(this.reason, `${column}: ${this.message}`, this.needsSetting, column);
+  }
 }
 
 /** Parsers return their `Reject`, which is cheaper than throwing it. This is for callers that would rather throw. */
@@ -27,6 +34,9 @@ const SHOWN_CHARACTERS = 60;
 /** A user's text as a message shows it: in quotes, short, and with control characters escaped. */
 export const shown = (text: string): string =>
   JSON.stringify(text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}…` : text);
+
+/** A message without all that `shown` has put in it. So a message about a file must show its text in no other way. */
+export const withoutShown = (message: string): string => message.replace(/"(?:[^"\\]|\\.)*(?:"|$)/gs, '"…"');
 
 export const halfCharacter = (name: string): Reject =>
   new Reject('bad_text', `${name} holds half of a character (a lone surrogate), which no table can store.`);

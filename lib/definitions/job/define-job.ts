@@ -1,6 +1,6 @@
 import { type Entry, keyText, valueText } from '../../engine/entries/entry';
 import type { Job, MapContext, Partition, PrepareContext, Reduce, Report, Source } from '../../engine/job';
-import { bearsOnReading, commonSettings } from '../../engine/job-settings';
+import { bearsOnReading, commonSettings, OMITTED_ERROR, omitsText } from '../../engine/job-settings';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
 import type { FileShard, RecordLog } from '../../formats/format';
 import { type Columns, isColumnType, type Row, TYPE_NAMES } from '../../schema/columns';
@@ -32,7 +32,11 @@ function prepareReduce(definition: JobDefinition, { settings, lookup }: PrepareC
     };
     const context: ReduceContext = { partition: partition.value, settings, lookups, write };
     const failed = (step: string, key: string, cause: string): Error =>
-      new Error(`${definition.name} failed to ${step} ${shown(key)} of ${partition.value}: ${cause}`);
+      new Error(
+        omitsText(settings)
+          ? `${definition.name} failed to ${step} a key of ${partition.value}: ${OMITTED_ERROR}`
+          : `${definition.name} failed to ${step} ${shown(key)} of ${partition.value}: ${cause}`,
+      );
     return partition.groups((entry: Entry) => {
       const key = keyText(entry);
       const text = definition.combine === sum ? undefined : valueText(entry);

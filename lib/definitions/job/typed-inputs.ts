@@ -52,7 +52,7 @@ function typedField(name: string, type: ColumnType, optional: boolean): Declared
     const parse = fieldParser(type, { settings });
     return (field) => {
       const value = parse(field);
-      if (value instanceof Reject) return new Reject(value.reason, `${name}: ${value.message}`, value.needsSetting);
+      if (value instanceof Reject) return value.inColumn(name);
       return scalar === 'date' && value !== null ? dayText(value as number) : value;
     };
   };

@@ -11,6 +11,7 @@ import { BadUsage, messageOf } from '../../errors';
 import { packageRoot } from '../../package-root';
 import * as api from '../api';
 import { isDefinedJob } from '../defined-job';
+import { withModuleHash } from '../table/function-version';
 
 const PACKAGE = 'shardlake';
 
@@ -78,6 +79,10 @@ export function evaluateUserJob({ path, code, hash }: JobBundle): Job {
     throw new BadUsage(
       `${path} is not a job. It should end in: export default defineTable({ … }), or defineJob({ … })`,
     );
-  const versions = job.version ? { revision: job.revision ?? hash } : { version: hash };
-  return { ...job, ...versions, isOwnCode: job.landing === undefined };
+  return { ...job, ...versionsOf(job, hash), isOwnCode: job.landing === undefined };
+}
+
+function versionsOf({ version, revision, functions }: Job, hash: string): Partial<Job> {
+  if (functions === undefined) return version ? { revision: revision ?? hash } : { version: hash };
+  return { functions: { ...functions, hash }, version: functions.hasVersion ? version : withModuleHash(version, hash) };
 }

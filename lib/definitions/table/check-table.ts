@@ -7,13 +7,16 @@ import type { Setting, Settings } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
 import { unknownFields, withNearest } from '../unknown-names';
 import { columnRoleFaults } from './check-columns';
+import { functionFaults, privacyFaults } from './check-functions';
 import type { TableDefinition } from './definition';
 import { isFromPath, pathFaults } from './paths';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
 
 const FIELDS =
-  'name formerName summary format records explode path columns nulls day key latestBy deletedWhen settings'.split(' ');
+  'name formerName summary format records explode path columns where computed version nulls day key latestBy deletedWhen settings'.split(
+    ' ',
+  );
 
 const TYPE_SPELLINGS = TYPE_NAMES.flatMap((type) => [type, `${type}?`]);
 
@@ -45,6 +48,7 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
       'formerName',
       'nulls',
       'unit',
+      'private',
     ]);
     if (!SQL_NAME.test(name)) {
       yield `the column name "${name}" must be lower-case letters, digits and "_": put the field's own name in from`;
@@ -80,12 +84,13 @@ function* shapeFaults(definition: TableDefinition): Iterable<string> {
   if (nameFault) yield nameFault;
   yield* formatFaults(definition);
   yield* columnFaults(definition);
+  yield* functionFaults(definition);
   yield* pathFaults(definition);
   if (!isTexts(nulls)) yield 'nulls must be a list of strings';
   if (key !== undefined && (!isTexts(key) || key.length === 0)) yield `key must be a list of columns, such as ['id']`;
   for (const [role, names] of Object.entries({ day, key, latestBy })) {
     for (const column of [names ?? []].flat()) {
-      if (!Object.hasOwn(columns ?? {}, column))
+      if (!Object.hasOwn({ ...columns, ...definition.computed }, column))
         yield `${role} names ${withNearest(column, Object.keys(columns ?? {}))}, which is not a column`;
     }
   }
@@ -131,5 +136,7 @@ function* roleFaults({ name, definition, stored, day, key, latestBy, thenBy, del
 /** What is wrong with a definition, apart from its settings. Modules are bundled without a type check, so this repeats some of the types. */
 export function tableFaults(definition: TableDefinition): string[] {
   const faults = [...shapeFaults(definition)];
-  return faults.length > 0 ? faults : [...roleFaults(tableOf(definition)), ...columnRoleFaults(tableOf(definition))];
+  return faults.length > 0
+    ? faults
+    : [roleFaults, columnRoleFaults, privacyFaults].flatMap((check) => [...check(tableOf(definition))]);
 }

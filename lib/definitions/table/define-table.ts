@@ -1,27 +1,29 @@
 import type { Job, Reduce, Report } from '../../engine/job';
-import { settingsOf } from '../../engine/job-settings';
+import { omittedRejectText, settingsOf } from '../../engine/job-settings';
 import { BadUsage } from '../../errors';
 import { readingSettings } from '../../formats/reading-settings';
 import { formatEntry } from '../../formats/registry';
+import type { Columns } from '../../schema/columns';
 import { timezoneSetting } from '../../schema/time-zone';
 import { subMillisecondSetting } from '../../schema/times';
 import type { Setting, Settings } from '../../setting';
 import { type DefinedJob, markJob, namesOf } from '../defined-job';
 import { booleansOf } from './blocks/deletes';
 import { settingFaults, tableFaults } from './check-table';
-import type { TableDefinition } from './definition';
+import type { DeclaredColumns, TableDefinition } from './definition';
+import { statedVersionOf, takesRowsOf } from './function-version';
 import { REDUCER } from './map/router';
 import { tableSource } from './map/source';
 import { reduceKeyed } from './reduce/keyed';
 import { reducePlain } from './reduce/plain';
-import { onlyAddsNullable, storedName, TABLE_SOURCE, type Table, tableOf, versionOf } from './table';
+import { hasFunctions, storedName, TABLE_SOURCE, type Table, tableOf } from './table';
 
 /** Names are quoted, since a table may well be called `order`. They hold nothing that needs escaping. */
-function reportsOf({ name, day, stored }: Table): Record<string, Report> {
+function reportsOf({ name, day, stored, computed }: Table): Record<string, Report> {
   const partitionKey = day ? 'dt' : 'bucket';
   // A reject's cause starts with its column and a colon.
   const column = "split_part(cause, ':', 1)";
-  const names = stored.map((known) => `'${known.name}'`).join(', ');
+  const names = [...stored, ...computed].map((known) => `'${known.name}'`).join(', ');
   // Rejects that were read before a rename name the column as it was then.
   const renames = stored.map((one) =>
     one.formerName ? `WHEN ${column} = '${one.formerName}' THEN '${one.name}' ` : '',
@@ -57,7 +59,8 @@ const FORMAT_DEFAULTS: Partial<Record<TableDefinition['format'], Settings>> = { 
 function jobOf(table: Table): Job {
   const { format, summary = 'A table of your own' } = table.definition;
   const settings: Settings = { ...FORMAT_DEFAULTS[format], ...table.definition.settings };
-  const version = versionOf(table);
+  const version = statedVersionOf(table);
+  const own = { ...tableSettings, ...(table.declared.some(({ isPrivate }) => isPrivate) && omittedRejectText) };
   const sources = { [TABLE_SOURCE]: tableSource(table) };
   const hasBooleanMarker = table.deletedWhen.some((condition) => booleansOf(condition).length > 0);
   return {
@@ -66,10 +69,13 @@ function jobOf(table: Table): Job {
     version,
     // An edit that changes no declaration changes no row. Buckets of format 2 knew only one spelling of true, so they are rewritten.
     revision: hasBooleanMarker ? `${version} any-spelling` : version,
-    storedColumns: table.columns.filter((column) => table.stored.includes(column)).map(storedName),
-    takesRowsOf: (earlierVersion: string): boolean => onlyAddsNullable(earlierVersion, table),
+    storedColumns: table.columns
+      .filter((column) => table.stored.includes(column) || table.computed.includes(column))
+      .map(storedName),
+    takesRowsOf: (earlierVersion: string): boolean => takesRowsOf(earlierVersion, table),
+    ...(hasFunctions(table.definition) && { functions: { hasVersion: table.definition.version !== undefined } }),
     settings: Object.fromEntries(
-      Object.entries(settingsOf({ settings: { ...tableSettings, ...formatEntry(format).settings }, sources })).map(
+      Object.entries(settingsOf({ settings: { ...own, ...formatEntry(format).settings }, sources })).map(
         ([key, setting]) => [key, { ...setting, default: settings[key] ?? setting.default }],
       ),
     ),
@@ -88,7 +94,12 @@ function jobOf(table: Table): Job {
 }
 
 /** Makes a job that turns every record of its files into one row of one table, or keeps the latest row of each key. */
-export function defineTable<const Name extends string>(definition: TableDefinition<Name>): DefinedJob {
+export function defineTable<
+  const Name extends string,
+  const Declared extends DeclaredColumns = DeclaredColumns<Name>,
+  Computed extends Columns = Record<never, never>,
+>(typed: TableDefinition<Name, Declared, Computed>): DefinedJob {
+  const definition = typed as unknown as TableDefinition;
   const check = (faults: readonly string[]): void => {
     if (faults.length > 0) throw new BadUsage(`The table ${definition.name} cannot be used: ${faults.join('; ')}.`);
   };

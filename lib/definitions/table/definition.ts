@@ -1,5 +1,6 @@
 import type { FormatName } from '../../formats/registry';
-import type { ColumnType } from '../../schema/columns';
+import type { Columns, ColumnType, Value } from '../../schema/columns';
+import type { RecordOf } from '../../schema/job-fields';
 
 export interface ColumnDefinition {
   readonly type: ColumnType;
@@ -19,11 +20,30 @@ export interface ColumnDefinition {
    * is 3.2. With any unit, an amount in brackets is negative. `'()'` allows only the brackets.
    */
   readonly unit?: string;
+  /** Functions see its value, but it is written nowhere. It implies the setting `reject-text=omit`. */
+  readonly private?: boolean;
 }
 
 type DeletingValue = string | number | boolean;
 
-export interface TableDefinition<Name extends string = string> {
+export type DeclaredColumns<Name extends string = string> = Readonly<Record<Name, ColumnType | ColumnDefinition>>;
+
+type TypeOf<Declared> = Extract<Declared extends { readonly type: infer Type } ? Type : Declared, ColumnType>;
+
+/** What a table's functions are given: its declared columns. It is valid only during the call. */
+export type TableRow<Declared> = RecordOf<{ [Name in keyof Declared]: TypeOf<Declared[Name]> }>;
+
+export interface ComputedColumn<Row, Type extends ColumnType> {
+  readonly type: Type;
+  /** A throw, or a value that does not fit the type, rejects the record. */
+  value(row: Row): NoInfer<Value<Type>>;
+}
+
+export interface TableDefinition<
+  Name extends string = string,
+  Declared extends DeclaredColumns = DeclaredColumns<Name>,
+  Computed extends Columns = Columns,
+> {
   /** Lower-case letters, digits and hyphens. It names the job and, with `_` for `-`, the table. */
   readonly name: string;
   /** Once the table is renamed, the name that it first had. The job goes on under that name, with all its rows. */
@@ -45,21 +65,31 @@ export interface TableDefinition<Name extends string = string> {
    */
   readonly path?: string;
   /** In the table's order, without the partition key. A trailing `?` on a type allows null. */
-  readonly columns: Readonly<Record<Name, ColumnType | ColumnDefinition>>;
+  readonly columns: Declared & Readonly<Record<Name, unknown>>;
+  /** Keeps the rows for which it is true. A table with a key takes the latest row of each key, and then applies it. */
+  where?(row: TableRow<Declared>): boolean | null | undefined;
+  /** Further columns, stored after `columns`. */
+  readonly computed?: { readonly [Column in keyof Computed]: ComputedColumn<TableRow<Declared>, Computed[Column]> };
+  /**
+   * Only for a table with `where` or `computed`. While it stays the same, an edited function applies only to files
+   * that are read from then on.
+   * @default a hash of the module's source, so any edit reads every file again
+   */
+  readonly version?: string;
   /** What stands for null besides a blank, such as `NA` or `-`. */
   readonly nulls?: readonly string[];
   /**
    * The timestamp or date that gives a row its partition `dt`.
    * @default none: the table is partitioned by `bucket`
    */
-  readonly day?: NoInfer<Name>;
+  readonly day?: NoInfer<Name | (keyof Computed & string)>;
   /** Keeps one row for each value of these columns: the latest. */
-  readonly key?: readonly NoInfer<Name>[];
+  readonly key?: readonly NoInfer<Name | (keyof Computed & string)>[];
   /**
    * The column that says which row of a key is the latest. Of a list, each settles the ties of those before it.
    * @default none: the file's path decides, and then the place in the file
    */
-  readonly latestBy?: NoInfer<Name> | readonly NoInfer<Name>[];
+  readonly latestBy?: NoInfer<Name | (keyof Computed & string)> | readonly NoInfer<Name | (keyof Computed & string)>[];
   /** A record in which each of these columns or fields has the value, or one of the values, deletes its key. */
   readonly deletedWhen?: Readonly<Record<string, DeletingValue | readonly DeletingValue[]>>;
   /** Defaults for any of the settings, such as `date-order`, `timezone` and `on-overwrite`. */

@@ -27,6 +27,7 @@ export interface TableColumn {
   readonly unit?: string | undefined;
   /** The table's `path`, if the column's value comes from it. */
   readonly template?: string | undefined;
+  readonly isPrivate?: boolean | undefined;
 }
 
 /** The name by which blocks, versions and the manifest know a column. A rename leaves it, and so all of those, unchanged. */
@@ -50,9 +51,12 @@ export interface Condition {
 export interface Table {
   readonly name: string;
   readonly definition: TableDefinition;
-  /** Those of the table. */
+  /** Those of the table: the declared ones that are not private, and then the computed ones. */
   readonly columns: readonly TableColumn[];
-  /** Those that mappers read and blocks hold: not the file's key, but also the fields that only mark a delete. */
+  /** Those of the `row` that functions are given. */
+  readonly declared: readonly TableColumn[];
+  readonly computed: readonly TableColumn[];
+  /** Those that mappers read from fields: not the file's key, but also the fields that only mark a delete. */
   readonly stored: readonly TableColumn[];
   readonly day: TableColumn | undefined;
   readonly key: readonly TableColumn[];
@@ -71,17 +75,22 @@ const unlisted = <T>(given: T | readonly T[]): T | readonly T[] =>
   Array.isArray(given) && given.length === 1 ? given[0] : given;
 
 export function tableOf(definition: TableDefinition): Table {
-  const columns = Object.entries(definition.columns).map(([name, declared]): TableColumn => {
+  const declared = Object.entries(definition.columns).map(([name, given]): TableColumn => {
     const {
       type,
       formerName,
       from = formerName ?? name,
       nulls = definition.nulls ?? [],
       unit,
-    } = declarationOf(declared);
+      private: isPrivate,
+    } = declarationOf(given);
     const template = templateBehind({ from }, definition);
-    return { name, formerName, type, from: unlisted(from), nulls: [...nulls].sort(), unit, template };
+    return { name, formerName, type, from: unlisted(from), nulls: [...nulls].sort(), unit, template, isPrivate };
   });
+  const computed = Object.entries(definition.computed ?? {}).map(
+    ([name, { type }]): TableColumn => ({ name, type, from: `$computed.${name}`, nulls: [] }),
+  );
+  const columns = [...declared, ...computed];
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);
   const deletedWhen = Object.entries(definition.deletedWhen ?? {}).map(
     ([name, values]): Condition => ({
@@ -94,8 +103,10 @@ export function tableOf(definition: TableDefinition): Table {
   return {
     name: definition.name.replaceAll('-', '_'),
     definition,
-    columns,
-    stored: [...new Set([...columns, ...deletedWhen.map(({ column }) => column)])].filter(({ from }) => from !== FILE),
+    columns: columns.filter(({ isPrivate }) => !isPrivate),
+    declared,
+    computed,
+    stored: [...new Set([...declared, ...deletedWhen.map(({ column }) => column)])].filter(({ from }) => from !== FILE),
     day: named(definition.day),
     key: (definition.key ?? []).map((name) => named(name)!),
     latestBy,
@@ -106,16 +117,28 @@ export function tableOf(definition: TableDefinition): Table {
 }
 
 /** The column whose digits below the millisecond `FINER` holds. */
-export const finerOwnerOf = ({ latestBy, thenBy }: Table): TableColumn | undefined =>
-  [latestBy ?? [], thenBy].flat().find(({ type }) => scalarType(type) === 'timestamp');
+export const finerOwnerOf = ({ latestBy, thenBy, computed }: Table): TableColumn | undefined =>
+  [latestBy ?? [], thenBy]
+    .flat()
+    .find((column) => scalarType(column.type) === 'timestamp' && !computed.includes(column));
 
-/** The columns of a batch and of a block: the stored ones, and then those that the mapper derives. */
-export const blockColumnsOf = (table: Table): TableColumn[] => [
+export const hasFunctions = ({ where, computed }: TableDefinition): boolean =>
+  where !== undefined || Object.keys(computed ?? {}).length > 0;
+
+/** The columns of a batch: the stored ones, and then those that the mapper derives. */
+export const batchColumnsOf = (table: Table): TableColumn[] => [
   ...table.stored,
-  ...(table.deletedWhen.length > 0 || table.takesChanges ? [DELETED] : []),
+  ...table.computed,
+  ...(table.deletedWhen.length > 0 || table.takesChanges || (table.key.length > 0 && table.definition.where)
+    ? [DELETED]
+    : []),
   ...(table.takesChanges ? [RANK] : []),
   ...(finerOwnerOf(table) ? [FINER] : []),
 ];
+
+/** A private column never leaves the batch. */
+export const blockColumnsOf = (table: Table): TableColumn[] =>
+  batchColumnsOf(table).filter(({ isPrivate }) => !isPrivate);
 
 /** The name under which blocks hold a field of `deletedWhen` that is not a column. */
 export const markerName = (field: string): string => `deletedWhen.${field}`;
@@ -134,25 +157,41 @@ export const digest = (value: unknown): Buffer => createHash('sha256').update(JS
 
 const shortHash = (value: unknown): string => digest(value).toString('base64url', 0, 6);
 
-const columnHash = ({ name, formerName, type, from, nulls, unit, template }: TableColumn): string =>
-  shortHash([formerName ?? name, type, from, nulls, ...(unit ? [unit] : []), ...(template ? [{ template }] : [])]) +
-  (isNullable(type) ? '?' : '');
+const columnHash = ({ name, formerName, type, from, nulls, unit, template, isPrivate }: TableColumn): string =>
+  shortHash([
+    formerName ?? name,
+    type,
+    from,
+    nulls,
+    ...(unit ? [unit] : []),
+    ...(template ? [{ template }] : []),
+    ...(isPrivate ? [true] : []),
+  ]) + (isNullable(type) ? '?' : '');
 
 /**
  * A hash of all that is declared besides the columns, and then one of each column, with `?` if it allows null. It
  * leaves out what changes no row's values, such as the order of the columns. Manifests store it, so it must stay.
  */
 export function versionOf(table: Table): string {
-  const { definition, columns, deletedWhen } = table;
-  const { format, explode, settings = {} } = definition;
+  const { definition, declared, computed, deletedWhen } = table;
+  const { where, format, explode, settings = {} } = definition;
   const records = explode === undefined ? definition.records : [definition.records, explode];
   const day = table.day && storedName(table.day);
   const key = definition.key && table.key.map(storedName);
   const latestBy = table.latestBy && unlisted([table.latestBy, ...table.thenBy].map(storedName));
   const conditions = deletedWhen.map(({ column, values }) => [storedName(column), values]).sort();
   const reading = Object.entries(settings).filter(([name]) => bearsOnReading(name));
-  const whole = shortHash([format, records, day, key, latestBy, conditions, reading.sort()]);
-  const parts = columns.map(columnHash);
+  const whole = shortHash([
+    format,
+    records,
+    day,
+    key,
+    latestBy,
+    conditions,
+    reading.sort(),
+    ...(where ? ['where'] : []),
+  ]);
+  const parts = [...declared, ...computed].map(columnHash);
   return [`table:${whole}`, ...parts.sort()].join(' ');
 }
 
@@ -168,8 +207,13 @@ export function onlyAddsNullable(earlier: string, table: Table): boolean {
     values,
   }));
   return (
-    table.columns.every((column) => isOld(column) || isNullable(column.type)) &&
-    versionOf({ ...table, columns: table.columns.filter(isOld), deletedWhen }) === earlier
+    [...table.declared, ...table.computed].every((column) => isOld(column) || isNullable(column.type)) &&
+    versionOf({
+      ...table,
+      declared: table.declared.filter(isOld),
+      computed: table.computed.filter(isOld),
+      deletedWhen,
+    }) === earlier
   );
 }
 

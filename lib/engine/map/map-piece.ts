@@ -3,8 +3,9 @@ import { contentHead, detectCodec } from '../../formats/codecs';
 import { openingOf } from '../../formats/fingerprint/opening';
 import { type RecordLog, Refusal } from '../../formats/format';
 import { countingDates } from '../../schema/date-order';
-import type { Reject } from '../../schema/reject';
+import { type Reject, withoutShown } from '../../schema/reject';
 import type { Settings } from '../../setting';
+import { omitsText } from '../job-settings';
 import { PinnedFile } from '../protocol/input-file';
 import type { FileWarning, MappedPiece, Outcome, PieceContent } from '../protocol/map-tasks';
 import type { PrefixCheckpoints } from '../protocol/prefix-checkpoints';
@@ -13,7 +14,7 @@ import { MAX_LISTED, type RecordCounts } from '../protocol/run-record';
 import type { Piece } from '../protocol/run-state';
 import { nameOf } from '../state/files';
 import { partitionSetOf } from '../state/partition-set';
-import { asSentence, emitReject, MAX_STORED_REJECTS, rejectsBucket } from '../state/rejects';
+import { asSentence, emitReject, MAX_STORED_REJECTS, rejectsBucket, withoutText } from '../state/rejects';
 import { DigestedFile, headsIn } from './content';
 import type { FileEmitter } from './emitter';
 
@@ -23,20 +24,26 @@ class PieceLog implements RecordLog {
   skipped = 0;
   rejected = 0;
   firstReject: MappedPiece['firstReject'];
+  readonly columnRejects = new Map<string, NonNullable<MappedPiece['firstReject']>>();
   warnings: FileWarning[] | undefined;
   tallies: Record<string, number> | undefined;
 
   constructor(
     private readonly emit: FileEmitter,
     private readonly bucket: string,
+    private readonly isTextOmitted: boolean,
   ) {}
 
-  reject(byteOffset: number, reject: Reject, record: string): void {
+  reject(byteOffset: number, given: Reject, text: string): void {
+    const [reject, record] = this.isTextOmitted ? [withoutText(given), ''] : [given, text];
     this.firstReject ??= { byteOffset, cause: asSentence(reject.message) };
+    if (reject.column !== undefined && !this.columnRejects.has(reject.column))
+      this.columnRejects.set(reject.column, { byteOffset, cause: asSentence(reject.message) });
     if (++this.rejected <= MAX_STORED_REJECTS) emitReject(this.emit, this.bucket, byteOffset, reject, record);
   }
 
-  warn(message: string, once = false): void {
+  warn(given: string, once = false): void {
+    const message = this.isTextOmitted ? withoutShown(given) : given;
     this.warnings ??= [];
     const isNew = this.warnings.length < MAX_LISTED && !this.warnings.some(({ text }) => text === message);
     if (isNew) this.warnings.push({ text: message, once });
@@ -56,6 +63,9 @@ class PieceLog implements RecordLog {
     return { read: accepted + rejected + skipped, accepted, rejected, skipped };
   }
 }
+
+export const causeOf = ({ message }: Refusal, settings: Settings): string =>
+  omitsText(settings) ? withoutShown(message) : message;
 
 export interface OpenPiece {
   readonly piece: Piece;
@@ -108,7 +118,7 @@ export async function mapPiece(
   const digested = new DigestedFile(file, codec, unpackedRange, [...lengths, ...checkpoints.sizes]);
   const heads = needsStart ? headsIn(start!, checkpoints.heads) : undefined;
 
-  const log = new PieceLog(emit, rejectsBucket(headChecksum));
+  const log = new PieceLog(emit, rejectsBucket(headChecksum), omitsText(settings));
   for (const warning of dialect.warnings ?? []) log.warn(warning);
   try {
     await source.format.read({ file: digested, range, dialect, settings: counting }, handler, log);
@@ -117,7 +127,7 @@ export async function mapPiece(
     emit.abandon();
     // A version that has grown into this file must not be taken for overwritten. Unpacking may fail again.
     const content = await digested.finish(lengths.at(-1) ?? 0).catch(() => undefined);
-    return { kind: 'refused', cause: error.message, content: content && { ...content, heads } };
+    return { kind: 'refused', cause: causeOf(error, settings), content: content && { ...content, heads } };
   }
   const partitions = partitionSetOf(emit.finish());
   const content = { ...(await digested.finish()), heads };
@@ -132,6 +142,7 @@ export async function mapPiece(
     opening,
     content,
     firstReject,
+    columnRejects: context.job.functions && Object.fromEntries(log.columnRejects),
     warnings,
     tallies,
     dates: dates.stated + dates.opposite > 0 ? dates : undefined,

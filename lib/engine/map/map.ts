@@ -1,8 +1,10 @@
 import { messageOf, RunStopped } from '../../errors';
 import { Refusal, Uncuttable } from '../../formats/format';
+import type { Settings } from '../../setting';
 import { ObjectChanged, ObjectUnreadable } from '../../storage/object-store';
 import { readAhead } from '../../storage/read-ahead';
 import { Combiner } from '../entries/combiner';
+import { OMITTED_ERROR, omitsText } from '../job-settings';
 import { MAX_LOOKUP_BYTES, MIB } from '../limits';
 import { FetchFailed, PinnedFile } from '../protocol/input-file';
 import type { MapReceipt, MapTask, Outcome } from '../protocol/map-tasks';
@@ -20,13 +22,13 @@ import { PartialWriter } from '../state/partials/partial-writer';
 import { asSentence, cutText } from '../state/rejects';
 import { reducersOf } from '../state/tables';
 import { type EmitterOptions, FileEmitter } from './emitter';
-import { type CheckpointIndex, mapPiece, probePiece } from './map-piece';
+import { type CheckpointIndex, causeOf, mapPiece, probePiece } from './map-piece';
 
 /** A file up to this size is fetched in one request, ahead of its turn. */
 const SMALL_FILE_BYTES = MIB;
 
 /** What an error says about the file. Throws one that says nothing about it, so that the task is retried. */
-function outcomeOf(error: unknown, piece: Piece): Outcome {
+function outcomeOf(error: unknown, piece: Piece, settings: Settings): Outcome {
   if (error instanceof FetchFailed) {
     if (error.cause instanceof ObjectChanged) return { kind: 'changed' };
     if (error.cause instanceof ObjectUnreadable) return { kind: 'unreadable', cause: error.cause.message };
@@ -34,7 +36,8 @@ function outcomeOf(error: unknown, piece: Piece): Outcome {
   }
   if (error instanceof RunStopped) throw error;
   if (error instanceof Uncuttable && piece.cut) return { kind: 'uncuttable' };
-  if (error instanceof Refusal) return { kind: 'refused', cause: error.message };
+  if (error instanceof Refusal) return { kind: 'refused', cause: causeOf(error, settings) };
+  if (omitsText(settings)) return { kind: 'crashed', cause: `the job failed on it: ${OMITTED_ERROR}` };
   return { kind: 'crashed', cause: `the job failed on it: ${asSentence(messageOf(error))}` };
 }
 
@@ -90,7 +93,7 @@ async function mapShard(context: RunContext, task: MapTask, partial: PartialWrit
         await (piece.isProbe ? probePiece(open, reading.checkpoints) : mapPiece(context, open, reading, emit)),
       );
     } catch (error) {
-      outcomes.push(outcomeOf(error, piece));
+      outcomes.push(outcomeOf(error, piece, task.settings));
       emit.abandon();
     }
     bytesRead += file.bytesRead;
@@ -116,7 +119,7 @@ export async function recordCrash(context: RunContext, ref: TaskRef, cause: stri
   const task = await loadTask<MapTask>(context, ref);
   const outcome: Outcome = {
     kind: 'crashed',
-    cause: `its mapper did not survive it (${cutText(cause)}). Split the file, or give mappers more memory and rebuild.`,
+    cause: `its mapper did not survive it (${omitsText(task.settings) ? 'reject-text is omit, so the error is not shown' : cutText(cause)}). Split the file, or give mappers more memory and rebuild.`,
   };
   const receipt: MapReceipt = { outcomes: task.shard.map(() => outcome), bytesRead: 0, died: true };
   await saveOnce(context, receiptName(task.name), receipt);

@@ -2,7 +2,7 @@ import { RunStopped } from '../../errors';
 import { kernelWarning } from '../../formats/kernel';
 import { compressionFault, compressionOf } from '../../formats/parquet/compression';
 import { checkListed, DEFAULT_SHARD_BYTES } from '../limits';
-import { adoptConfig } from '../protocol/config-hashes';
+import { adoptConfig, editWarning } from '../protocol/config-hashes';
 import { checkLookupSizes, checkLookupsListed } from '../protocol/lookup-checks';
 import { startMapPhase } from '../protocol/map-tasks';
 import { PREFIX_CHECKPOINTS, type PrefixCheckpoints } from '../protocol/prefix-checkpoints';
@@ -46,7 +46,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
   const { root } = ledger;
   const config = adoptConfig(job, root, asked, listing.files);
   const record = { ...blankRecord(job.name, context.runId, context.now()), settings: config.settings };
-  if (base.warning) warn(record, base.warning);
+  for (const text of [base.warning, editWarning(base.manifest, root, config)]) if (text) warn(record, text);
   const options = await withForgetsRepeated(ledger, asked, base.forgottenSince ?? [], listing.files, record);
   if (options.forget?.length) record.forgotten = [...options.forget];
   const { files, passedOver, globs = [] } = await settleBackups(listing, ledger, options, record);

@@ -23,11 +23,16 @@ export interface RunConfig {
   readonly mappings: Readonly<Record<string, string>>;
   /** Hashes what else may decide whether a file is refused: the reducers, their lookups, and the rules of overwriting. */
   readonly circumstances: string;
+  /** The hash of a table's module, if it has functions and a stated version keeps that out of its mappings. */
+  readonly unversionedCode?: string | undefined;
 }
 
 /** A refused file is tried again when this changes: with its mapping, and if the cause lay outside the file, with `circumstances` too. */
-export const trialOf = ({ mappings, circumstances }: RunConfig, source: string, isCircumstantial = false): string =>
-  `${READERS}-${mappings[source]}${isCircumstantial ? `-${circumstances}` : ''}`;
+export const trialOf = (
+  { mappings, circumstances, unversionedCode = '' }: RunConfig,
+  source: string,
+  isCircumstantial = false,
+): string => `${READERS}-${mappings[source]}${unversionedCode}${isCircumstantial ? `-${circumstances}` : ''}`;
 
 /** The trial of a file that `min-records` or `max-shrink-percent` refused. */
 export const checksTrialOf = (config: RunConfig, source: string): string =>
@@ -95,7 +100,18 @@ export function adoptConfig(job: Job, root: Manifest, options: RunOptions, listi
   root.reducing = signature([job.version, tablesOf(job), reduceSide, root.rebuilds, ...revision]);
   const lookups = listing.filter(({ source }) => policyOf(job, source).isLoadedWhole).map(({ etag }) => etag);
   const circumstances = signature([root.reducing, lookups, settings['on-overwrite'], options.mirrorDeletes === true]);
-  return { settings, mappings, circumstances };
+  const hash = job.functions && (job.functions.hash ?? '');
+  if (hash !== root.functions?.hash) root.functions = hash === undefined ? undefined : { hash, working: [] };
+  return { settings, mappings, circumstances, unversionedCode: job.functions?.hasVersion ? hash : undefined };
+}
+
+/** Said by the first run after a table's module was edited, if that leaves its files as they were read. */
+export function editWarning(before: Manifest, after: Manifest, { mappings }: RunConfig): string | undefined {
+  const isEdited = before.functions && after.functions && before.functions.hash !== after.functions.hash;
+  const keepsRows = Object.entries(before.sources).some(([source, { mapping }]) => mapping === mappings[source]);
+  return isEdited && keepsRows
+    ? 'The module was edited, and its version is the same. An edited function applies only to files that are read from now on. To apply it to all, change version.'
+    : undefined;
 }
 
 /** Whether no run has yet settled what the job's present mapping means for the source's kept files. */

@@ -45,6 +45,10 @@ export interface MappedPiece {
   readonly content: PieceContent;
   readonly warnings?: readonly FileWarning[] | undefined;
   readonly tallies?: Tallies | undefined;
+  /** By column, or by `where`: the first reject that names it. Only for a job with functions. */
+  readonly columnRejects?:
+    | Readonly<Record<string, { readonly byteOffset: number; readonly cause: string }>>
+    | undefined;
   readonly dates?: DateOrderCounts | undefined;
   readonly firstReject?: { readonly byteOffset: number; readonly cause: string } | undefined;
 }

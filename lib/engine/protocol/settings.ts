@@ -18,7 +18,12 @@ export function checkSettings(job: Job, given: Settings): void {
 }
 
 export const withDefaults = (job: Job, chosen: Settings): Settings =>
-  Object.fromEntries(Object.entries(settingsOf(job)).map(([name, setting]) => [name, chosen[name] ?? setting.default]));
+  Object.fromEntries(
+    Object.entries(settingsOf(job)).map(([name, setting]) => [
+      name,
+      setting.isFixed ? setting.default : (chosen[name] ?? setting.default),
+    ]),
+  );
 
 /** Those that are not as in `usual`, in the order of their names. */
 export function unusual(job: Job, settings: Settings, usual: Settings, side?: Setting['side']): Settings {

@@ -3,8 +3,10 @@ import pMap from 'p-map';
 import { hasCodecSuffix } from '../../formats/codecs';
 import { openingOf } from '../../formats/fingerprint/opening';
 import type { Dialect } from '../../formats/format';
+import { withoutShown } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import { ObjectChanged, ObjectUnreadable } from '../../storage/object-store';
+import { omitsText } from '../job-settings';
 import { policyOf } from '../source-policy';
 import { FetchFailed, PinnedFile } from './input-file';
 import type { RunContext } from './run-context';
@@ -48,10 +50,11 @@ async function cutFile(context: RunContext, cutting: Cutting, file: PlannedFile)
     const head = await pinned.load();
     const dialect = await context.job.sources[file.source]!.format.detect(head, pinned, cutting.settings);
     if (!dialect.cuttable) return undefined;
+    const warnings = omitsText(cutting.settings) ? dialect.warnings?.map(withoutShown) : undefined;
     const [headChecksum, opening] = [crc32(head), openingOf(head)];
     return shardStarts(file.size, cutting.shardBytes, dialect).map((startByte, index, starts): Piece => {
       const range = { startByte, endByte: starts[index + 1] ?? file.size };
-      return { ...file, cut: { range, dialect, headChecksum, opening } };
+      return { ...file, cut: { range, dialect: warnings ? { ...dialect, warnings } : dialect, headChecksum, opening } };
     });
   } catch (error) {
     if (!(error instanceof FetchFailed)) return undefined;

@@ -1,7 +1,7 @@
 import { addDigests, fingerprintOf, NO_BYTES } from '../../formats/fingerprint/digest';
 import { dateOrderFault } from '../../schema/date-order';
 import type { Settings } from '../../setting';
-import type { Job } from '../job';
+import { FILTERED, type Job } from '../job';
 import { MAX_PARTITIONS_PER_FILE, tooManyPartitions } from '../limits';
 import { originsOf, type RunConfig, trialOf } from '../protocol/config-hashes';
 import { type FileResult, recordsOf, talliesOf } from '../protocol/map-results';
@@ -94,7 +94,9 @@ export function observeRead(
   const ofMapped = (name: string, file: PlannedFile, pieces: readonly MappedPiece[]): ObservedFile => {
     const { headChecksum, opening } = pieces[0]!;
     const prints = [...fingerprintsOf(pieces.map(({ content }) => content)), headPrint(file.size, headChecksum)];
-    const records = recordsOf(pieces);
+    const counts = recordsOf(pieces);
+    // A record that a filter skipped is a good one, and in a table with a key it may remove a row.
+    const records = { ...counts, accepted: counts.accepted + (talliesOf(pieces)[FILTERED] ?? 0) };
     // Each mapper has held its own piece to the limit.
     const spread =
       pieces.length > 1 ? [...new Set(pieces.flatMap((piece) => partitionsIn(piece.partitions)))] : undefined;
@@ -175,6 +177,8 @@ export function recordReads(
     const { key, partitions } = version;
     const records = recordsOf(pieces);
     addRecords(policyOf(context.job, source).feedsTables ? record.records : record.lookups.records, records);
+    const filtered = talliesOf(pieces)[FILTERED];
+    if (filtered) record.tallies[FILTERED] = (record.tallies[FILTERED] ?? 0) + filtered;
     const { dialect } = pieces[0]!;
     const kind = dialects.get(`${source}/${dialect}`) ?? { source, dialect, files: 0, example: key };
     dialects.set(`${source}/${dialect}`, kind);
@@ -187,7 +191,7 @@ export function recordReads(
       if (once) said.add(signature(text));
       if (!once || !saidBefore.has(signature(text))) warnings.about(key, text);
     }
-    if (records.accepted === 0) {
+    if (records.accepted === 0 && !filtered) {
       const cause =
         records.skipped > 0
           ? 'it holds only a header, blank lines or records that the job skips.'

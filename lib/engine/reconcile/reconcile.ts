@@ -9,6 +9,7 @@ import { applyChanges } from './apply';
 import { failedChecks, type SnapshotOfName } from './checks';
 import { classify } from './classify';
 import { warnOfDuplicates } from './duplicates';
+import { checkFunctions } from './failing-functions';
 import { refuseNamesakes } from './input-folders';
 import { loadFiles } from './load';
 import type { KnownVersion, ObservedFile } from './model';
@@ -68,6 +69,7 @@ export async function reconcile(
 ): Promise<{ ledger: Ledger; index: IndexChanges }> {
   const transaction = new Transaction(context, plan, record);
   const { ledger } = transaction;
+  checkFunctions(ledger.root, results.files);
   await expireReplaced(transaction);
   await restore(transaction);
 

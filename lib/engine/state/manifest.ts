@@ -95,6 +95,8 @@ export interface Manifest {
   views?: Record<string, string>;
   /** By source: its path template and the pattern of its format's manifests, for a `status` that has no module. */
   templates?: Record<string, { path?: string | undefined; manifests?: [pattern: string, flags: string] | undefined }>;
+  /** For a table with functions: the hash of its module, and the functions that have given a result under it. */
+  functions?: { readonly hash: string; readonly working: readonly string[] } | undefined;
   /** Signs each warning that is to be said only once, and has been. */
   said: string[];
   /** When the oldest replaced version was replaced. */

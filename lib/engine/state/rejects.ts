@@ -1,6 +1,7 @@
-import type { Reject } from '../../schema/reject';
+import { Reject, type RejectReason } from '../../schema/reject';
 import { keyText } from '../entries/entry';
 import { defineReducer, type Emitter, type Job, type Partition, type Reducer, type Report } from '../job';
+import { omitsText } from '../job-settings';
 
 export const REJECTS_REDUCER = 'rejects';
 /** The first this many of a file are stored. All are counted. */
@@ -16,7 +17,23 @@ const columns = {
   cause: 'string',
 } as const;
 
-type StoredReject = [byteOffset: number, reason: string, record: string, cause: string];
+type StoredReject = [byteOffset: number, reason: RejectReason, record: string, cause: string, column?: string];
+
+const BARE_CAUSES: Readonly<Record<RejectReason, string>> = {
+  malformed: 'it is malformed, or a function failed on it.',
+  field_count: 'the row has too many or too few fields.',
+  missing_value: 'a value is missing.',
+  bad_time: 'it is no time or date that can be read with these settings.',
+  bad_number: 'it is no number that fits.',
+  bad_text: 'it is not valid text.',
+  too_long: 'it is too long.',
+};
+
+/** For `reject-text=omit`. It takes nothing from the message, which may quote the record or come from a user's code. */
+export function withoutText({ reason, column }: Pick<Reject, 'reason' | 'column'>): Reject {
+  const bare = new Reject(reason, BARE_CAUSES[reason]);
+  return column === undefined ? bare : bare.inColumn(column);
+}
 
 const rejectsTable = (job: Job): string => `${job.name.replaceAll('-', '_')}_rejects`;
 
@@ -31,13 +48,14 @@ export const asSentence = (text: string): string => cutText(text).replace(/(?<![
 
 export function emitReject(emit: Emitter, bucket: string, byteOffset: number, reject: Reject, record: string): void {
   const stored: StoredReject = [byteOffset, reject.reason, cutText(record), cutText(reject.message)];
+  if (reject.column !== undefined) stored.push(reject.column);
   const bytes = Buffer.from(JSON.stringify(stored));
   emit.append(emit.target(REJECTS_REDUCER, bucket), bytes, 0, bytes.length, 1);
 }
 
 type RejectsTables = Record<string, typeof columns>;
 
-async function writeRejects(partition: Partition<RejectsTables>, table: string): Promise<void> {
+async function writeRejects(partition: Partition<RejectsTables>, table: string, isOmitted: boolean): Promise<void> {
   const sorter = partition.sorter();
   await partition.scan((entry, file) => {
     const text = keyText(entry);
@@ -53,7 +71,8 @@ async function writeRejects(partition: Partition<RejectsTables>, table: string):
     stored = sourceKey === currentKey ? stored + 1 : 1;
     currentKey = sourceKey;
     if (stored > MAX_STORED_REJECTS) return;
-    const [byteOffset, reason, record, cause] = JSON.parse(parts.at(-1)!) as StoredReject;
+    const [byteOffset, reason, text, message, column] = JSON.parse(parts.at(-1)!) as StoredReject;
+    const [record, cause] = isOmitted ? ['', withoutText({ reason, column }).message] : [text, message];
     partition.tables[table]!.write({ source_key: sourceKey, byte_offset: byteOffset, reason, record, cause });
   });
 }
@@ -63,7 +82,10 @@ export const rejectsReducer = (job: Job): Reducer =>
   defineReducer<RejectsTables>({
     partitionKey: 'bucket',
     tables: { [rejectsTable(job)]: columns },
-    prepare: () => (partition: Partition<RejectsTables>) => writeRejects(partition, rejectsTable(job)),
+    prepare:
+      ({ settings }) =>
+      (partition: Partition<RejectsTables>) =>
+        writeRejects(partition, rejectsTable(job), omitsText(settings)),
   });
 
 /** Rejects have no day, so a range of days does not narrow this. */

@@ -86,7 +86,7 @@ export class RowParser {
     if (row.fields.length < minWidth || this.isTooWide(row)) return this.wrongWidth(row.fields.length);
     const record = this.fields.parse(row.fields);
     if (hint === undefined || !(record instanceof Reject) || record.needsSetting) return record;
-    return new Reject(record.reason, `${record.message} ${hint}`);
+    return new Reject(record.reason, `${record.message} ${hint}`, false, record.column);
   }
 
   private isTooWide(row: Row): boolean {

@@ -1,6 +1,15 @@
 import { compress } from '../../../formats/parquet/snappy';
 import { type ColumnType, decimalOf, isNullable, SCALAR_TYPES, scalarType, valueBytes } from '../../../schema/columns';
-import { blockColumnsOf, digest, FINER, finerOwnerOf, storedName, type Table, type TableColumn } from '../table';
+import {
+  batchColumnsOf,
+  blockColumnsOf,
+  digest,
+  FINER,
+  finerOwnerOf,
+  storedName,
+  type Table,
+  type TableColumn,
+} from '../table';
 import { holdsBytes } from './cells';
 import { Output } from './packing';
 
@@ -140,6 +149,8 @@ export function blockHead(table: Table): Buffer {
 /** Writes the blocks of one shard. */
 export class BlockWriter {
   private readonly areBytes: readonly boolean[];
+  /** For each column, its index in the batch. */
+  private readonly indexes: readonly number[];
   /** For each column, how many more of its blocks are stored as they are before Snappy is tried again. */
   private readonly rests: number[];
 
@@ -148,6 +159,8 @@ export class BlockWriter {
     private readonly head: Buffer,
   ) {
     this.areBytes = blockColumnsOf(table).map(({ type }) => holdsBytes(type));
+    const inBatch = batchColumnsOf(table);
+    this.indexes = blockColumnsOf(table).map((column) => inBatch.indexOf(column));
     this.rests = this.areBytes.map(() => 0);
   }
 
@@ -157,7 +170,7 @@ export class BlockWriter {
     block.add(this.head);
     block.view.setFloat64(PLACE_AT, place, true);
     for (let index = 0; index < this.areBytes.length; index++) {
-      const plain = encode(index, this.areBytes[index]!);
+      const plain = encode(this.indexes[index]!, this.areBytes[index]!);
       const isTried = plain.length >= LEAST_COMPRESSED_BYTES && --this.rests[index]! < 0;
       const packed = isTried ? compress([plain]) : plain;
       const pays = packed.length < plain.length * WORTHWHILE_RATIO;

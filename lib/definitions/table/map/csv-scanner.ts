@@ -41,9 +41,30 @@ function describeLines(mapper: RowMapper, { names, maxWidth, delimiter, hasHeade
   return true;
 }
 
+/** Reads the lines in the window up to `end`, counts them, and returns where it stopped. */
+function readWindow({ options: { batch, shaper, log } }: RowMapper, end: number): number {
+  const first = batch.rows;
+  const dates = batch.words[layout.STATED_DATES >> 2]!;
+  let stop = batch.kernel!.readLines(layout.WINDOW, end);
+  const shaped = shaper?.shapeFrom(first) ?? batch.rows;
+  if (shaped < batch.rows) {
+    // The general path knows a record's place and text, so it gets the line. Reading up to that again finds its start.
+    const limit = batch.words[layout.ROW_LIMIT >> 2]!;
+    batch.set(layout.ROWS, first);
+    batch.set(layout.STATED_DATES, dates);
+    batch.set(layout.ROW_LIMIT, shaped);
+    stop = batch.kernel!.readLines(layout.WINDOW, end);
+    batch.set(layout.ROW_LIMIT, limit);
+  }
+  const skipped = shaper?.countSkipped(first, shaped) ?? 0;
+  log.skipped += skipped;
+  log.accepted += shaped - first - skipped;
+  return stop;
+}
+
 /** The fast path of delimited text. */
 export function csvScanner(mapper: RowMapper, dialect: CsvDialect): Scanner | undefined {
-  const { batch, router, log, placement } = mapper.options;
+  const { batch, router, placement } = mapper.options;
   const uses = placement.picker.usesOf(dialect.names);
   const isAllText = uses.every(({ columns }) =>
     columns.every((column) => isText(mapper.options.table.stored[column]!.type)),
@@ -59,9 +80,7 @@ export function csvScanner(mapper: RowMapper, dialect: CsvDialect): Scanner | un
       if (stop === at && size === layout.WINDOW_BYTES) break;
       if (batch.isFull) router.flush();
       fill(bytes, at, stop);
-      const { rows } = batch;
-      at += batch.kernel!.readLines(layout.WINDOW, layout.WINDOW + stop - at) - layout.WINDOW;
-      log.accepted += batch.rows - rows;
+      at += readWindow(mapper, layout.WINDOW + stop - at) - layout.WINDOW;
       if (at < stop && !batch.isFull) break;
     }
     if (at > start) for (const place of leftOver.splice(0)) mapper.leave(nameAt(dialect.names, place));

@@ -75,11 +75,15 @@ class KernelShortcut implements Shortcut {
   }
 
   /** The caller may yet turn down an object that was scanned, so the kernel does not count its row. */
-  record(): undefined {
+  record(): 'skipped' | undefined {
     const { batch } = this;
-    const { words } = batch;
-    for (let left = words[layout.OBJECT_ROWS >> 2]!; left > 0; left--)
-      batch.keepRow(words[layout.OBJECT_TEXT_END >> 2]!);
+    const { shaper } = this.mapper.options;
+    const { words, rows: first } = batch;
+    const end = first + words[layout.OBJECT_ROWS >> 2]!;
+    const filledEnd = words[layout.OBJECT_TEXT_END >> 2]!;
+    const textEnd = shaper ? shaper.shape(first, end, filledEnd) : filledEnd;
+    for (let row = first; row < end; row++) batch.keepRow(textEnd);
+    return shaper && !shaper.anyStays(first, end) ? shaper.skipRecord() : undefined;
   }
 
   private moveWindow(bytes: Buffer, start: number, end: number): void {

@@ -1,5 +1,6 @@
 import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
+import { placesOf } from '../../../formats/field-names';
 import { Refusal } from '../../../formats/format';
 import type { Wanted } from '../../../formats/records';
 import { formatEntry } from '../../../formats/registry';
@@ -68,6 +69,11 @@ export class Placement {
       takesAll: this.restColumns.length > 0,
     };
     this.settingName = name;
+  }
+
+  /** Whether the file has no header, or one that names a column. */
+  isSureOfHeader({ names }: CsvDialect): boolean {
+    return !names.some(Boolean) || placesOf(names, this.wanted.names).some((place) => place >= 0);
   }
 
   /** Refuses a delimited file that lacks a column which every row needs or the setting names, or has none of the table's. */

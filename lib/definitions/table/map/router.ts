@@ -64,8 +64,14 @@ export class Router {
     batch.fillPathColumns();
     if (groups.length < rows) [groups, order] = [new Int32Array(batch.capacity), new Int32Array(batch.capacity)];
     batch.finer?.nulls.fill(0, 0, rows);
-    this.upserts += rows - this.markDeletes(rows);
-    const ends = sortByGroup(rows, this.findGroups(rows));
+    const { skipped } = batch;
+    this.upserts += rows - this.markDeletes(rows, skipped);
+    // With a key, a skipped row goes on as a delete, since it may outdate a row that was kept.
+    const dropped = batch.deleted ? undefined : skipped;
+    const count = this.findGroups(rows, dropped);
+    // A group beyond the last takes the dropped rows, and is not emitted.
+    if (dropped) for (let row = 0; row < rows; row++) if (dropped[row] === 1) groups[row] = count;
+    const ends = sortByGroup(rows, count + 1).subarray(0, count);
     let filled = 0;
     for (let group = 0, start = 0; group < ends.length; start = ends[group++]!) {
       filled += Number(start < ends[group]!);
@@ -78,13 +84,13 @@ export class Router {
   }
 
   /** Fills the column `$deleted`, and returns how many rows are deletes. */
-  private markDeletes(rows: number): number {
+  private markDeletes(rows: number, skipped: Uint8Array | undefined): number {
     if (this.batch.deleted === undefined) return 0;
     const { words, nulls } = this.batch.deleted;
     nulls.fill(0, 0, rows);
     let deletes = 0;
     for (let row = 0; row < rows; row++) {
-      const flag = Number(this.isDelete(row));
+      const flag = Number(skipped?.[row] === 1 || this.isDelete(row));
       words[2 * row] = flag;
       words[2 * row + 1] = 0;
       deletes += flag;
@@ -93,24 +99,26 @@ export class Router {
   }
 
   /** Fills `groups`, and returns how many there may be. */
-  private findGroups(rows: number): number {
-    const { stored, day, key } = this.options.table;
-    const { columns } = this.batch;
-    if (day) return this.groupByDay(columns[stored.indexOf(day)]!, scalarType(day.type) === 'date', rows);
+  private findGroups(rows: number, dropped: Uint8Array | undefined): number {
+    const { day, key } = this.options.table;
+    const { batch } = this;
+    if (day) return this.groupByDay(batch.cellsOf(day)!, scalarType(day.type) === 'date', rows, dropped);
     groups.fill(0, 0, rows);
     if (key.length === 0) return 1;
-    for (const column of key.filter((part) => stored.includes(part))) {
-      addToHashes(columns[stored.indexOf(column)]!, holdsBytes(column.type), rows);
+    for (const column of key) {
+      const cells = batch.cellsOf(column);
+      if (cells) addToHashes(cells, holdsBytes(column.type), rows);
     }
     for (let row = 0; row < rows; row++)
       groups[row] = (Math.imul(groups[row]!, 0xc2b2ae35) >>> 16) % (BUCKETS * KEY_LANES);
     return BUCKETS * KEY_LANES;
   }
 
-  private groupByDay({ words, nulls }: Cells, isDate: boolean, rows: number): number {
+  private groupByDay({ words, nulls }: Cells, isDate: boolean, rows: number, dropped: Uint8Array | undefined): number {
     const { zone } = this.options;
     const { isUtc } = zone;
     for (let row = 0, last = NO_DAY - 1, group = 0; row < rows; row++) {
+      if (dropped?.[row] === 1) continue;
       let day = NO_DAY;
       if (nulls[row] === 0) {
         const value = numberAt(words, row);

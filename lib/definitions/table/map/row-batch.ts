@@ -37,6 +37,8 @@ export class RowBatch {
   readonly deleted: Cells | undefined;
   readonly finer: Cells | undefined;
   private readonly rank: Cells | undefined;
+  /** For each row, 1 if it does not stay. Whoever filters rows sets this up. */
+  skipped: Uint8Array | undefined;
   readonly capacity: number;
   private readonly puts: readonly Put[];
   private textLimit = 0;
@@ -45,9 +47,10 @@ export class RowBatch {
   private textStart = layout.TEXTS;
 
   constructor(
-    columns: readonly TableColumn[],
+    private readonly described: readonly TableColumn[],
     readonly pathColumns: readonly PathColumn[] = [],
   ) {
+    const columns = described;
     const { buffer } = this.words;
     // Not a round number, or the columns' next cells would all compete for the same lines of the cache.
     const capacity = (Math.min(layout.MAX_CELLS / columns.length, MOST_ROWS) & ~511) - 440;
@@ -68,6 +71,15 @@ export class RowBatch {
       return [cells.words[0]!, cells.words[1]!];
     });
     this.clear(1);
+  }
+
+  /** Undefined for a column that the batch does not hold, such as the file's key. */
+  cellsOf(column: TableColumn): Cells | undefined {
+    return this.columns[this.described.indexOf(column)];
+  }
+
+  get textEnd(): number {
+    return this.words[layout.TEXT_END >> 2]!;
   }
 
   get rows(): number {

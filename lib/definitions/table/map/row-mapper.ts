@@ -13,6 +13,7 @@ import { exploded } from './explode';
 import type { Placement } from './placement';
 import type { Router } from './router';
 import type { RowBatch } from './row-batch';
+import { nullKey, type RowShaper } from './row-shaper';
 
 /** Bounds the warnings for JSON whose keys are ids, which has a new field in every record. */
 const MAX_NAMED_FIELDS = 100;
@@ -24,6 +25,8 @@ export interface MapperOptions {
   readonly log: RecordLog;
   readonly batch: RowBatch;
   readonly router: Router;
+  /** Only for a table with functions. Every row goes through it before it joins the batch. */
+  readonly shaper?: RowShaper | undefined;
 }
 
 /** The general path: turns the fields of any record into a row of the batch. */
@@ -67,17 +70,31 @@ export class RowMapper {
     this.options.log.warnOnce(`no column of ${this.options.table.name} takes the field ${shown(field)}. ${remedy}`);
   };
 
-  record(record: FieldRecord, byteOffset?: number): undefined {
-    const { batch, router, placement } = this.options;
+  record(record: FieldRecord, byteOffset?: number): 'skipped' | undefined {
+    const { batch, router, placement, shaper } = this.options;
     if (batch.isFull) router.flush();
+    let stays: boolean;
     if (placement.listColumn === undefined) {
       this.pick(record, byteOffset);
-      batch.keepRow(this.fillRow(record));
-    } else this.explode(record, byteOffset, placement.listColumn);
+      stays = this.keepRow(this.fillRow(record));
+    } else stays = this.explode(record, byteOffset, placement.listColumn);
+    return stays ? undefined : shaper!.skipRecord();
   }
 
-  /** Every element is checked before the first row is kept, since a bad one rejects the whole record. */
-  private explode(record: FieldRecord, byteOffset: number | undefined, listColumn: number): void {
+  /** Returns whether the row stays. */
+  private keepRow(textEnd: number): boolean {
+    const { batch } = this.options;
+    batch.keepRow(textEnd);
+    return batch.skipped?.[batch.rows - 1] !== 1;
+  }
+
+  private shape(textEnd: number): number {
+    const { batch, shaper } = this.options;
+    return shaper ? shaper.shape(batch.rows, batch.rows + 1, textEnd) : textEnd;
+  }
+
+  /** Every element is checked before the first row is kept, since a bad one rejects the whole record. Returns whether any row stays. */
+  private explode(record: FieldRecord, byteOffset: number | undefined, listColumn: number): boolean {
     const { table, batch, router, placement } = this.options;
     const found: (Field | null | undefined)[] = [];
     placement.picker.pick(record, found, false, () => {});
@@ -90,10 +107,12 @@ export class RowMapper {
       this.fillRow(record);
       return [...this.values];
     });
+    let stays = false;
     for (const values of rows) {
       if (batch.isFull) router.flush();
-      batch.keepRow(batch.fillRow(values));
+      stays = this.keepRow(this.shape(batch.fillRow(values))) || stays;
     }
+    return stays;
   }
 
   private pick(record: FieldRecord, byteOffset: number | undefined): void {
@@ -117,9 +136,10 @@ export class RowMapper {
     this.checkEssentials(badEssential);
     const isShort = record.fields.length < record.names.length;
     if ((badValue || isShort) && !this.isDelete(batch.rows)) this.checkRow(record, badValue);
+    const shapedEnd = this.shape(textEnd);
     this.drift.noteZeros(picked, this.values);
     this.fillFiner();
-    return textEnd;
+    return shapedEnd;
   }
 
   private fillFiner(): void {
@@ -139,7 +159,7 @@ export class RowMapper {
       const value = this.parsers[column]!(this.picked[column] ?? null);
       this.values[column] = value instanceof Reject ? null : value;
       if (!(value instanceof Reject)) continue;
-      const named = new Reject(value.reason, `${this.options.table.stored[column]!.name}: ${value.message}`);
+      const named = value.inColumn(this.options.table.stored[column]!.name);
       if (this.essentials[column]) badEssential ??= named;
       else badValue ??= named;
     }
@@ -155,10 +175,7 @@ export class RowMapper {
       log.warn(
         `some ${table.takesChanges ? 'deletes' : 'records that meet deletedWhen'} are rejected, so their keys are not deleted. A delete needs its key and its latestBy.`,
       );
-    throw (
-      badEssential ??
-      new Reject('missing_value', `${table.key[0]!.name}: the whole key is null, so the record belongs to no row.`)
-    );
+    throw badEssential ?? nullKey(table);
   }
 
   private checkRow({ fields, names }: FieldRecord, badValue: Reject | undefined): void {

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { MapContext, Source } from '../../../engine/job';
+import { omitsText } from '../../../engine/job-settings';
 import { checkChosenColumns } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import type { CsvHandler } from '../../../formats/csv/read-rows';
@@ -19,7 +20,7 @@ import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
 import { isFromPath, pathKeysOf, templateOf } from '../paths';
-import { blockColumnsOf, FILE, TABLE_SOURCE, type Table } from '../table';
+import { batchColumnsOf, FILE, hasFunctions, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { reviewFile } from './drift';
 import { jsonShortcut } from './json-shortcut';
@@ -28,6 +29,7 @@ import { Placement } from './placement';
 import { Router } from './router';
 import { RowBatch } from './row-batch';
 import { RowMapper } from './row-mapper';
+import { RowShaper } from './row-shaper';
 
 const BY_PATH = 'The row in the last file wins: to choose by a column instead, give the table a latestBy.';
 const CHANGES_NEED_KEY =
@@ -74,18 +76,24 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
     async detect(head: Buffer, file: InputFile, settings: Settings): Promise<TableDialect> {
       const dialect = await fields.detect(head, file, settings);
       if (isCsv(table, dialect)) placementOf(settings).check(dialect);
-      return { ...dialect, checksum: crc32(head) };
+      // The dialect of a file that is cut is stored, and a header that names no column may be a record.
+      const holdsText = omitsText(settings) && isCsv(table, dialect) && !placementOf(settings).isSureOfHeader(dialect);
+      return { ...dialect, cuttable: dialect.cuttable && !holdsText, checksum: crc32(head) };
     },
 
     async read(shard: FileShard<TableDialect>, { emit, path }: MapContext, log: RecordLog): Promise<void> {
       const settings = settingsFor(table, shard);
-      const batch = new RowBatch(blockColumnsOf(table), pathColumnsOf(table, path, settings, log));
+      const batch = new RowBatch(batchColumnsOf(table), pathColumnsOf(table, path, settings, log));
       try {
         const zone = TimeZone.named(settings.timezone);
         const { checksum } = shard.dialect;
         const writer = new BlockWriter(table, description);
-        const router = new Router(batch, { table, writer, emit, zone, checksum, startByte: shard.range.startByte });
-        const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router });
+        const { startByte } = shard.range;
+        const router = new Router(batch, { table, writer, emit, zone, checksum, startByte });
+        const shaper = hasFunctions(table.definition)
+          ? new RowShaper(table, batch, router.isDelete, shard, log)
+          : undefined;
+        const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router, shaper });
         const handler: CsvHandler<FieldRecord> & JsonFieldsHandler = {
           record(record, byteOffset) {
             if (record.change && !table.takesChanges) throw new Refusal(CHANGES_NEED_KEY);
@@ -95,6 +103,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
           shortcut: (dialect) => jsonShortcut(mapper, dialect),
         };
         await fields.read(shard, handler, log);
+        shaper?.finish();
         router.flush();
         mapper.drift.finish(log, router.upserts, isCsv(table, shard.dialect) ? shard.dialect.names : undefined);
       } finally {
