@@ -4,6 +4,7 @@ import { matchKey } from '../../formats/field-names';
 import { plainPath } from '../../formats/field-path';
 import { isColumnType, TYPE_NAMES } from '../../schema/columns';
 import { SQL_NAME } from '../defined-job';
+import { unknownFields } from '../unknown-names';
 import type { TableDefinition } from './definition';
 import { declarationOf, hasFunctions, REST, type Table, type TableColumn } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
@@ -24,9 +25,7 @@ function* computedFaults({ columns, computed = {}, day, deletedWhen }: TableDefi
       yield `the computed column ${name} must be like ${EXAMPLE}`;
       continue;
     }
-    for (const field of Object.keys(column))
-      if (field !== 'type' && field !== 'value')
-        yield `the computed column ${name} has no "${field}": it takes type, value`;
+    yield* unknownFields(`the computed column ${name}`, column, ['type', 'value']);
     if (!isColumnType(column.type))
       yield `${name} has the type "${column.type}", which is none of ${TYPE_NAMES.join(', ')}`;
     if (typeof column.value !== 'function') yield `the value of ${name} must be a function of the row`;
