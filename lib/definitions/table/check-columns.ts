@@ -7,7 +7,7 @@ import { elementName, isInElement, OFFSET, type Table } from './table';
 /** A path that goes into each element of some list. The part before `[]` is the list. */
 const INTO_ELEMENTS = /^(.+?)\[\](?:$|[.[])/;
 
-function* explodeFaults({ definition: { explode, format }, columns, key }: Table): Iterable<string> {
+function* explodeFaults({ definition: { explode, format }, declared: columns, key }: Table): Iterable<string> {
   if (explode !== undefined && (typeof explode !== 'string' || explode === '' || explode.includes('[]'))) {
     yield `explode must be the path of one list, without [], such as 'items'`;
     return;
@@ -30,7 +30,8 @@ function* explodeFaults({ definition: { explode, format }, columns, key }: Table
   }
 }
 
-function* formerNameFaults({ columns }: Table): Iterable<string> {
+function* formerNameFaults({ declared, computed }: Table): Iterable<string> {
+  const columns = [...declared, ...computed];
   for (const column of columns) {
     const { name, formerName } = column;
     if (formerName === undefined) continue;
@@ -47,7 +48,7 @@ export function* columnRoleFaults(table: Table): Iterable<string> {
   yield* explodeFaults(table);
   yield* formerNameFaults(table);
   const { explode, format } = table.definition;
-  for (const { name, type, from } of table.columns) {
+  for (const { name, type, from } of table.declared) {
     if (from === OFFSET && scalarType(type) !== 'bigint') yield `${name} is from '${OFFSET}', so it must be a bigint`;
     // A key may really end in [], as those of web forms do. Only a step after it shows that a list is meant.
     const list = [from].flat().flatMap((source) => /^(.+?)\[\]\./.exec(String(source))?.[1] ?? [])[0];

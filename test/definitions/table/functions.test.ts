@@ -167,6 +167,31 @@ it.each([
   expect(await table.causes()).toEqual([expect.stringMatching(/^c: .*takes/)]);
 });
 
+it.each(['', ',"unknown":[{}]'])(
+  'runs for each row of explode, and accepts a record if any stays (%#)',
+  async (odd) => {
+    const lists = [[1, -2, 3], [-4], [5, 13], [6]];
+    const table = new TableRun(
+      {
+        format: 'json',
+        explode: 'items',
+        columns: {
+          n: { type: 'int', from: 'items[].n', private: true },
+          at: { type: 'bigint', from: odd ? '$offset' : 'id' },
+        },
+        where: ({ n }) => Number(n) > 0,
+        computed: { twice: { type: 'string', value: ({ n }) => (n === 13 ? fail('no') : `${n}${n}`) } },
+      },
+      {
+        'a.json': lists.map((list) => `{"id":1,"items":${JSON.stringify(list.map((n) => ({ n })))}${odd}}\n`).join(''),
+      },
+    );
+    const record = await table.run();
+    expect(await table.rows('twice')).toEqual([['11'], ['33'], ['66']]);
+    expect(record.records).toEqual({ read: 4, accepted: 2, skipped: 1, rejected: 1 });
+  },
+);
+
 it('gives dayOf the time zone of the table', async () => {
   const { table } = await landed(
     { columns: { at: 'timestamp' }, computed: { local: { type: 'string', value: ({ at }) => dayOf(Number(at)) } } },
