@@ -1,5 +1,5 @@
 import { mostFiles } from '../lib/constructs/runtime/sizes';
-import { FIRST_LISTING, listInput, listingSignature } from '../lib/engine/plan/listing';
+import { FIRST_LISTING, listingSignature, surveyInput } from '../lib/engine/plan/listing';
 import type { RunContext } from '../lib/engine/protocol/run-context';
 import { pendingFiles, type RunRecord } from '../lib/engine/protocol/run-record';
 import { loadScratch } from '../lib/engine/protocol/scratch';
@@ -29,8 +29,13 @@ export async function lastSeenBy(context: RunContext, record: RunRecord, planned
 export async function isIdle(claim: Claim | undefined, build: string): Promise<boolean> {
   const most = mostFiles(deployment.memoryBytes);
   const sources = withShortListing(sourcesOf(), most);
-  if (claim === undefined) return (await listInput(sources)).length === 0;
+  if (claim === undefined) {
+    const { files, underscored = [] } = await surveyInput(sources);
+    return files.length + underscored.length === 0;
+  }
   const { left } = claim;
   if (left === undefined || left.files > most || Date.now() >= (left.until ?? Infinity)) return false;
-  return left.signature === signature([deployedAs(codeOf(build, sources)), listingSignature(await listInput(sources))]);
+  return (
+    left.signature === signature([deployedAs(codeOf(build, sources)), listingSignature(await surveyInput(sources))])
+  );
 }

@@ -1,6 +1,6 @@
 import type { Format } from '../formats/format';
 import type { PathTemplate } from '../path-template';
-import type { Columns, RowFeed } from '../schema/columns';
+import type { Columns, ColumnType, RowFeed } from '../schema/columns';
 import type { Setting, Settings } from '../setting';
 import type { Count, Entry } from './entries/entry';
 import type { KeyTable } from './entries/key-table';
@@ -62,8 +62,25 @@ export interface Source<Handler = unknown> {
   readonly pathKeys?: readonly string[];
   /** A reducer puts its files in order by `address`. With a `remedy`, a run warns when the names of two folders come into that. */
   readonly ordered?: { readonly remedy?: string };
+  /** Only its newest complete snapshot counts. `pathKeys` must have the names that the rule uses. */
+  readonly snapshot?: SnapshotRule | undefined;
   /** Called once for each shard of each file. May throw `Refusal`. */
   map(context: MapContext): Handler;
+}
+
+/** Of a source that is delivered whole, again and again. Plain data, so that the lake can store it. See docs/snapshots.md. */
+export interface SnapshotRule {
+  /** The text of the source's `pathTemplate`. */
+  readonly path?: string | undefined;
+  /** Names of path values. Among files with the same `per` values, those with the greatest `latest` value count. */
+  readonly latest: string;
+  readonly per: readonly string[];
+  /** A template for the file that says that a snapshot is complete. Without it, a snapshot is complete at once. */
+  readonly ready?: string | undefined;
+  /** How `latest` is parsed. Without it, it compares as text in which runs of digits are numbers. */
+  readonly column?:
+    | { readonly type: ColumnType; readonly nulls: readonly string[]; readonly unit?: string | undefined }
+    | undefined;
 }
 
 export interface MapContext {

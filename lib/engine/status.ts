@@ -1,11 +1,13 @@
 import type { ObjectStore } from '../storage/object-store';
 import { settleBackups } from './plan/backups';
 import { type Listing, surveyInput } from './plan/listing';
+import { withoutMarkers } from './plan/snapshots';
 import { storedTemplates, type Templated, withinTemplates } from './plan/templates';
 import type { RunContext } from './protocol/run-context';
-import type { RunRecord } from './protocol/run-record';
+import type { RunRecord, SnapshotState } from './protocol/run-record';
 import type { ListedFile } from './protocol/run-state';
 import { findJson } from './protocol/scratch';
+import { snapshotStatus, storedSnapshots } from './snapshot-status';
 import { isVersion, keyOf, nameIn, nameOf, restorableUntil, type Version } from './state/files';
 import { type Ledger, openLedger } from './state/ledger';
 import type { Manifest } from './state/manifest';
@@ -22,6 +24,8 @@ export interface JobStatus {
   /** How many files have rows in the tables or are part of a lookup. */
   readonly accepted: number;
   readonly refused: { file: string; cause: string; hasEarlierVersion: boolean }[];
+  /** As the input has them, or if that is not known, as the last run left them. */
+  readonly snapshots: SnapshotState[];
   /** Overwritten, with rows that `shardlake restore` can bring back until then. */
   readonly replaced: { file: string; records: number; replacedAt: string; until: string }[];
   /** In the input and not yet read. Null if the input is not known. */
@@ -94,7 +98,10 @@ export async function statusOf(
   const runs = (await Promise.all(keys.map((key) => findJson<RunRecord>(lake, key)))).filter(
     (run) => run !== undefined,
   );
-  const listing = sources && (await settleBackups(withinTemplates(templated, await surveyInput(sources)), ledger, {}));
+  const unmarked = sources && withoutMarkers(storedSnapshots(manifest), await surveyInput(sources));
+  const input = unmarked && (await settleBackups(withinTemplates(templated, unmarked.listing), ledger, {}));
+  const { listing, ...snapshots } = await snapshotStatus(ledger, input, unmarked?.markers);
+  const lastRun = runs.find(({ status }) => status !== 'failed');
   const { accepted, refused, pending } = await filesOf(ledger, listing);
   const keptCount = Object.values(manifest.sources).reduce((total, { kept }) => total + kept, 0);
   const replaced = (await ledger.replaced.all())
@@ -105,17 +112,15 @@ export async function statusOf(
       replacedAt: new Date(version.replacedAt).toISOString(),
       until: new Date(restorableUntil(version.replacedAt)).toISOString(),
     }));
-  const passedOver =
-    listing?.passedOver.map(({ file, cause }) => ({ file, cause })) ??
-    runs.find(({ status }) => status !== 'failed')?.passedOver ??
-    [];
+  const passedOver = listing?.passedOver.map(({ file, cause }) => ({ file, cause })) ?? lastRun?.passedOver ?? [];
   return {
     job,
     settings,
     tables: await tablesIn(ledger),
     runs,
     accepted: accepted + keptCount,
-    refused,
+    refused: [...refused, ...snapshots.refused.map((file) => ({ ...file, hasEarlierVersion: false }))],
+    snapshots: (!listing && lastRun?.snapshots) || snapshots.states,
     replaced,
     pending,
     passedOver,

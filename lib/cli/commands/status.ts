@@ -62,6 +62,11 @@ async function describe({ status, kept: pages }: Found): Promise<string> {
       ]),
     ),
     section('Last runs', runs.map(runRow)),
+    fileSection(
+      'Snapshots',
+      status.snapshots.map((it) => ({ ...it, file: it.snapshot })),
+      (it) => `${it.state}: ${it.cause}`,
+    ),
     fileSection('Refused', refused, (it) => it.cause + (it.hasEarlierVersion ? ' Its earlier version stays.' : '')),
     fileSection('Kept', kept, () => 'no longer in the input; shardlake forget retracts its rows', keptCount),
     fileSection(

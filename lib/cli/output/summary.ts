@@ -46,6 +46,10 @@ export function saySummary(record: RunRecord, place: readonly [flag: string, val
   const shown = record.passedOver?.slice(0, LINES_SHOWN) ?? [];
   for (const { file, cause } of shown) line('unread', `${file}: ${cause}`);
   if (passedOver > shown.length) line('unread', `… and ${count(passedOver - shown.length)} more: see shardlake status`);
+  const { snapshots = [] } = record;
+  for (const { snapshot, state, cause } of snapshots.slice(0, LINES_SHOWN))
+    line('version', `${snapshot} is ${state}: ${cause}`);
+  if (snapshots.length > LINES_SHOWN) line('version', '… and more snapshots: see shardlake status');
   if (replaced > 0)
     line('held', `the earlier rows of ${plural(replaced, 'file')}, for shardlake restore, for ${RESTORABLE_DAYS} days`);
   if (record.status === 'idle') return;

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from '../../engine/job';
-import { listInput, listingSignature } from '../../engine/plan/listing';
+import { listingSignature, surveyInput } from '../../engine/plan/listing';
 import { type InputFlags, locateSources, openSources } from '../places';
 
 const POLL_MS = 500;
@@ -22,7 +22,7 @@ export async function watchInput(
 ): Promise<void> {
   const look = (): Promise<string> =>
     locateSources(job, flags)
-      .then(async (places) => listingSignature(await listInput(openSources(places))))
+      .then(async (places) => listingSignature(await surveyInput(openSources(places))))
       // The run says what is wrong, once for each state of the input.
       .catch((error: unknown) => String(error));
   let handled: string | undefined;

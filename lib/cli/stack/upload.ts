@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import type { Job } from '../../engine/job';
 import { surveyInput } from '../../engine/plan/listing';
+import { withoutMarkers } from '../../engine/plan/snapshots';
 import { withinTemplates } from '../../engine/plan/templates';
 import { chooserOf } from '../../engine/protocol/globs';
 import type { RunContext } from '../../engine/protocol/run-context';
@@ -18,16 +19,19 @@ export interface Upload {
   readonly unmatched: ListedFile[];
 }
 
-/** Copies a job's input files, the lookups first, so that no run finds data without them. */
+/** Copies a job's input files: lookups first, so that no run finds data without them, and snapshots' ready markers last. */
 export async function uploadInput(job: Job, from: RunContext['sources'], to: RunContext['sources']): Promise<Upload> {
   const choosers = new Map(Object.entries(to).map(([source, globs]) => [source, chooserOf(globs)]));
   const isChosen = ({ source, path }: ListedFile): boolean => choosers.get(source)!(path);
-  const { files: listed, unmatched = [] } = withinTemplates(job, await surveyInput(from));
+  const { listing, markers } = withoutMarkers(job.sources, await surveyInput(from));
+  const { files: data, unmatched = [] } = withinTemplates(job, listing);
+  const listed = [...data, ...markers.keys()];
   const files = listed.filter(isChosen);
   const copy = ({ source, path, size, etag }: ListedFile): Promise<string> =>
     copyObject(from[source]!.store, to[source]!.store, { key: path, size, etag });
-  for (const isLookup of [true, false]) {
-    const batch = files.filter(({ source }) => (job.sources[source]!.lookup !== undefined) === isLookup);
+  const turnOf = (file: ListedFile): number => (markers.has(file) ? 2 : job.sources[file.source]!.lookup ? 0 : 1);
+  for (const turn of [0, 1, 2]) {
+    const batch = files.filter((file) => turnOf(file) === turn);
     await pMap(batch, copy, { concurrency: FILES_AT_ONCE });
   }
   return { copied: files, leftOut: listed.filter((file) => !isChosen(file)), unmatched };

@@ -10,11 +10,12 @@ import { columnRoleFaults } from './check-columns';
 import { functionFaults, privacyFaults } from './check-functions';
 import type { TableDefinition } from './definition';
 import { isFromPath, pathFaults } from './paths';
+import { snapshotFaults } from './snapshot';
 import { declarationOf, FILE, REST, type Table, tableOf } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
 
 const FIELDS =
-  'name formerName summary format records explode path columns where computed version nulls day key latestBy deletedWhen settings'.split(
+  'name formerName summary format records explode path snapshot columns where computed version nulls day key latestBy deletedWhen settings'.split(
     ' ',
   );
 
@@ -86,6 +87,7 @@ function* shapeFaults(definition: TableDefinition): Iterable<string> {
   yield* columnFaults(definition);
   yield* functionFaults(definition);
   yield* pathFaults(definition);
+  yield* snapshotFaults(definition);
   if (!isTexts(nulls)) yield 'nulls must be a list of strings';
   if (key !== undefined && (!isTexts(key) || key.length === 0)) yield `key must be a list of columns, such as ['id']`;
   for (const [role, names] of Object.entries({ day, key, latestBy })) {

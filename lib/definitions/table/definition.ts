@@ -24,6 +24,21 @@ export interface ColumnDefinition {
   readonly private?: boolean;
 }
 
+export interface SnapshotDefinition {
+  /** The path value that orders the snapshots. Only the files with the greatest one count. */
+  readonly latest: string;
+  /**
+   * Path values that each have a snapshot of their own, such as a month.
+   * @default none: the table has one snapshot at a time
+   */
+  readonly per?: readonly string[];
+  /**
+   * The name of the file that says that a snapshot is complete, such as `'_SUCCESS'` or `'*Manifest.json'`. It is
+   * required if a snapshot may have several files. `false` switches at the first file.
+   */
+  readonly ready?: string | false;
+}
+
 type DeletingValue = string | number | boolean;
 
 export type DeclaredColumns<Name extends string = string> = Readonly<Record<Name, ColumnType | ColumnDefinition>>;
@@ -64,6 +79,8 @@ export interface TableDefinition<
    * segment, for `from: '$path.name'`, and `*` and `**` are as in globs. Files that do not match are passed over.
    */
   readonly path?: string;
+  /** For a sender that delivers the whole data set again under a new name: only the newest complete delivery counts. */
+  readonly snapshot?: SnapshotDefinition;
   /** In the table's order, without the partition key. A trailing `?` on a type allows null. */
   readonly columns: Declared & Readonly<Record<Name, unknown>>;
   /** Keeps the rows for which it is true. A table with a key takes the latest row of each key, and then applies it. */

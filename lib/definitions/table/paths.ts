@@ -18,11 +18,16 @@ export const templateOf = ({ path }: Pick<TableDefinition, 'path'>): PathTemplat
   path === undefined ? undefined : new PathTemplate(withoutCodecSuffix(path));
 
 /** The names of the path values that tell the table's files apart. */
-export const pathKeysOf = ({ stored }: Table): string[] =>
-  [...new Set(stored.flatMap(({ from }) => pathNameOf(from) ?? []))].sort();
+export const pathKeysOf = ({ stored, definition: { snapshot } }: Table): string[] =>
+  [
+    ...new Set([
+      ...stored.flatMap(({ from }) => pathNameOf(from) ?? []),
+      ...(snapshot ? [snapshot.latest, ...(snapshot.per ?? [])] : []),
+    ]),
+  ].sort();
 
 /** Whether the template leaves room for a folder `name=value`. */
-const mayHaveFolder = (template: string, name: string): boolean =>
+export const mayHaveFolder = (template: string, name: string): boolean =>
   template.endsWith('**') ||
   template
     .split('/')

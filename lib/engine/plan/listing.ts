@@ -32,6 +32,11 @@ const NOT_INPUT: readonly [RegExp, string][] = [
   [/(^|\/)~\$[^/]*$/, 'it is the lock that an office program keeps beside an open file.'],
 ];
 
+function isUnderscored(key: string): boolean {
+  const nameAt = key.lastIndexOf('/') + 1;
+  return key[nameAt] === '_' && !FOLDER_MARKER.test(key) && !NOT_INPUT[0]![0].test(key.slice(0, nameAt));
+}
+
 export interface PassedOver {
   readonly file: string;
   readonly cause: string;
@@ -43,6 +48,8 @@ export interface Listing {
   /** In the order of their keys. No two have one name. */
   readonly files: ListedFile[];
   readonly passedOver: PassedOver[];
+  /** Those of `passedOver` whose own name starts with "_", as `_SUCCESS` does. One may be a snapshot's ready marker. */
+  readonly underscored?: ListedFile[];
   /** Of the sources that have files to try their globs on. */
   readonly globs?: GlobTrial[];
   /** Those of `passedOver` that do not match their source's template. `withinTemplates` sets it. */
@@ -82,7 +89,10 @@ function sift(source: string, objects: ObjectInfo[], isChosen: boolean): Listing
   }
   const files = [...byName.values()];
   for (const file of files) if (file.size === 0) passedOver.push({ file: keyOf(file), cause: 'it is empty.' });
-  return { files, passedOver };
+  const underscored = objects
+    .filter(({ key }) => !isChosen && isUnderscored(key))
+    .map(({ key: path, size, etag }) => ({ source, path, size, etag }));
+  return { files, passedOver, underscored };
 }
 
 /** `hold` is told of the files as they come. */
@@ -129,6 +139,7 @@ export async function surveyInput(sources: RunContext['sources'], limits?: Limit
   const listing = {
     files: listings.flatMap(({ files }) => files),
     passedOver: listings.flatMap(({ passedOver }) => passedOver),
+    underscored: listings.flatMap(({ underscored = [] }) => underscored),
     globs: listings.flatMap(({ globs = [] }) => globs),
   };
   return withoutBackups(listing, sources);
@@ -138,13 +149,14 @@ export async function surveyInput(sources: RunContext['sources'], limits?: Limit
 export const listInput = async (sources: RunContext['sources'], limits?: Limits): Promise<ListedFile[]> =>
   (await surveyInput(sources, limits)).files;
 
-export const listingSignature = (files: readonly ListedFile[]): string =>
-  signature(files.map((file) => [keyOf(file), file.etag, file.archived === true]));
+/** Signs all that can give a run work to do. It needs no job, so it has every file that may be a ready marker. */
+export const listingSignature = ({ files, underscored = [] }: Listing): string =>
+  signature([...files.map((file) => [keyOf(file), file.etag, file.archived === true]), ...underscored.map(keyOf)]);
 
 /** Lists the input, and notes what it looked like for `moreToDo`. */
 export async function firstListing(context: RunContext): Promise<Listing> {
   const listing = await surveyInput(context.sources, context.limits ?? FULL_LIMITS);
-  await saveOnce(context, FIRST_LISTING, listingSignature(listing.files));
+  await saveOnce(context, FIRST_LISTING, listingSignature(listing));
   return listing;
 }
 
@@ -155,7 +167,7 @@ export async function moreToDo(context: RunContext): Promise<boolean> {
   const first = await findJson<string>(context.lake, scratchFolder(context) + FIRST_LISTING);
   if (first === undefined) return false;
   try {
-    return first !== listingSignature(await listInput(context.sources, context.limits ?? FULL_LIMITS));
+    return first !== listingSignature(await surveyInput(context.sources, context.limits ?? FULL_LIMITS));
   } catch (error) {
     // The input has outgrown its limit, and the next run says so.
     if (error instanceof RunStopped) return true;

@@ -22,6 +22,7 @@ import { firstListing, type Listing, type PassedOver, warnOfUnmatchedGlobs } fro
 import { findLostPartitions } from './lost-partitions';
 import { planPrefixSearch } from './prefix-search';
 import { checkKeptFiles, checkRequests, withForgetsRepeated } from './requests';
+import { withholdSnapshots, withoutMarkers } from './snapshots';
 import { checkUnmatched, withinTemplates } from './templates';
 
 /** The first round of a run, and its mappers' prefix checkpoints. */
@@ -39,7 +40,8 @@ function passOver(record: RunRecord, { file, cause, isWorthWarning }: PassedOver
 /** Works out what a run would do. It commits nothing, and without a run id it writes nothing. */
 export async function draftRun(context: RunContext, asked: RunOptions, input: Listing): Promise<Draft> {
   const { job } = context;
-  const listing = withinTemplates(job, input);
+  const { listing: unmarked, markers } = withoutMarkers(job.sources, input);
+  const listing = withinTemplates(job, unmarked);
   checkListed(listing.files.length, context.limits);
   const base = await baseOf(context, asked, listing.files);
   const ledger = openLedger(context.lake, base.manifest);
@@ -49,8 +51,16 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
   for (const text of [base.warning, editWarning(base.manifest, root, config)]) if (text) warn(record, text);
   const options = await withForgetsRepeated(ledger, asked, base.forgottenSince ?? [], listing.files, record);
   if (options.forget?.length) record.forgotten = [...options.forget];
-  const { files, passedOver, globs = [] } = await settleBackups(listing, ledger, options, record);
-  for (const passed of [...(options.strays ?? []), ...passedOver]) passOver(record, passed);
+  const { files: all, passedOver, globs = [] } = await settleBackups(listing, ledger, options, record);
+  const { settings } = config;
+  const { files, strays, snapshots } = await withholdSnapshots(
+    job.sources,
+    ledger,
+    { options, settings },
+    all,
+    markers,
+  );
+  for (const passed of [...(options.strays ?? []), ...strays, ...passedOver]) passOver(record, passed);
   warnOfUnmatchedGlobs(globs, root, record);
 
   await checkUnmatched(listing, ledger, options, record);
@@ -74,7 +84,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
     ...probes.map((file) => ({ ...file, id: 0, isProbe: true as const })),
   ];
   const { shardBytes = DEFAULT_SHARD_BYTES } = options;
-  const shards = await cutShards(context, { shardBytes, settings: config.settings, record }, planned);
+  const shards = await cutShards(context, { shardBytes, settings, record }, planned);
   const plan: Plan = {
     options,
     terms: config,
@@ -88,6 +98,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
       isAnyDeferred: later.length > 0,
       deferred: later.filter((file) => changed.has(file)),
     },
+    snapshots,
     hasMarks: checkpoints !== undefined,
   };
   return { state: { step: 'map', code: context.code, record, shards, nextFileId, plan }, checkpoints };

@@ -75,7 +75,11 @@ export function planPrefixSearch(
     left.filter((version) => version.records > 0 && !isKept(version)),
     staying.filter(isRecent),
   );
-  const latest = data.length === 0 ? [] : staying.toSorted((a, b) => b.id - a.id).slice(0, FEW_FILES);
+  // Files under other path values, such as the previous snapshot, cannot overlap with these, so none is read to see.
+  const identities = new Set(data.map((file) => pathIdentity(job, { key: keyOf(file) })));
+  const latest = (data.length === 0 ? [] : staying.toSorted((a, b) => b.id - a.id).slice(0, FEW_FILES)).filter(
+    (version) => identities.has(pathIdentity(job, version)),
+  );
   // A rotation may have come only as far as copying one of these.
   const stems = new Set(
     [...changed].map((file) => placeOf(nameOf(keyOf(file)))).flatMap(({ stem, number }) => (number < 0 ? [] : stem)),

@@ -27,6 +27,15 @@ export interface FileCounts {
   passedOver: number;
 }
 
+export interface SnapshotState {
+  source: string;
+  /** Its path values: `month=2024-03, version=7`. */
+  snapshot: string;
+  /** 'refused' is by `min-records` or `max-shrink-percent`. */
+  state: 'current' | 'waiting' | 'refused' | 'superseded';
+  cause: string;
+}
+
 /** What one run did. Printed by `--json` and stored in the lake; fields are only ever added. */
 export interface RunRecord {
   job: string;
@@ -52,6 +61,8 @@ export interface RunRecord {
   passedOver: { file: string; cause: string }[];
   /** How this run's files were saved, with one of each kind as an example. */
   dialects: { source: string; dialect: string; files: number; example: string }[];
+  /** Only for a job that has snapshots: those in the lake or the input, after the run. Long lists are cut. */
+  snapshots?: SnapshotState[];
   warnings: string[];
   settings: Record<string, string>;
   /** The files that the run was asked to forget. A recovery to an earlier commit forgets them again. */

@@ -75,6 +75,16 @@ export interface Changes {
   readonly unchangedFrom: Record<string, number>;
 }
 
+/** What the input has of a source's snapshots. */
+export interface SnapshotInput {
+  /** All its data files, apart from empty ones. */
+  readonly files: readonly ListedFile[];
+  /** Its ready markers, as keys of the ledger's map. */
+  readonly markers: readonly string[];
+  /** The keys of the files that the plan left out, because their snapshots are not expected to count. */
+  readonly withheld: readonly string[];
+}
+
 /** What the plan step found. It has changed nothing: reconcile does, when it knows what the files hold. */
 export interface Plan {
   readonly options: RunOptions;
@@ -91,6 +101,8 @@ export interface Plan {
   /** Those whose Parquet files are missing, and are written again. */
   readonly lostPartitions?: readonly PartitionId[];
   readonly changes: Changes;
+  /** By source, for those that have snapshots. */
+  readonly snapshots: Readonly<Record<string, SnapshotInput>>;
   /** Whether the run has stored prefix checkpoints for its mappers. */
   readonly hasMarks: boolean;
 }

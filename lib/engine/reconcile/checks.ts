@@ -23,7 +23,7 @@ export function checkFault(records: number, before: number, settings: Settings):
 /** The snapshot that a file is part of, with its accepted records before this run. Only one in the tables `isLive`. */
 export type SnapshotOfName = (
   name: string,
-) => { readonly label: string; readonly records: number; readonly isLive: boolean } | undefined;
+) => { readonly id: object; records(): number; isLive(): boolean } | undefined;
 
 /** The files that the checks refuse, with the causes. A snapshot that is not in the tables yet is left to `chooseSnapshot`. */
 export function failedChecks(
@@ -40,19 +40,23 @@ export function failedChecks(
       replaces.set(change.file, (replaces.get(change.file) ?? 0) + change.known.version.records);
   }
   const failed = new Map<ObservedFile, string>();
-  const bySnapshot = new Map<string, ObservedFile[]>();
+  const bySnapshot = new Map<object, ObservedFile[]>();
   const recordsOf = ({ version }: ObservedFile): number => version?.records ?? 0;
   for (const [file, before] of replaces) {
     const snapshot = snapshotOf(file.name);
-    if (snapshot?.isLive) addTo(bySnapshot, snapshot.label, file);
-    if (snapshot) continue;
+    if (snapshot) {
+      addTo(bySnapshot, snapshot.id, file);
+      continue;
+    }
     // A minimum that suits the data says nothing about the length of a lookup.
     const own = policyOf(job, file.file.source).feedsTables ? settings : { ...settings, 'min-records': '0' };
     const fault = checkFault(recordsOf(file), before, own);
     if (fault) failed.set(file, `it has ${fault}`);
   }
   for (const files of bySnapshot.values()) {
-    const before = snapshotOf(files[0]!.name)!.records;
+    const snapshot = snapshotOf(files[0]!.name)!;
+    if (!snapshot.isLive()) continue;
+    const before = snapshot.records();
     const after = files.reduce((total, file) => total + recordsOf(file) - replaces.get(file)!, before);
     const fault = after < before && checkFault(after, before, settings);
     if (!fault) continue;

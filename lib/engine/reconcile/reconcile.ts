@@ -1,7 +1,7 @@
 import { checksTrialOf, isOutOfView } from '../protocol/config-hashes';
 import type { MapResults } from '../protocol/map-results';
 import type { RunContext } from '../protocol/run-context';
-import type { IndexChanges, Plan, ReduceRound } from '../protocol/run-state';
+import type { IndexChanges, ListedFile, Plan, ReduceRound } from '../protocol/run-state';
 import { nameOf } from '../state/files';
 import type { Ledger } from '../state/ledger';
 import { idKey } from '../state/manifest';
@@ -16,6 +16,7 @@ import type { KnownVersion, ObservedFile } from './model';
 import { observeProbes, observeRead, recordReads, refusalOf } from './observe';
 import { updatePartitionIndex } from './partition-index';
 import { expireReplaced, restore } from './requests';
+import { SnapshotSwitch } from './snapshots';
 import { Transaction } from './transaction';
 
 /** Only `classify` can tell what a file replaces. So it runs again without the files that the checks then refuse. */
@@ -60,24 +61,33 @@ function classifyChecked(
 /**
  * Works out what happened to each input file, from the plan and the mappers' results, and enters it in a ledger and
  * in `record`. It starts from the plan's manifest and saves nothing, so it can be repeated.
+ * `wanted` are the files of an older snapshot, which the plan left out for a newer one that has proved unfit.
  */
 export async function reconcile(
   context: RunContext,
   plan: Plan,
   results: MapResults,
   { record, poisoned: blamed }: Pick<ReduceRound, 'record' | 'poisoned'>,
-): Promise<{ ledger: Ledger; index: IndexChanges }> {
+): Promise<{ ledger: Ledger; index: IndexChanges; wanted: ListedFile[] }> {
   const transaction = new Transaction(context, plan, record);
   const { ledger } = transaction;
   checkFunctions(ledger.root, results.files);
   await expireReplaced(transaction);
   await restore(transaction);
+  const snapshots = await SnapshotSwitch.open(transaction);
 
   const loaded = await loadFiles(transaction, observeRead(transaction, results.files, blamed));
   const observed = await refuseNamesakes(transaction, loaded.known, loaded.files);
-  const { files, changes, warnings } = classifyChecked(transaction, results, loaded.known, observed, () => undefined);
+  const { files, changes, warnings } = classifyChecked(
+    transaction,
+    results,
+    loaded.known,
+    observed,
+    snapshots.snapshotOf,
+  );
   for (const [kind, text] of warnings) transaction.warnings.add(kind, text);
   await applyChanges(transaction, changes, files);
+  await snapshots.apply(results.files);
 
   const transitions = transaction.transitions();
   for (const { version, to } of transitions)
@@ -91,7 +101,14 @@ export async function reconcile(
     files,
     observeProbes(results.files.filter(({ file }) => file.seeks)),
   );
-  recordReads(transaction, files);
+  recordReads(
+    transaction,
+    files.filter(({ name }) => !snapshots.refused.has(name)),
+  );
   transaction.warnings.writeTo(record);
-  return { ledger, index: await updatePartitionIndex(context.job, ledger, transitions, results.partials) };
+  return {
+    ledger,
+    wanted: snapshots.wanted,
+    index: await updatePartitionIndex(context.job, ledger, transitions, results.partials),
+  };
 }

@@ -3,6 +3,7 @@ import { countsFor, NAMES_IN_MESSAGE, type RunRecord, someOf, warn } from '../pr
 import type { Plan } from '../protocol/run-state';
 import { type KeptVersion, sourceOf, type Version, versionKey, wasDeleted } from '../state/files';
 import { type Ledger, openLedger } from '../state/ledger';
+import { numbersOf } from '../state/ranges';
 
 /** Of one kind. A thousand more like them would only push other kinds out of the record. */
 const LINES_PER_KIND = 10;
@@ -53,6 +54,8 @@ export class Transaction {
   readonly ledger: Ledger;
   readonly warnings = new Warnings();
   private readonly byId = new Map<number, Transition>();
+  /** The ids of the versions that began the run in a waiting snapshot. They are listed, but have only blocks. */
+  private readonly staged: ReadonlySet<number>;
 
   constructor(
     readonly context: RunContext,
@@ -60,12 +63,20 @@ export class Transaction {
     readonly record: RunRecord,
   ) {
     this.ledger = openLedger(context.lake, plan.root, context.runId);
+    this.staged = new Set(
+      Object.values(plan.root.sources).flatMap(({ snapshots }) => numbersOf(snapshots?.staged ?? [])),
+    );
     for (const [source, mapping] of Object.entries(plan.terms.mappings))
       this.ledger.root.sources[source] ??= { mapping, kept: 0, deleted: 0 };
   }
 
   setStatus(version: Version, from: Status, to: Status): void {
-    this.byId.set(version.id, { version, from: this.byId.get(version.id)?.from ?? from, to });
+    const first = this.staged.has(version.id) ? 'replaced' : (this.byId.get(version.id)?.from ?? from);
+    this.byId.set(version.id, { version, from: first, to });
+  }
+
+  hasChanged({ id }: Version): boolean {
+    return this.byId.has(id);
   }
 
   /** The net change of each version, in the order of ids. */

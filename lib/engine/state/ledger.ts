@@ -2,7 +2,7 @@ import type { Location } from '../../catalog/catalog';
 import type { ObjectStore } from '../../storage/object-store';
 import { printOf, type ReplacedVersion, restorableUntil, versionsOf } from './files';
 import { idKey, MAP_NAMES, type Manifest, type MapValues, type PartitionEntry } from './manifest';
-import { PagedMap } from './paged-map';
+import { NO_ENTRIES, PagedMap } from './paged-map';
 import { Pages } from './pages';
 import type { Segment } from './partials/read-blocks';
 import { numbersOf, type Ranges } from './ranges';
@@ -24,9 +24,10 @@ export type Ledger = Omit<Maps, 'holdings'> & {
 export function openLedger(lake: ObjectStore, manifest: Manifest, runId?: string): Ledger {
   const { maps, ...rest } = manifest;
   const pages = new Pages(lake, manifest.job, runId);
+  // Earlier formats have no `markers`.
   const opened = MAP_NAMES.map((name) => [
     name,
-    new PagedMap<unknown>(pages, maps[name], name === 'contents' ? CONTENTS_PAGE_BYTES : undefined),
+    new PagedMap<unknown>(pages, maps[name] ?? NO_ENTRIES, name === 'contents' ? CONTENTS_PAGE_BYTES : undefined),
   ]);
   const all: Maps = Object.fromEntries(opened);
   return { ...all, partitionIndex: all.holdings, maps: all, root: { ...structuredClone(rest), maps } };

@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Location } from '../../catalog/catalog';
 import { RunStopped } from '../../errors';
 import type { Settings } from '../../setting';
+import type { SnapshotRule } from '../job';
 import type { ColumnHistory } from './column-history';
 import type { FileEntry, KeptVersion, ReplacedVersion } from './files';
 import { NO_ENTRIES } from './paged-map';
@@ -16,7 +17,7 @@ export const FORMAT = 3;
 export interface PartitionEntry {
   /** The ids of the versions whose rows it has. */
   readonly files: Ranges;
-  /** And of the replaced versions that would have rows in it if they were restored. */
+  /** And of the replaced versions that would have rows in it if they were restored, and of the staged ones. */
   readonly replaced: Ranges;
   /** By key in the lake: the byte offsets that bound the partition's lane slots in that partial. */
   readonly partials: Readonly<Record<string, readonly number[]>>;
@@ -53,9 +54,21 @@ export interface MapValues {
   partials: PartialEntry;
   /** By `<table>/<partition value>`. */
   tables: Location;
+  /** By source and folder: the ready markers of snapshots that have been seen. */
+  markers: true;
 }
 
-export const MAP_NAMES = ['listed', 'kept', 'replaced', 'contents', 'keys', 'holdings', 'partials', 'tables'] as const;
+export const MAP_NAMES = [
+  'listed',
+  'kept',
+  'replaced',
+  'contents',
+  'keys',
+  'holdings',
+  'partials',
+  'tables',
+  'markers',
+] as const;
 
 export const idKey = (id: number): string => String(id).padStart(10, '0');
 
@@ -65,6 +78,18 @@ export interface SourceEntry {
   /** How many kept versions it has, and how many of those `wasDeleted`. */
   kept: number;
   deleted: number;
+  snapshots?: SnapshotsEntry;
+}
+
+/** Of a source that has snapshots. */
+export interface SnapshotsEntry {
+  /** Those of the last run, so that `status` needs no job. */
+  readonly rule: SnapshotRule;
+  readonly settings: Settings;
+  /** The ids of the versions whose snapshot waits. The partition index has them among the `replaced`. */
+  readonly staged: Ranges;
+  /** Signs each snapshot that the checks refuse, so that only one run reports it. */
+  readonly refusals: readonly string[];
 }
 
 /** The root of a job's committed state. It does not grow with the job's history. */

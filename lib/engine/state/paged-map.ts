@@ -94,6 +94,14 @@ export class PagedMap<V> {
     }
   }
 
+  /** Like `scan`, but with the changes that are not saved yet. Their entries come last, and in no order. */
+  async *scanEdited(prefix: string): AsyncIterable<(readonly [string, V])[]> {
+    for await (const entries of this.scan(prefix)) yield entries.filter(([key]) => !this.changes.has(key));
+    yield [...this.changes].filter(
+      (change): change is [string, V] => change[0].startsWith(prefix) && change[1] !== undefined,
+    );
+  }
+
   async all(prefix = ''): Promise<(readonly [string, V])[]> {
     const found: (readonly [string, V])[][] = [];
     for await (const entries of this.scan(prefix)) found.push(entries);

@@ -20,6 +20,7 @@ import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
 import { isFromPath, pathKeysOf, templateOf } from '../paths';
+import { snapshotRuleOf } from '../snapshot';
 import { batchColumnsOf, FILE, hasFunctions, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { reviewFile } from './drift';
@@ -124,6 +125,7 @@ export function tableSource(table: Table): Source<MapContext> {
     readsPath: table.key.length > 0 || ranks === 'files' || table.columns.some(({ from }) => from === FILE),
     pathTemplate: templateOf(table.definition),
     pathKeys: pathKeysOf(table),
+    snapshot: snapshotRuleOf(table),
     storesPath: table.columns.some(({ from }) => from === FILE),
     ...(table.key.length > 0 && { ordered: table.latestBy ? {} : { remedy: BY_PATH } }),
     map: (context: MapContext): MapContext => context,
