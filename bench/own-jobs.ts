@@ -56,14 +56,28 @@ const TABLES = {
   },
 } as const;
 
+/** Those that the cost estimate has no profile of. */
+const SHAPED = {
+  'hits-paths': {
+    ...TABLES.hits,
+    path: 'region={region}/**',
+    columns: {
+      ...TABLES.hits.columns,
+      region: { type: 'string', from: '$path.region' },
+      account: { type: 'bigint', from: '$path.account' },
+    },
+  },
+} as const;
+
 export const OWN_JOBS = ['trips', 'hits', 'changes', 'traffic'] as const;
 export type OwnJob = (typeof OWN_JOBS)[number];
+export type OwnModule = OwnJob | keyof typeof SHAPED;
 
 /** The module's path, as `shardlake run` takes it. */
-export function moduleOf(name: OwnJob): string {
+export function moduleOf(name: OwnModule): string {
   if (name === 'traffic') return join(packageRoot, 'examples/traffic/traffic.ts');
   const path = join(CACHE, 'modules', `${name}.ts`);
-  const definition = JSON.stringify({ name, ...TABLES[name] }, null, 2);
+  const definition = JSON.stringify({ name, ...{ ...TABLES, ...SHAPED }[name] }, null, 2);
   fs.mkdirSync(join(path, '..'), { recursive: true });
   fs.writeFileSync(path, `import { defineTable } from 'shardlake';\n\nexport default defineTable(${definition});\n`);
   return path;

@@ -1,4 +1,5 @@
 /* What users land with `defineTable`: a file for each day, its rows in time order. */
+import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { DAY_SECONDS, dateOfDay } from './calendar';
 import { type FileWriter, writeFile, writeLines } from './file-writer';
@@ -133,6 +134,17 @@ export function writeChanges(folder: string, size: Days): void {
   );
 }
 
+/** The files of `writeHits`, spread over folders such as `region=eu/account=1000`. */
+function writeHitsInFolders(folder: string, size: Days): void {
+  writeHits(folder, 'rows', size);
+  const rows = join(folder, 'rows');
+  for (const [at, name] of fs.readdirSync(rows).sort().entries()) {
+    const inner = join(rows, `region=${['eu-west-1', 'us-east-1', 'ap-south-1'][at % 3]}`, `account=${1000 + (at % 5)}`);
+    fs.mkdirSync(inner, { recursive: true });
+    fs.renameSync(join(rows, name), join(inner, name));
+  }
+}
+
 type Sized = (count: number) => number;
 type Generator = (folder: string, sized: Sized) => void;
 
@@ -156,6 +168,7 @@ export const OWN_DATA = {
   ...inThreeSizes('hits', 5_100_000, (folder, size) => writeHits(folder, 'rows', size)),
   ...inThreeSizes('traffic', 5_100_000, (folder, size) => writeHits(folder, 'hits', size)),
   ...inThreeSizes('changes', 10_500_000, writeChanges),
+  'hits-paths': (folder: string, sized: Sized): void => writeHitsInFolders(folder, { rows: sized(5_100_000), days: 30 }),
   'trips-day': (folder: string, sized: Sized): void => writeTrips(folder, { rows: sized(20_000_000), days: 1 }),
   'trips-day-tenth': (folder: string, sized: Sized): void => writeTrips(folder, { rows: sized(2_000_000), days: 1 }),
 };

@@ -1,13 +1,13 @@
 import { duckdb, labelled, shardlake } from '../contenders';
 import { expectSameTables } from '../equality';
 import type { Figure } from '../figure';
-import { moduleOf, type OwnJob } from '../own-jobs';
+import { moduleOf, type OwnJob, type OwnModule } from '../own-jobs';
 import type { Contender } from '../race';
 import { lakeSize, parquetSize } from '../sizes';
 import { memoryGrowth, timeRatio, type Workload } from './workload';
 
 /** Ours and DuckDB. */
-const pair = (job: OwnJob, input: string, compression = 'snappy'): [Contender, Contender] => [
+const pair = (job: OwnModule, input: string, compression = 'snappy'): [Contender, Contender] => [
   shardlake(moduleOf(job), input, compression === 'snappy' ? {} : { compression }),
   duckdb(moduleOf(job), input, { compression }),
 ];
@@ -43,11 +43,23 @@ const zstd = (job: OwnJob): Workload => ({
   },
 });
 
+const hitsWithPaths: Workload = {
+  name: 'hits-paths',
+  summary: 'hits with two path columns, 1 GB in 30 files',
+  inputs: ['hits-paths'],
+  async run(track, input): Promise<Figure[]> {
+    const [ours, duck] = track.race(...pair('hits-paths', input));
+    await expectSameTables(moduleOf('hits-paths'), ours, duck);
+    return [timeRatio('time ÷ DuckDB’s', ours, duck, { atMost: 1.3 })];
+  },
+};
+
 export const ownData: readonly Workload[] = [
   ...inTwoSizes('trips', 'defineTable, a CSV of 12 columns', 1.25),
   ...inTwoSizes('hits', 'defineTable, JSON lines of 8 fields', 1.5),
   ...inTwoSizes('changes', 'defineTable with a key, a change feed', 1.5),
   ...inTwoSizes('traffic', 'defineJob, examples/traffic', 2.5),
+  hitsWithPaths,
   zstd('trips'),
   zstd('hits'),
 ];

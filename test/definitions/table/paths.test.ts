@@ -77,6 +77,32 @@ describe('values', () => {
     expect(await table.rows('v')).toEqual([['blank'], ['new'], ['other']]);
   });
 
+  it('are seen by functions, and reach each row of an exploded record', async () => {
+    const table = new TableRun(
+      {
+        format: 'json',
+        path: '{region}/*',
+        explode: 'items',
+        columns: { n: { type: 'int?', from: 'items[]' }, region },
+        where: (row) => row.region !== 'test',
+        computed: { loud: { type: 'string', value: (row) => String(row.region).toUpperCase() } },
+      },
+      { 'eu/a': '{"items":[1,2]}\n', 'test/a': '{"items":[3]}\n' },
+    );
+    expect((await table.run()).records).toMatchObject({ accepted: 1, skipped: 1 });
+    expect(await table.rows('n, loud')).toEqual([
+      [1, 'EU'],
+      [2, 'EU'],
+    ]);
+  });
+
+  it('are seen by where in rows that the kernel reads', async () => {
+    const many = `id\n${'1\n'.repeat(20_000)}`;
+    const table = new TableRun({ ...ORDERS, where: (row) => row.region === 'eu' }, { 'eu/a.csv': many, 'us/a.csv': many });
+    await table.run();
+    expect(await table.query('SELECT region, count(*) FROM t GROUP BY 1')).toEqual([['eu', 20_000]]);
+  });
+
   it('name the remedy for a folder that no column stores', async () => {
     const files = { 'area=eu/shop=7/a.csv': ONE };
     const { warnings } = await new TableRun({ ...ORDERS, path: 'area={region}/**' }, files).run();
@@ -89,6 +115,7 @@ it.each([
   [{ path: '{region/*.csv' }, 'its path has a brace'],
   [{ columns: { region } }, 'no column is from a field'],
   [{ columns: { id: 'int', p: { type: 'string', from: '$path' } } }, 'must name a part'],
+  [{ columns: { id: 'int', region: { ...region, private: true } } }, 'private'],
   [{ key: ['id'], deletedWhen: { region: 'eu' } }, 'deletedWhen cannot go by region'],
 ])('the definition %j is reported', (changes, fault) => {
   expect(() => tableJob({ ...ORDERS, ...changes } as Declared)).toThrow(fault);
