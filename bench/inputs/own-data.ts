@@ -139,7 +139,11 @@ function writeHitsInFolders(folder: string, size: Days): void {
   writeHits(folder, 'rows', size);
   const rows = join(folder, 'rows');
   for (const [at, name] of fs.readdirSync(rows).sort().entries()) {
-    const inner = join(rows, `region=${['eu-west-1', 'us-east-1', 'ap-south-1'][at % 3]}`, `account=${1000 + (at % 5)}`);
+    const inner = join(
+      rows,
+      `region=${['eu-west-1', 'us-east-1', 'ap-south-1'][at % 3]}`,
+      `account=${1000 + (at % 5)}`,
+    );
     fs.mkdirSync(inner, { recursive: true });
     fs.renameSync(join(rows, name), join(inner, name));
   }
@@ -168,7 +172,8 @@ export const OWN_DATA = {
   ...inThreeSizes('hits', 5_100_000, (folder, size) => writeHits(folder, 'rows', size)),
   ...inThreeSizes('traffic', 5_100_000, (folder, size) => writeHits(folder, 'hits', size)),
   ...inThreeSizes('changes', 10_500_000, writeChanges),
-  'hits-paths': (folder: string, sized: Sized): void => writeHitsInFolders(folder, { rows: sized(5_100_000), days: 30 }),
+  'hits-paths': (folder: string, sized: Sized): void =>
+    writeHitsInFolders(folder, { rows: sized(5_100_000), days: 30 }),
   'trips-day': (folder: string, sized: Sized): void => writeTrips(folder, { rows: sized(20_000_000), days: 1 }),
   'trips-day-tenth': (folder: string, sized: Sized): void => writeTrips(folder, { rows: sized(2_000_000), days: 1 }),
 };

@@ -98,7 +98,10 @@ describe('values', () => {
 
   it('are seen by where in rows that the kernel reads', async () => {
     const many = `id\n${'1\n'.repeat(20_000)}`;
-    const table = new TableRun({ ...ORDERS, where: (row) => row.region === 'eu' }, { 'eu/a.csv': many, 'us/a.csv': many });
+    const table = new TableRun(
+      { ...ORDERS, where: (row) => row.region === 'eu' },
+      { 'eu/a.csv': many, 'us/a.csv': many },
+    );
     await table.run();
     expect(await table.query('SELECT region, count(*) FROM t GROUP BY 1')).toEqual([['eu', 20_000]]);
   });

@@ -61,7 +61,7 @@ export class Router {
     const { batch } = this;
     const { rows } = batch;
     if (rows === 0) return;
-    batch.fillPathColumns();
+    batch.fillPathColumns(0, rows);
     if (groups.length < rows) [groups, order] = [new Int32Array(batch.capacity), new Int32Array(batch.capacity)];
     batch.finer?.nulls.fill(0, 0, rows);
     const { skipped } = batch;

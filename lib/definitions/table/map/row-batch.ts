@@ -19,8 +19,8 @@ const MOST_ROWS = 512 * 1024;
 const putRank = putterOf(RANK.type);
 const encoded = new Output();
 
-function fillCells(words: Int32Array, rows: number, low: number, high: number): void {
-  for (let at = 0; at < 2 * rows; at += 2) {
+function fillCells(words: Int32Array, first: number, end: number, low: number, high: number): void {
+  for (let at = 2 * first; at < 2 * end; at += 2) {
     words[at] = low;
     words[at + 1] = high;
   }
@@ -131,14 +131,15 @@ export class RowBatch {
     deleted!.words[2 * rows] = Number(change?.deletes ?? false);
   }
 
-  /** The kernel leaves these columns null, since no field feeds them. */
-  fillPathColumns(): void {
-    const { rows } = this;
-    for (const [index, { column, value, finer }] of this.pathColumns.entries()) {
+  /** The kernel leaves these columns null, since no field feeds them. Call it before their cells are read. */
+  fillPathColumns(first: number, end: number): void {
+    const { pathColumns, pathCells } = this;
+    for (let index = 0; index < pathColumns.length; index++) {
+      const { column, value, finer } = pathColumns[index]!;
       const { words, nulls } = this.columns[column]!;
-      nulls.fill(Number(value === null), 0, rows);
-      fillCells(words, rows, ...this.pathCells[index]!);
-      if (finer !== undefined) fillCells(this.finer!.words, rows, finer, 0);
+      nulls.fill(Number(value === null), first, end);
+      fillCells(words, first, end, pathCells[index]![0], pathCells[index]![1]);
+      if (finer !== undefined) fillCells(this.finer!.words, first, end, finer, 0);
     }
   }
 

@@ -92,6 +92,7 @@ export class RowShaper {
   shape(first: number, end: number, textStart: number): number {
     const textLimit = this.batch.textEnd + layout.SPARE_TEXT_BYTES;
     let textEnd = textStart;
+    this.batch.fillPathColumns(first, end);
     this.enter();
     try {
       for (let row = first; row < end; row++) textEnd = this.shapeRow(row, textEnd, textLimit);
@@ -108,6 +109,7 @@ export class RowShaper {
     let { textEnd } = batch;
     const textLimit = textEnd + WINDOW_TEXT_BYTES;
     let row = first;
+    batch.fillPathColumns(first, rows);
     this.enter();
     try {
       for (; row < rows && textEnd < textLimit; row++) textEnd = this.shapeRow(row, textEnd, textLimit);
