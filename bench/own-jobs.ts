@@ -58,6 +58,21 @@ const TABLES = {
 
 /** Those that the cost estimate has no profile of. */
 const SHAPED = {
+  orders: {
+    format: 'json',
+    explode: 'items',
+    columns: {
+      order_id: 'bigint',
+      placed: 'timestamp',
+      status: 'string',
+      customer: 'string',
+      country: { type: 'string', from: 'ship_to.country' },
+      sku: { type: 'string?', from: 'items[].sku' },
+      quantity: { type: 'int?', from: 'items[].quantity' },
+      price: { type: 'decimal(10,2)?', from: 'items[].price' },
+    },
+    day: 'placed',
+  },
   'hits-paths': {
     ...TABLES.hits,
     path: 'region={region}/**',

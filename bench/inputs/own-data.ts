@@ -100,6 +100,28 @@ export function writeHits(folder: string, source: string, size: Days): void {
   });
 }
 
+/** About 260 bytes an order. Most have one to five items, and one in 50 has none. */
+export function writeOrders(folder: string, size: Days): void {
+  const random = new Random(14);
+  const customers = distinct(50_000, () => inventName(random, 2));
+  const statuses = ['paid', 'paid', 'paid', 'shipped', 'shipped', 'returned'];
+  const countries = ['US', 'US', 'US', 'DE', 'GB', 'FR', 'PL', 'JP'];
+  writeDays(join(folder, 'rows'), 'jsonl', '', size, (out, row, seconds) => {
+    out.ascii('{"order_id":').digits(row + 1);
+    writeTime(out.ascii(',"placed":"'), seconds, 'T');
+    out.ascii(`Z","status":"${random.pick(statuses)}","customer":"`).text(customers[random.zipf(customers.length)]!);
+    out.ascii(`","ship_to":{"country":"${random.pick(countries)}"},"items":[`);
+    const items = random.chance(0.02) ? 0 : 1 + random.below(5);
+    for (let item = 0; item < items; item++) {
+      const product = random.zipf(20_000);
+      out.ascii(item === 0 ? '{"sku":"P-' : ',{"sku":"P-').digits(100_000 + product);
+      out.ascii('","quantity":').digits(1 + random.zipf(9));
+      writeCents(out.ascii(',"price":'), 199 + ((product * 7919) % 20_000)).ascii('}');
+    }
+    out.ascii(']}\n');
+  });
+}
+
 /** A database's accounts, about 100 bytes a change. A fifth of the rows update an earlier key, and one in 50 deletes one. */
 export function writeChanges(folder: string, size: Days): void {
   const random = new Random(13);
@@ -171,6 +193,7 @@ export const OWN_DATA = {
   ...inThreeSizes('trips', 9_600_000, writeTrips),
   ...inThreeSizes('hits', 5_100_000, (folder, size) => writeHits(folder, 'rows', size)),
   ...inThreeSizes('traffic', 5_100_000, (folder, size) => writeHits(folder, 'hits', size)),
+  ...inThreeSizes('orders', 3_900_000, writeOrders),
   ...inThreeSizes('changes', 10_500_000, writeChanges),
   'hits-paths': (folder: string, sized: Sized): void =>
     writeHitsInFolders(folder, { rows: sized(5_100_000), days: 30 }),

@@ -57,6 +57,7 @@ const hitsWithPaths: Workload = {
 export const ownData: readonly Workload[] = [
   ...inTwoSizes('trips', 'defineTable, a CSV of 12 columns', 1.25),
   ...inTwoSizes('hits', 'defineTable, JSON lines of 8 fields', 1.5),
+  ...inTwoSizes('orders', 'defineTable with explode, JSON orders and their items', 2),
   ...inTwoSizes('changes', 'defineTable with a key, a change feed', 1.5),
   ...inTwoSizes('traffic', 'defineJob, examples/traffic', 2.5),
   hitsWithPaths,

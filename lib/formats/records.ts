@@ -51,6 +51,8 @@ export interface Wanted {
 export interface ReaderOptions {
   /** The JSON array or the XML element that holds the records. */
   readonly records?: string | undefined;
+  /** The handler needs each record's offset, which a fast path does not give. */
+  readonly needsOffsets?: boolean;
   /** Tells the header of delimited text from its titles. Without it, the header is guessed. */
   readonly wanted?: (settings: Settings) => Wanted;
   /** The records are changes, among which Kafka leaves a record with no value after each delete. */

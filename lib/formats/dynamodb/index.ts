@@ -4,7 +4,7 @@ import { type FileInfo, type FileShard, type RecordHandler, type RecordLog, Refu
 import { type JsonDialect, jsonDialect } from '../json/detect-json';
 import { readObjects } from '../json/json';
 import type { JsonObject } from '../json/parse-object';
-import type { Change, FieldFormat, FieldRecord, FormatModule } from '../records';
+import type { Change, FieldFormat, FieldRecord, FormatModule, ReaderOptions } from '../records';
 import { detectText } from '../text/text-file';
 import { isObject, untagged } from './attributes';
 
@@ -33,7 +33,7 @@ function recordOf({ Item: item, Keys: keys, NewImage: image = null, Metadata: me
   );
 }
 
-const exportedItems: FieldFormat = {
+const exportedItems = ({ needsOffsets }: ReaderOptions): FieldFormat => ({
   summary: 'full and incremental exports of DynamoDB',
 
   detect(head: Buffer, file: FileInfo, settings: Settings): JsonDialect {
@@ -43,14 +43,19 @@ const exportedItems: FieldFormat = {
   },
 
   read: (shard: FileShard<JsonDialect>, handler: RecordHandler<FieldRecord>, log: RecordLog): Promise<void> =>
-    readObjects(shard, { record: (object, byteOffset) => handler.record(recordOf(object), byteOffset) }, log),
-};
+    readObjects(
+      shard,
+      { record: (object, byteOffset) => handler.record(recordOf(object), byteOffset) },
+      log,
+      needsOffsets,
+    ),
+});
 
 const FULL = /^\s*\{\s*"Item"\s*:\s*\{\s*"[^"]*"\s*:\s*\{\s*"(S|N|B|BOOL|NULL|M|L|SS|NS|BS)"\s*:/;
 const INCREMENTAL = /^\s*\{\s*"(Metadata|Keys|NewImage|OldImage)"\s*:/;
 
 export const dynamodbFormat: FormatModule = {
-  reader: (): FieldFormat => exportedItems,
+  reader: exportedItems,
   startsLike: (text: string): boolean =>
     FULL.test(text) || (INCREMENTAL.test(text) && text.includes('"WriteTimestampMicros"')),
 };

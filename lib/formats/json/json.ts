@@ -30,10 +30,11 @@ export function readObjects(
   shard: FileShard<JsonDialect>,
   handler: RecordHandler<JsonObject>,
   log: RecordLog,
+  needsOffsets = false,
 ): Promise<void> {
   shapes ??= ShapeScanner.start();
   const shortcut = shortcutOf(shapes, shard.dialect, () => handler.record(shapes!.object));
-  return new JsonReader(shard, parseObject, handler, log, shortcut).read();
+  return new JsonReader(shard, parseObject, handler, log, needsOffsets ? undefined : shortcut).read();
 }
 
 /** Gives each object the fields that `<source>.columns` names, beside its own. */

@@ -67,3 +67,10 @@ it.each([
   ]);
   expect(Number(await table.query('SELECT byte_offset FROM t_rejects'))).toBe(offsetOf(1));
 });
+
+it("gives '$offset' in an export of DynamoDB", async () => {
+  const line = '{"Item":{"n":{"N":"1"}}}\n';
+  const columns = { n: 'int', at: { type: 'bigint', from: '$offset' } } as const;
+  const { rows } = await landed({ format: 'dynamodb', columns }, line.repeat(4));
+  expect(rows.map(([, at]) => Number(at) / line.length)).toEqual([0, 1, 2, 3]);
+});

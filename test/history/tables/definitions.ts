@@ -113,6 +113,9 @@ export const EDITS = {
     const rename = ([name, column]: Entry): Entry => [name === latestBy ? `${name}_2` : name, column];
     return { ...withColumns(definition, Object.entries(definition.columns).map(rename)), latestBy: `${latestBy}_2` };
   },
+  renameWithFormerName: ofOneColumn(([name, column]) => [
+    [name, { ...column, renamedTo: `${column.renamedTo ?? name}_new` }],
+  ]),
   reorderColumns(definition, roll) {
     const entries = Object.entries(definition.columns);
     const cut = 1 + (roll % (entries.length - 1));

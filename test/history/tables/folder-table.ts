@@ -5,7 +5,7 @@ import { RunStopped } from '../../../lib/errors';
 import { LocalRun } from '../../engine/local-run';
 import { folderDriver } from '../folder-driver';
 import type { Policy } from './model';
-import type { Definition } from './rules';
+import { type Definition, declared } from './rules';
 import { type TableDriver, TableHistory } from './table-history';
 
 /** No share of rejects refuses a file. */
@@ -14,7 +14,7 @@ export const settingsOf = ({ onOverwrite }: Policy) => ({
   ...(onOverwrite && { 'on-overwrite': onOverwrite }),
 });
 
-const jobOf = (definition: Definition) => defineTable({ name: 't', ...definition } as TableDefinition) as Job;
+const jobOf = (definition: Definition) => defineTable(declared(definition) as TableDefinition) as Job;
 
 /** A history of a table in a folder. `runLocally` makes each run that the history asks for by hand. */
 export function folderHistory(

@@ -4,6 +4,8 @@ import type { Format, InputRecord } from './records';
 export interface Column {
   readonly type: string;
   readonly from: string;
+  /** Its name in the table, once it has been renamed with `formerName`. The model goes on with the name that it first had. */
+  readonly renamedTo?: string;
 }
 
 /** What `defineTable` is given, without the name. */
@@ -26,6 +28,27 @@ export interface Row {
   /** The value of `latestBy`. */
   readonly order: string | null;
   readonly isDelete: boolean;
+}
+
+/** The definition as its module spells it. */
+export function declared(definition: Definition) {
+  const { columns, day, key, latestBy, deletedWhen } = definition;
+  const now = (name: string) => columns[name]?.renamedTo ?? name;
+  return {
+    name: 't',
+    ...definition,
+    columns: Object.fromEntries(
+      Object.entries(columns).map(([name, { renamedTo, ...column }]) => [
+        now(name),
+        { ...column, ...(renamedTo && { formerName: name }) },
+      ]),
+    ),
+    day: day && now(day),
+    key: key?.map(now),
+    latestBy: latestBy && now(latestBy),
+    deletedWhen:
+      deletedWhen && Object.fromEntries(Object.entries(deletedWhen).map(([name, value]) => [now(name), value])),
+  };
 }
 
 export const isNullable = ({ type }: Column) => type.endsWith('?');
@@ -92,11 +115,13 @@ export const dayOf = (day: string, { values }: Row) => values[day]?.slice(0, 10)
 
 const isSame = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);
 
-/** Whether the edit only reorders columns or adds ones that allow null, so that kept rows need no `--on-missing`. */
+const isSameColumn = (a: Column, b: Column | undefined) => a.type === b?.type && a.from === b.from;
+
+/** Whether the edit only reorders columns, renames them with `formerName`, or adds ones that allow null, so that kept rows need no `--on-missing`. */
 export function needsNoDecision(before: Definition, after: Definition) {
   return (
     (['day', 'key', 'latestBy', 'deletedWhen'] as const).every((field) => isSame(before[field], after[field])) &&
-    Object.entries(before.columns).every(([name, column]) => isSame(column, after.columns[name])) &&
+    Object.entries(before.columns).every(([name, column]) => isSameColumn(column, after.columns[name])) &&
     Object.entries(after.columns).every(([name, column]) => name in before.columns || isNullable(column))
   );
 }

@@ -6,7 +6,7 @@ import { synthesize } from '../../simulation/synthesize';
 import { stackDriver } from '../stack-driver';
 import { settingsOf } from './folder-table';
 import type { Policy } from './model';
-import type { Definition } from './rules';
+import { type Definition, declared } from './rules';
 import { type TableDriver, TableHistory } from './table-history';
 
 /** A history of a table on the simulated stack. Each edit is a deployment, which takes seconds to synthesize. */
@@ -15,9 +15,9 @@ export async function stackHistory(first: Definition, { shardBytes, ...policy }:
   function assemblyOf(definition: Definition) {
     if (!assemblies.has(definition)) {
       const folder = tempFolder();
-      const declared = JSON.stringify({ name: 't', ...definition });
+      const text = JSON.stringify(declared(definition));
       writeFiles(folder, {
-        't.ts': `import { defineTable } from 'shardlake'; export default defineTable(${declared});`,
+        't.ts': `import { defineTable } from 'shardlake'; export default defineTable(${text});`,
       });
       const jobs = [{ job: join(folder, 't.ts'), settings: settingsOf(policy) }];
       const { mirrorDeletes } = policy;

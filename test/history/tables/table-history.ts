@@ -7,7 +7,7 @@ import type { Delivery, Driver } from '../history';
 import { EDITS, type EditName } from './definitions';
 import { FILE_MOVES, type FileMoveName, Input } from './file-moves';
 import { type OnMissing, type Policy, TableModel } from './model';
-import { type Definition, needsNoDecision } from './rules';
+import { type Definition, declared, needsNoDecision } from './rules';
 
 export interface RunRequest {
   readonly onMissing?: OnMissing;
@@ -169,13 +169,16 @@ export class TableHistory {
   private async checkTable() {
     const { rows, types, rejects } = this.published!;
     const columns = this.model.definition.day ? '*' : '* EXCLUDE (bucket)';
-    const [actualRows, actualTypes, actualRejects] = await this.driver.queryAll([
+    const [actualRows, actualTypes, actualRejects, actualNames] = await this.driver.queryAll([
       `SELECT CAST(COLUMNS(${columns}) AS VARCHAR) FROM t`,
       `SELECT typeof(COLUMNS(*)) FROM t LIMIT 1`,
       "SELECT replace(source_key, '.gz', '') FROM t_rejects",
+      'SELECT alias(COLUMNS(*)) FROM t LIMIT 1',
     ]);
     expect(sorted(actualRows!)).toEqual(sorted(rows));
     if (rows.length > 0) expect(actualTypes![0]!.slice(0, -1)).toEqual(types);
+    if (rows.length > 0)
+      expect(actualNames![0]!.slice(0, -1)).toEqual(Object.keys(declared(this.model.definition).columns));
     expect(actualRejects!.flat().sort()).toEqual(rejects.toSorted());
   }
 

@@ -21,7 +21,7 @@ import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
 import { isFromPath, pathKeysOf, templateOf } from '../paths';
 import { snapshotRuleOf } from '../snapshot';
-import { batchColumnsOf, FILE, hasFunctions, TABLE_SOURCE, type Table } from '../table';
+import { batchColumnsOf, FILE, hasFunctions, OFFSET, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
 import { reviewFile } from './drift';
 import { jsonShortcut } from './json-shortcut';
@@ -60,6 +60,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
   const fields = loadFormat(format).reader({
     records,
     wanted: (settings) => placementOf(settings).wanted,
+    needsOffsets: table.stored.some(({ from }) => from === OFFSET),
     hasTombstones: table.deletedWhen.length > 0,
   });
   const description = blockHead(table);
