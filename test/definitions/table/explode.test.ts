@@ -149,3 +149,17 @@ it('gives the same rows, rejects and warnings with the kernel and without it', (
     RUNS,
   );
 });
+
+it("gives every element the values of its file's path, also once that column is renamed", async () => {
+  const region = { type: 'string', from: '$path.region' } as const;
+  const file = jsonl([{ id: 1, items: [{ sku: 'a' }, { sku: 'b' }] }]);
+  const table = new TableRun({ ...LINES, columns: { ...LINES.columns, region } }, { 'region=eu/a': file });
+  await table.run();
+  table.remove('rows/region=eu/a');
+  table.edit({ ...LINES, columns: { ...LINES.columns, area: { ...region, formerName: 'region' } } });
+  await table.run();
+  expect(await table.rows('sku, area')).toEqual([
+    ['a', 'eu'],
+    ['b', 'eu'],
+  ]);
+});

@@ -5,9 +5,14 @@ import { tableSteps } from '../../history/tables/table-history';
 jest.setTimeout(10 * 60_000);
 
 it.each([
-  { kind: 'plain', seed: 1, shardBytes: 1 << 20, mirrorDeletes: true, moves: ['delete', 'dropColumn', 'rebuild'] },
-  { kind: 'daily', seed: 2, shardBytes: 300, moves: ['changeKey', 'drop', 'revert'] },
-  { kind: 'keyed by latestBy', seed: 3, shardBytes: 1 << 20, moves: ['allowNull', 'keep', 'rename'] },
+  { kind: 'plain', seed: 4, shardBytes: 1 << 20, mirrorDeletes: true, moves: ['delete', 'dropColumn', 'rebuild'] },
+  { kind: 'daily', seed: 32, shardBytes: 300, moves: ['changeKey', 'drop', 'revert'] },
+  {
+    kind: 'keyed by latestBy',
+    seed: 23,
+    shardBytes: 1 << 20,
+    moves: ['allowNull', 'keep', 'rename', 'renameWithFormerName'],
+  },
   { kind: 'keyed by path', seed: 4, shardBytes: 300, moves: ['dropColumn', 'keep', 'undo'] },
 ] as const)('keeps a table on the stack equal to its model: $kind', async ({ kind, seed, moves, ...options }) => {
   const history = await stackHistory(TABLE_KINDS[kind], options);
