@@ -12,8 +12,8 @@ const pair = (job: OwnModule, input: string, compression = 'snappy'): [Contender
   duckdb(moduleOf(job), input, { compression }),
 ];
 
-function inTwoSizes(job: OwnJob, work: string, atMost: number): Workload[] {
-  const ofSize = (name: OwnJob | `${OwnJob}-300mb`, size: string): Workload => ({
+function inTwoSizes(job: OwnJob | 'orders', work: string, atMost: number): Workload[] {
+  const ofSize = (name: typeof job | `${typeof job}-300mb`, size: string): Workload => ({
     name,
     summary: `${work}, ${size}`,
     inputs: name === job ? [name, `${job}-tenth`] : [name],

@@ -2,9 +2,9 @@
 import { partsOf } from '../../formats/chosen-columns';
 import { matchKey } from '../../formats/field-names';
 import { plainPath } from '../../formats/field-path';
-import { isColumnType, TYPE_NAMES } from '../../schema/columns';
+import { isColumnType } from '../../schema/columns';
 import { SQL_NAME } from '../defined-job';
-import { unknownFields } from '../unknown-names';
+import { unknownFields, unknownType } from '../unknown-names';
 import type { TableDefinition } from './definition';
 import { declarationOf, hasFunctions, REST, type Table, type TableColumn } from './table';
 import { MAX_COLUMNS } from './wasm/layout';
@@ -25,9 +25,8 @@ function* computedFaults({ columns, computed = {}, day, deletedWhen }: TableDefi
       yield `the computed column ${name} must be like ${EXAMPLE}`;
       continue;
     }
-    yield* unknownFields(`the computed column ${name}`, column, ['type', 'value']);
-    if (!isColumnType(column.type))
-      yield `${name} has the type "${column.type}", which is none of ${TYPE_NAMES.join(', ')}`;
+    yield* unknownFields(`the computed column ${name}`, column, ['type', 'value', 'formerName']);
+    if (!isColumnType(column.type)) yield unknownType(name, column.type);
     if (typeof column.value !== 'function') yield `the value of ${name} must be a function of the row`;
   }
 }

@@ -1,11 +1,11 @@
 import { FORMAT_NAMES, formatEntry } from '../../formats/registry';
-import { isColumnType, isNumber, isText, scalarType, TYPE_NAMES } from '../../schema/columns';
+import { isColumnType, isNumber, isText, scalarType } from '../../schema/columns';
 import { fieldParser } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import { isUnit } from '../../schema/units';
 import type { Setting, Settings } from '../../setting';
 import { jobNameFault, rejectsTableOf, SQL_NAME } from '../defined-job';
-import { unknownFields, withNearest } from '../unknown-names';
+import { unknownFields, unknownType, withNearest } from '../unknown-names';
 import { columnRoleFaults } from './check-columns';
 import { functionFaults, privacyFaults } from './check-functions';
 import type { TableDefinition } from './definition';
@@ -18,8 +18,6 @@ const FIELDS =
   'name formerName summary format records explode path snapshot columns where computed version nulls day key latestBy deletedWhen settings'.split(
     ' ',
   );
-
-const TYPE_SPELLINGS = TYPE_NAMES.flatMap((type) => [type, `${type}?`]);
 
 const isTexts = (value: unknown): boolean => Array.isArray(value) && value.every((item) => typeof item === 'string');
 
@@ -57,8 +55,7 @@ function* columnFaults({ columns, format, day }: TableDefinition): Iterable<stri
     if (name === (day === undefined ? 'bucket' : 'dt')) {
       yield `${name} is the partition key, and is added for you: give the column another name, with from: '${name}'`;
     }
-    if (!isColumnType(type))
-      yield `${name} has the type ${withNearest(type, TYPE_SPELLINGS)}, which is none of ${TYPE_NAMES.join(', ')}`;
+    if (!isColumnType(type)) yield unknownType(name, type);
     else if (from === FILE && scalarType(type) !== 'string') yield `${name} is from '${FILE}', so it must be a string`;
     else if (from === REST && !isText(type)) yield `${name} is from '${REST}', so it must be json`;
     yield* fromFaults(name, from, format);

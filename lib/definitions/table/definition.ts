@@ -50,6 +50,8 @@ export type TableRow<Declared> = RecordOf<{ [Name in keyof Declared]: TypeOf<Dec
 
 export interface ComputedColumn<Row, Type extends ColumnType> {
   readonly type: Type;
+  /** Once the column is renamed, the name that it first had. */
+  readonly formerName?: string;
   /** A throw, or a value that does not fit the type, rejects the record. */
   value(row: Row): NoInfer<Value<Type>>;
 }

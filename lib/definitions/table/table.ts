@@ -88,7 +88,13 @@ export function tableOf(definition: TableDefinition): Table {
     return { name, formerName, type, from: unlisted(from), nulls: [...nulls].sort(), unit, template, isPrivate };
   });
   const computed = Object.entries(definition.computed ?? {}).map(
-    ([name, { type }]): TableColumn => ({ name, type, from: `$computed.${name}`, nulls: [] }),
+    ([name, { type, formerName }]): TableColumn => ({
+      name,
+      formerName,
+      type,
+      from: `$computed.${formerName ?? name}`,
+      nulls: [],
+    }),
   );
   const columns = [...declared, ...computed];
   const named = (name: string | undefined): TableColumn | undefined => columns.find((column) => column.name === name);

@@ -26,6 +26,7 @@ it.each<[object, string]>([
   ],
   [{ format: 'json', explode: 'a', columns: { n: { type: 'int', from: 'a[].b[].n' } } }, 'takes only one list'],
   [{ format: 'json', columns: { n: { type: 'int', from: 'items[].n' } } }, "needs explode: 'items'"],
+  [{ computed: { n: { type: 'bigitn', value: () => 1 } } }, '"bigitn" (did you mean "bigint"?)'],
 ])('names the mistake in %j', (change, message) => {
   expect(() => tableJob({ columns: { order_id: 'int', placed: 'timestamp' }, ...change })).toThrow(message);
 });

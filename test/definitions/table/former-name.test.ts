@@ -55,3 +55,14 @@ it('keeps the values of a lake of format 2 whose input has expired', async () =>
   expect(rows.length).toBeGreaterThan(0);
   expect(await stored.local.query('SELECT no, version, address, plan FROM customers ORDER BY ALL')).toEqual(rows);
 });
+
+it('keeps the values of a computed column', async () => {
+  const twice = { type: 'int', value: (row: Record<string, unknown>) => 2 * Number(row.id) } as const;
+  const declared = (computed: object) => ({ columns: { id: 'int' }, version: '1', computed }) as Declared;
+  const table = new TableRun(declared({ twice }), { a: 'id\n4\n' });
+  await table.run();
+  table.remove('rows/a');
+  table.edit(declared({ doubled: { ...twice, formerName: 'twice' } }));
+  await table.run();
+  expect(await table.rows('id, doubled')).toEqual([[4, 8]]);
+});
