@@ -2,6 +2,7 @@ import { RunStopped } from '../errors';
 import { withoutCodecSuffix } from '../formats/codecs';
 import { csvFields } from '../formats/csv/csv';
 import type { CsvDialect } from '../formats/csv/dialect';
+import { isLoadFile } from '../formats/dms/layout';
 import { placesOf } from '../formats/field-names';
 import { HEAD_BYTES, type InputFile, Refusal, silentLog } from '../formats/format';
 import { MAX_RECORD_BYTES } from '../formats/limits';
@@ -11,8 +12,9 @@ import { detectText, type TextDialect } from '../formats/text/text-file';
 import type { Settings } from '../setting';
 import { collect } from '../storage/object-store';
 import { doubtsAbout, refuseLog, type SettledSetting, settingsFor, shapeOf } from './delimited-text';
-import type { Strays } from './sample';
-import { evenly, sampleFile } from './sample';
+import { dmsSettings } from './dms-settings';
+import { type Envelope, envelopeOf, mayHaveEnvelope } from './envelopes';
+import { evenly, Strays, sampleFile } from './sample';
 
 const SAMPLE_LINES = 50;
 
@@ -35,22 +37,40 @@ function startOf(head: Buffer, file: InputFile, settings: Settings): { text: str
 }
 
 const FIRST_BYTES = 16 * 1024;
+const MAX_FIRST_RECORDS = 20;
 
 const byName = (names: readonly string[]): Wanted => ({ names: names.filter(Boolean), width: 0, takesAll: false });
 const byPlace = (width: number): Wanted => ({ names: [], width, takesAll: false });
 
-async function firstRow(file: InputFile, head: Buffer, settings: Settings, wanted: Wanted): Promise<string[]> {
-  const format = csvFields(() => wanted);
-  let row: string[] | undefined;
-  const record = ({ fields }: FieldRecord): undefined => {
-    row ??= fields.map((field) => field?.text.trim() ?? '');
+/** At most `MAX_FIRST_RECORDS` from about the first `bytes` of a file. */
+async function firstRecords(
+  format: FieldFormat,
+  file: InputFile,
+  head: Buffer,
+  settings: Settings,
+  bytes: number,
+): Promise<FieldRecord[]> {
+  const records: FieldRecord[] = [];
+  const record = (found: FieldRecord): undefined => {
+    if (records.length < MAX_FIRST_RECORDS) records.push(found);
   };
-  const dialect = await format.detect(head, file, settings);
+  const dialect = (await format.detect(head, file, settings)) as TextDialect;
   await sampleFile(
     { format, file, dialect, settings, isSeekable: false, open: () => [{ record }, silentLog()] },
+    bytes,
+  );
+  return records;
+}
+
+async function firstRow(file: InputFile, head: Buffer, settings: Settings, wanted: Wanted): Promise<string[]> {
+  const [first] = await firstRecords(
+    csvFields(() => wanted),
+    file,
+    head,
+    settings,
     FIRST_BYTES,
   );
-  return row ?? [];
+  return first?.fields.map((field) => field?.text.trim() ?? '') ?? [];
 }
 
 /** A spreadsheet may have a row that names groups of columns, above the one that names each. */
@@ -84,6 +104,7 @@ export interface Choices {
   /** Empty for none. */
   readonly records?: string | undefined;
   readonly header?: boolean | undefined;
+  readonly key?: readonly string[] | undefined;
   readonly settings: Settings;
   readonly sampleBytes: number;
 }
@@ -94,6 +115,7 @@ export interface Reader {
   /** Lists or elements that may hold records of another kind. */
   readonly otherRecords: readonly string[];
   readonly fields: FieldFormat;
+  readonly envelope?: Envelope | undefined;
   /** The names in the header of delimited text. */
   readonly header?: readonly string[];
   /** The settings that `fields` reads by, besides the user's. */
@@ -114,6 +136,42 @@ function typical<T extends { file: InputFile }>(voters: readonly T[], kindOf: (v
   return voters.toSorted((a, b) => isNote(a) - isNote(b) || votes(b) - votes(a) || b.file.size - a.file.size)[0];
 }
 
+/** A reader that goes by the settings that the module will have. */
+function readingBy(format: FieldFormat, settled: readonly SettledSetting[], given: Settings): FieldFormat {
+  const settings = { ...Object.fromEntries(settled.map(([name, value]) => [name, value])), ...given };
+  return {
+    summary: format.summary,
+    detect: (head, file) => format.detect(head, file, settings),
+    read: (shard, handler, log) => format.read({ ...shard, settings }, handler, log),
+  };
+}
+
+async function dmsReader(files: readonly InputFile[], { settings, header }: Choices, strays: Strays): Promise<Reader> {
+  const heads = new Map(await strays.sift(files, async (file) => [file, await headOf(file)] as const));
+  const settled = await dmsSettings(heads, settings, header, strays);
+  // Where DMS's timestamp has a name, it is a column like any other.
+  const wanted = (all: Settings): Wanted => ({ names: [], width: 0, takesAll: all['dms-header'] !== 'no' });
+  const fields = readingBy(loadFormat('dms').reader({ wanted }), settled, settings);
+  return { format: 'dms', records: undefined, otherRecords: [], fields, settled };
+}
+
+async function envelopeReader(file: InputFile, { settings, key }: Choices): Promise<Reader | undefined> {
+  const records = await firstRecords(
+    loadFormat('json').reader({}),
+    file,
+    await headOf(file),
+    settings,
+    MAX_RECORD_BYTES,
+  );
+  const envelope = envelopeOf(records);
+  if (envelope === undefined) return undefined;
+  const fields = loadFormat('json').reader({ hasTombstones: envelope.kind === 'debezium' && key !== undefined });
+  return { format: 'json', records: undefined, otherRecords: [], envelope, fields };
+}
+
+export const isManifest = (format: FormatName, { path }: InputFile): boolean =>
+  formatEntry(format).manifests?.test(path) === true;
+
 async function csvReader(
   files: readonly InputFile[],
   { format, settings, header }: Choices,
@@ -128,25 +186,27 @@ async function csvReader(
   if (wanted === undefined) throw strays.asError();
   const shapes = await strays.sift(files, async (file) => shapeOf(file, await headOf(file), settings, wanted));
   const settled = [...settingsFor(shapes)].filter(([name]) => !(name in settings));
-  const all = { ...Object.fromEntries(settled.map(([name, value]) => [name, value])), ...settings };
-  const csv = loadFormat('csv').reader({ wanted: () => wanted });
-  const fields: FieldFormat = {
-    summary: csv.summary,
-    detect: (head, file) => csv.detect(head, file, all),
-    read: (shard, handler, log) => csv.read({ ...shard, settings: all }, handler, log),
-  };
+  const fields = readingBy(loadFormat('csv').reader({ wanted: () => wanted }), settled, settings);
   const doubts = [...doubtsAbout(shapes, header !== undefined)];
   return { format: 'csv', records: undefined, otherRecords: [], fields, header: wanted.names, settled, doubts };
 }
 
 /** Finds the format, and a reader that takes each file as the table will. */
 export async function chooseReader(files: readonly InputFile[], choices: Choices, strays: Strays): Promise<Reader> {
-  const starts = await strays.sift(evenly(files, MAX_VOTERS), async (file) => {
+  const data = files.filter((file) => !FORMAT_NAMES.some((name) => isManifest(name, file)));
+  const starts = await strays.sift(evenly(data.length > 0 ? data : files, MAX_VOTERS), async (file) => {
     const start = startOf(await headOf(file, MAX_RECORD_BYTES), file, choices.settings);
     const format = choices.format ?? start.format;
-    return { file, format, lists: loadFormat(format).findRecords?.(start.text, files.length === 1) ?? [] };
+    return {
+      file,
+      format,
+      text: start.text,
+      lists: loadFormat(format).findRecords?.(start.text, files.length === 1) ?? [],
+    };
   });
-  const format = typical(starts, (start) => start.format)?.format;
+  // An export may have many files that unpack to nothing, and they look like no format.
+  const filled = starts.filter(({ text }) => text !== '');
+  const format = typical(filled.length > 0 ? filled : starts, (start) => start.format)?.format;
   if (format === undefined) throw strays.asError();
   const alike = starts.filter((start) => start.format === format);
   if (format === 'csv')
@@ -155,8 +215,18 @@ export async function chooseReader(files: readonly InputFile[], choices: Choices
       choices,
       strays,
     );
+  if (format === 'dms')
+    return dmsReader(
+      [...new Set([...alike.map(({ file }) => file), ...data.filter(({ path }) => isLoadFile(path)).slice(0, 1)])],
+      choices,
+      strays,
+    );
   // A wrapper whose list is empty does not show what it is, and is small.
-  const { file, lists } = alike.sort((a, b) => b.file.size - a.file.size)[0]!;
+  const { file, text, lists } = alike.sort((a, b) => b.file.size - a.file.size)[0]!;
+  if (format === 'json' && choices.records === undefined && mayHaveEnvelope(text)) {
+    const [reader] = await new Strays().sift([file], () => envelopeReader(file, choices));
+    if (reader) return reader;
+  }
   const records = (choices.records ?? lists[0]) || undefined;
   if (formatEntry(format).records?.isRequired && records === undefined) {
     throw new RunStopped(`${file.path} has no element with fields. Name that of one record with --records.`);
@@ -174,7 +244,8 @@ export async function dialectOf(
   const head = await headOf(file);
   const looksLike = choices.format ?? startOf(head, file, choices.settings).format;
   // Delimited text is what is left when a file looks like nothing else, as one with a few bad lines may.
-  if (looksLike !== format && looksLike !== 'csv') throw new Refusal(`it looks like ${looksLike}, not ${format}.`);
+  const isAlike = looksLike === format || looksLike === 'csv' || (looksLike === 'dms' && format === 'csv');
+  if (!isAlike) throw new Refusal(`it looks like ${looksLike}, not ${format}.`);
   const dialect = (await fields.detect(head, file, choices.settings)) as TextDialect;
   if (header.length > 0 && placesOf((dialect as CsvDialect).names, header).every((place) => place < 0)) {
     throw new Refusal('its header has none of the names that the other files have.');

@@ -25,6 +25,7 @@ export class ColumnProfile {
   /** Those that are neither blank nor a marker of null. */
   values = 0;
   hasNested = false;
+  hasListOfObjects = false;
   /** Every value so far is a JSON string. */
   isAllStrings = true;
   /** Every value so far is a few capitals, among which NA is Namibia or North America. */
@@ -56,6 +57,7 @@ export class ColumnProfile {
   add(field: Field | null): boolean {
     if (field === null) return false;
     this.hasNested ||= field.kind === 'nested';
+    this.hasListOfObjects ||= field.kind === 'nested' && field.text.startsWith('[{');
     const text = field.text.trim();
     if (text === '' || text === '\\N') return false;
     const isKnown = this.known.has(text);

@@ -5,6 +5,7 @@ import { FieldPicker, kindOf } from '../definitions/table/map/field-picker';
 import { isFromPath } from '../definitions/table/paths';
 import { REST, tableOf } from '../definitions/table/table';
 import type { FieldRecord } from '../formats/records';
+import { formatEntry } from '../formats/registry';
 import type { Field } from '../schema/field';
 import { fieldParser } from '../schema/parse-field';
 import { Reject } from '../schema/reject';
@@ -24,7 +25,7 @@ export function rejectTest(definition: TableDefinition): (record: FieldRecord) =
   const columns = tableOf(definition).stored.filter((column) => column.from !== REST && !isFromPath(column));
   const picker = new FieldPicker(
     columns.map(({ from, type }, column) => ({ column, sources: [from].flat(), kind: kindOf(type) })),
-    definition.format === 'csv',
+    formatEntry(definition.format).isDelimited,
   );
   const { settings = {} } = definition;
   const parsers = columns.map(({ type, nulls, unit }) => fieldParser(type, { settings, nulls, unit }));

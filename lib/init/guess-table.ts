@@ -1,8 +1,9 @@
 import type { ColumnDefinition, TableDefinition } from '../definitions/table/definition';
 import { REST } from '../definitions/table/table';
 import type { CsvDialect } from '../formats/csv/dialect';
+import type { DmsDialect } from '../formats/dms/dms';
 import { placesOf } from '../formats/field-names';
-import { loadFormat } from '../formats/registry';
+import { formatEntry, loadFormat } from '../formats/registry';
 import { type ColumnType, isText, scalarType } from '../schema/columns';
 import { nullMarkers } from '../schema/parse-field';
 import { shown } from '../schema/reject';
@@ -12,6 +13,7 @@ import { type Conventions, conventionsOf, hasDelimiter } from './conventions';
 import { guessType, isTimes, mayBeNumber, type TypeGuess } from './guess-type';
 import { exactFrom, labelsOf } from './json-members';
 import { columnNames } from './names';
+import { keyOf, shapingOf } from './shaping';
 import type { Survey } from './survey';
 
 /** More days than this, with fewer rows each than that, make files too small and too many for Athena. */
@@ -36,8 +38,12 @@ interface Guessed extends TypeGuess {
 
 const isTime = ({ type }: Guessed): boolean => ['date', 'timestamp'].includes(scalarType(type));
 
-function guessColumns({ format, profile }: Survey, conventions: Conventions): Guessed[] {
-  const names = columnNames(labelsOf(profile.columns.map(({ header }) => header)));
+function guessColumns({ format, profile, envelope }: Survey, conventions: Conventions): Guessed[] {
+  const labels = labelsOf(
+    profile.columns.map(({ header }) => header),
+    envelope?.prefix,
+  );
+  const names = columnNames(envelope ? labels.map((label) => label.replace(/^payload\./, '')) : labels);
   const known = loadFormat(format).fieldTypes ?? {};
   return profile.columns.map((column, index): Guessed => {
     const { type, ...rest } = guessType(column, format, conventions);
@@ -79,14 +85,14 @@ function declare(
   column: Guessed,
   all: readonly Guessed[],
   nulls: readonly string[],
-  isCsv: boolean,
+  { format, envelope }: Survey,
 ): ColumnType | ColumnDefinition {
   const { name, type, unit, profile } = column;
   const headers = all.map((other) => other.profile.header);
   const isFoundByName =
     headers.filter((header) => placesOf([header], [name])[0] === 0).length === 1 &&
     placesOf([profile.header], [name])[0] === 0;
-  const exact = isCsv ? undefined : exactFrom(profile.header, headers);
+  const exact = formatEntry(format).isDelimited ? undefined : exactFrom(profile.header, headers, envelope?.prefix);
   const from = profile.place ?? exact ?? (isFoundByName || profile.header === name ? undefined : profile.header);
   const own = ownNulls(column, nulls);
   if (from === undefined && !own && !unit) return type;
@@ -143,11 +149,15 @@ function* settle(
     numbers.some(({ hasComma, misfits }) => hasComma || misfits > 0);
   if (mark?.why && (mark.value === 'comma' || isDoubtful)) yield ['decimal-mark', mark.value, mark.why];
   if (order?.why && times.some(({ ordered }) => ordered)) yield ['date-order', order.value, order.why];
-  if (survey.format === 'alb' || times.some(({ finer }) => finer))
+  const hasDmsTimestamp = survey.sampled.some(({ dialect }) => (dialect as DmsDialect).hasTimestamp);
+  if (survey.format === 'alb' || hasDmsTimestamp || times.some(({ finer }) => finer))
     yield ['sub-millisecond', 'cut', 'a timestamp holds milliseconds'];
   if (times.some(({ lacksZone }) => lacksZone))
     yield ['timezone', 'UTC', 'the times name no zone. Change it if they are local'];
 }
+
+const explodeAdvice = (list: string): string =>
+  `a list of objects. For a row of each, add explode: ${shown(list)} and columns from ${shown(`${list}[].…`)}`;
 
 /** A table for the records that the survey saw. `given` are the settings that the user chose. */
 export function guessTable(name: string, survey: Survey, given: Settings, inputBytes: number): TableGuess {
@@ -158,16 +168,22 @@ export function guessTable(name: string, survey: Survey, given: Settings, inputB
   const conventions = conventionsOf(survey, numeric, given);
   const guessed = guessColumns(survey, conventions);
   const nulls = nullsOf(guessed, survey);
-  const columns = Object.fromEntries(
-    guessed.map((column) => [column.name, declare(column, guessed, nulls, format === 'csv')]),
-  );
+  const columns = Object.fromEntries(guessed.map((column) => [column.name, declare(column, guessed, nulls, survey)]));
   if (profile.hasRest)
     columns[columnNames([...Object.keys(columns), 'other_fields']).at(-1)!] = { type: 'json?', from: REST };
-  const [day, whyDay] = dayOf(guessed, survey, inputBytes);
+  const key = keyOf(
+    survey,
+    guessed.map((column) => column.name),
+  );
+  const [day, whyDay] = key
+    ? [undefined, 'a table with a key is partitioned by bucket']
+    : dayOf(guessed, survey, inputBytes);
   const settled = [...(survey.settled ?? []), ...settle(guessed, survey, conventions)].filter(
     ([setting]) => !(setting in given),
   );
   const settings = { ...Object.fromEntries(settled.map(([setting, value]) => [setting, value])), ...given };
+  const shaping = shapingOf(survey, columns, key, settings);
+  const mayExplode = !key && !survey.envelope;
   const others = survey.otherRecords.slice(0, 3).map(shown).join(', ');
   const outside = `what lies outside them is not read${others && `, such as ${others}`}. --records chooses others`;
   return {
@@ -178,12 +194,19 @@ export function guessTable(name: string, survey: Survey, given: Settings, inputB
       columns,
       ...(nulls.length > 0 && { nulls }),
       ...(day !== undefined && { day }),
+      ...shaping.fields,
       ...(Object.keys(settings).length > 0 && { settings }),
     },
-    notes: new Map(guessed.flatMap((column) => (column.note ? [[column.name, column.note]] : []))),
+    notes: new Map(
+      guessed.flatMap(({ name, note, profile }) => {
+        const text = mayExplode && profile.hasListOfObjects ? explodeAdvice(profile.header) : note;
+        return text ? [[name, text]] : [];
+      }),
+    ),
     decisions: [
       ...(records === undefined ? [] : [[`records: ${records}`, outside] as const]),
       ...[...survey.outside].map((warning) => ['left out', warning.replace(/\.$/, '')] as const),
+      ...shaping.decisions,
       [day === undefined ? 'no day' : `day: ${day}`, whyDay],
       ...(nulls.length > 0
         ? [[`nulls: ${nulls.map(shown).join(', ')}`, 'they stand where a value would'] as const]

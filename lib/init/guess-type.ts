@@ -41,7 +41,7 @@ export function mayBeNumber(column: ColumnProfile, format: FormatName): boolean 
   const { header, isAllStrings, numbers } = column;
   if (isLabel(column)) return false;
   const hasUnit = (numbers.point.unit ?? numbers.comma.unit) !== undefined;
-  return !(format === 'json' && isAllStrings) || hasUnit || isMoneyName(snakeCase(header));
+  return !((format === 'json' || format === 'dynamodb') && isAllStrings) || hasUnit || isMoneyName(snakeCase(header));
 }
 
 /** Dates with a mistake among them do not win over numbers without one, and 10.11.12 may be a version. */

@@ -23,11 +23,11 @@ export function withLiftedMembers({ names, fields }: FieldRecord): FieldRecord {
   };
 }
 
-/** What to name each column after: a property's own name, unless the feature has a field of that name too. */
-export function labelsOf(headers: readonly string[]): string[] {
+/** What to name each column after: its path without `prefix`, unless the record has a field of that name too. */
+export function labelsOf(headers: readonly string[], prefix: string = PROPERTIES): string[] {
   const keys = new Set(headers.map(matchKey));
   return headers.map((header) => {
-    const own = header.startsWith(PROPERTIES) ? header.slice(PROPERTIES.length) : header;
+    const own = header.startsWith(prefix) ? header.slice(prefix.length) : header;
     return keys.has(matchKey(own)) ? header : own;
   });
 }
@@ -36,7 +36,7 @@ export function labelsOf(headers: readonly string[]): string[] {
  * The `from` of a field that differs from another only in spelling, as `t` does from `T`. A record may lack one of
  * them, which must not take the other's value then.
  */
-export function exactFrom(header: string, headers: readonly string[]): string | undefined {
+export function exactFrom(header: string, headers: readonly string[], prefix: string = PROPERTIES): string | undefined {
   if (!headers.some((other) => other !== header && matchKey(other) === matchKey(header))) return undefined;
-  return header.startsWith(PROPERTIES) ? PROPERTIES + exactStep(header.slice(PROPERTIES.length)) : exactStep(header);
+  return header.startsWith(prefix) ? prefix + exactStep(header.slice(prefix.length)) : exactStep(header);
 }

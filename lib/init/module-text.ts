@@ -9,7 +9,16 @@ const literal = (text: string): string =>
 const member = ([key, value]: [string, unknown]): string =>
   `${/^[a-z]\w*$/.test(key) ? key : literal(key)}: ${code(value)}`;
 
+const sources = new WeakMap<object, string>();
+
+/** Gives a function the text that a module has for it. That must hold nothing from the input but column names. */
+export function withCode<F extends object>(fn: F, source: string): F {
+  sources.set(fn, source);
+  return fn;
+}
+
 function code(value: unknown): string {
+  if (typeof value === 'function') return sources.get(value)!;
   if (typeof value === 'string') return literal(value);
   if (Array.isArray(value)) return `[${value.map(code).join(', ')}]`;
   return typeof value === 'object' ? `{ ${Object.entries(value!).map(member).join(', ')} }` : String(value);

@@ -9,8 +9,8 @@ import { PinnedFile } from '../../engine/protocol/input-file';
 import { BadUsage, RunStopped } from '../../errors';
 import type { InputFile } from '../../formats/format';
 import type { FormatName } from '../../formats/registry';
-import { FORMAT_NAMES } from '../../formats/registry';
 import { withFolderColumns } from '../../init/folder-columns';
+import { FORMAT_NAMES, formatEntry } from '../../formats/registry';
 import { guessTable } from '../../init/guess-table';
 import { moduleText } from '../../init/module-text';
 import { tableName } from '../../init/names';
@@ -30,6 +30,7 @@ interface InitFlags extends Globs {
   readonly format?: FormatName;
   readonly records?: string;
   readonly header?: boolean;
+  readonly key?: readonly string[];
   readonly set?: Record<string, string>;
   readonly sample?: number;
 }
@@ -39,13 +40,20 @@ function defaultName(place: string): string {
   return Object.hasOwn(builtInJobs, name) ? `my-${name}` : name;
 }
 
+const parseKey = (text: string, earlier: readonly string[] = []): string[] => [
+  ...new Set([...earlier, ...text.split(',').map((name) => name.trim())]),
+];
+
 const inUse = (path: string): BadUsage =>
   new BadUsage(`${path} is there already, and is left as it is. Delete it, or choose another name with --name.`);
 
 /** The files that a run would read. A table of one column stands in for the real one, and has its name and settings checked. */
 async function filesAt(place: string, name: string, flags: InitFlags): Promise<InputFile[]> {
   const { set: settings = {}, include, exclude } = flags;
-  const job = defineTable({ name, format: 'csv', columns: { any: 'string' }, settings }) as unknown as Job;
+  const hasOwnSetting = (one: FormatName): boolean =>
+    Object.keys(formatEntry(one).settings ?? {}).some((key) => key in settings);
+  const format = FORMAT_NAMES.find(hasOwnSetting) ?? 'csv';
+  const job = defineTable({ name, format, columns: { any: 'string' }, settings }) as unknown as Job;
   const places = await locateSources(job, { source: { rows: place }, include, exclude });
   const { url, only } = places.rows!;
   if (only === undefined && (process.cwd() + sep).startsWith(url + sep)) {
@@ -91,11 +99,12 @@ export function addInitCommand(program: CliCommand): void {
     .command('init')
     .globFlags()
     .description('write the definition of a table for your files')
-    .argument('<file|folder>', 'delimited text, JSON, XML or access logs, here or at s3://…', parsePlace)
+    .argument('<file|folder>', 'delimited text, JSON, XML, logs or a change feed, here or at s3://…', parsePlace)
     .option('--name <name>', "names the table and its module (default: after the input's name)")
     .option('--set <key=value>', 'settle what the files leave open, such as date-order (repeatable)', parsePair)
     .addOption(new Option('--format <format>', 'in place of a guess').choices(FORMAT_NAMES))
     .option('--records <name>', "the JSON list or XML element that holds the records; '' for none")
+    .option('--key <columns>', 'keep the latest row of each value of these, as in id or shop,id', parseKey)
     .option('--header', 'the first row of delimited text names its columns')
     .option('--no-header', 'the first row is a record')
     .option('--sample <bytes>', 'how much of a large input to read (default: 64MiB)', parseBytes)
@@ -103,6 +112,7 @@ export function addInitCommand(program: CliCommand): void {
       'init trips.csv',
       "init s3://logs/AWSLogs --include 'CloudTrail/' --name trail",
       'init export --set date-order=dmy',
+      'init s3://dms/shop/customers --key id',
     )
     .action(init);
 }

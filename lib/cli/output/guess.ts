@@ -4,21 +4,26 @@ import { refusalSettings } from '../../engine/job-settings';
 import { tooManyBad } from '../../engine/reconcile/observe';
 import { type FileForecast, forecastOf, rejectTest } from '../../init/forecast';
 import type { TableGuess } from '../../init/guess-table';
+import { keyWarnings } from '../../init/shaping';
 import type { Survey } from '../../init/survey';
 import { byteSize, count, plural, printable, section } from './terminal';
 
 const MAX_FILES_SHOWN = 5;
 
-export function describeInput({ sampled, strays, profile, rejects }: Survey, files: number, bytes: number): string {
+export function describeInput({ sampled, strays, manifests, rejects }: Survey, files: number, bytes: number): string {
   const extents = new Set(sampled.map(({ coverage }) => coverage.extent));
-  const isEveryFile = sampled.length + strays.causes.size >= files;
-  const records = plural(profile.records + rejects.count, 'record');
+  const isEveryFile = sampled.length + strays.causes.size + manifests.length >= files;
+  const records = plural(
+    sampled.reduce((sum, file) => sum + file.records, rejects.count),
+    'record',
+  );
   const input = `${isEveryFile ? '' : `${count(sampled.length)} of `}${plural(files, 'file')} (${byteSize(bytes)})`;
   const where = extents.has('start') ? 'the first part of' : 'all over';
   const isAll = isEveryFile && extents.size === 1 && extents.has('all');
   const dialects = [...new Set(sampled.map(({ dialect }) => dialect.summary))].slice(0, 3).join('; ');
   const read = isAll ? `Read ${records}, all of ${input}` : `Sampled ${records} from ${where} ${input}`;
-  return `${printable(`${read}: ${dialects}.`)}${isAll ? '' : ' --sample reads more.'}\n`;
+  const passed = manifests.length > 0 ? ` ${plural(manifests.length, 'manifest')} passed over.` : '';
+  return `${printable(`${read}: ${dialects}.`)}${passed}${isAll ? '' : ' --sample reads more.'}\n`;
 }
 
 export function describeGuess({ definition, notes, decisions }: TableGuess): string {
@@ -65,6 +70,7 @@ export function* warningsOf(survey: Survey, definition: TableDefinition): Iterab
   const strays = [...survey.strays.causes].map(([{ path }, cause]) => `${path} was left out: ${cause}`);
   yield* limited(strays, 'were left out');
   yield* survey.doubts ?? [];
+  yield* keyWarnings(survey, definition);
   yield* rejectWarnings(survey, definition);
   const causeOf = rejectTest(definition);
   yield* survey.oddRows.warnings((record) => causeOf(record) !== undefined);
