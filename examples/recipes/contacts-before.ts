@@ -1,0 +1,7 @@
+import { defineTable } from 'shardlake';
+
+export default defineTable({
+  name: 'contacts',
+  format: 'csv',
+  columns: { id: 'bigint', town: 'string' },
+});

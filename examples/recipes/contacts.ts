@@ -1,0 +1,7 @@
+import { defineTable } from 'shardlake';
+
+export default defineTable({
+  name: 'contacts',
+  format: 'csv',
+  columns: { id: 'bigint', city: { type: 'string', from: 'town', formerName: 'town' } },
+});
