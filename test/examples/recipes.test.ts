@@ -20,7 +20,7 @@ it.each(Object.keys(EXPECTED))('gives the rows of %s, whose module the manual sh
   if (recipe === 'contacts') {
     local.write(Object.fromEntries(filesOf('contacts-before')));
     await local.run();
-    fs.rmSync(join(local.folder, 'rows/february.csv'));
+    local.remove('rows/february.csv');
     Object.assign(local, { job: jobOf(recipe) });
   }
   if (recipe === 'stock') {

@@ -81,3 +81,21 @@ it('rejects a row with another operation or width', async () => {
   expect(await table.causes()).toEqual(['I, U or D', '3 fields', '5 fields'].map((t) => expect.stringContaining(t)));
   expect(await table.rows('city')).toEqual([['a'], ['b'], ['b']]);
 });
+
+it('applies where and computed to the latest row, and to no delete', async () => {
+  const table = new TableRun(
+    {
+      ...byPosition,
+      columns: { ...byPosition.columns, n: { type: 'int', from: 3, private: true } },
+      where: (row) => row.n !== 6,
+      computed: { twice: { type: 'int', value: (row) => Number(row.n!.toString()) * 2 } },
+    },
+    feed(false, false, false),
+  );
+  expect((await table.run()).records.rejected).toBe(0);
+  expect(await table.rows('id, twice')).toEqual([
+    [3, 6],
+    [4, 8],
+    [5, 14],
+  ]);
+});

@@ -28,7 +28,7 @@ it('keeps the values of a renamed column whose input has expired', async () => {
   await stack.settle();
   stack.remove('contacts/rows/february.csv');
   await stack.settle();
-  await stack.update(stackOf(['contacts']));
+  stack.deploy(stackOf(['contacts']));
   for (const [path, content] of filesOf('contacts')) stack.upload(`contacts/${path}`, content);
   await stack.settle();
   expect((await stack.query(queryOf('contacts'))).map(({ line }) => line)).toEqual(contacts!.slice(1));

@@ -1,10 +1,10 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { warningsOf } from '../../lib/cli/output/guess';
-import { queryLake, tempFolder, writeFiles } from '../engine/local-run';
-import { nextCommand, shell } from './command';
-import { guess } from './land';
+import { warningsOf } from '../../../lib/cli/output/guess';
+import { queryLake, tempFolder, writeFiles } from '../../engine/local-run';
+import { nextCommand, shell } from '../../init/command';
+import { guess } from '../../init/land';
 
 type Files = Record<string, string | Buffer>;
 const lines = (...records: unknown[]) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
