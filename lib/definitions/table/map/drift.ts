@@ -107,7 +107,7 @@ export function reviewFile(table: Table, { sources }: Placement, path: string, t
   );
   if (table.definition.format === 'csv' && table.key.length > 0 && !table.latestBy && isLoadFile(path)) {
     warnings.push(
-      "it is named like a full load of DMS, and wins over the changes because its name sorts last. Use format: 'dms'.",
+      "it is named like a full load of DMS, and would win over any change because its name sorts last. Use format: 'dms'.",
     );
   }
   for (const [index, column] of table.stored.entries()) {
