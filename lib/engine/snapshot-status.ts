@@ -5,7 +5,7 @@ import type { ListedFile } from './protocol/run-state';
 import { SnapshotPaths } from './protocol/snapshot-paths';
 import { isLive, surveySnapshots } from './protocol/snapshots';
 import { chooseSnapshot } from './reconcile/choose-snapshot';
-import { byUrgency, candidateOf } from './reconcile/snapshots';
+import { byUrgency, candidateOf, snapshotRefusal } from './reconcile/snapshots';
 import { keyOf } from './state/files';
 import type { Ledger } from './state/ledger';
 import type { Manifest } from './state/manifest';
@@ -43,7 +43,7 @@ export async function snapshotStatus(
         states.push({ source, snapshot: snapshot.label, state, cause });
         if (state === 'refused')
           for (const { version } of snapshot.versions)
-            refused.push({ file: version.key, cause: `its snapshot, ${snapshot.label}, is refused: ${cause}` });
+            refused.push({ file: version.key, cause: snapshotRefusal(snapshot.label, cause) });
         if (state === 'superseded' || (state === 'waiting' && !snapshot.isReady))
           for (const file of snapshot.unread)
             unread.set(file, { file: keyOf(file), cause: `its snapshot is ${state}: ${cause}` });

@@ -11,6 +11,7 @@ import { snapshotStatus, storedSnapshots } from './snapshot-status';
 import { isVersion, keyOf, nameIn, nameOf, restorableUntil, type Version } from './state/files';
 import { type Ledger, openLedger } from './state/ledger';
 import type { Manifest } from './state/manifest';
+import { countOf } from './state/ranges';
 import { lastRecordKeys } from './state/run-records';
 
 const RUNS_SHOWN = 5;
@@ -104,6 +105,10 @@ export async function statusOf(
   const lastRun = runs.find(({ status }) => status !== 'failed');
   const { accepted, refused, pending } = await filesOf(ledger, listing);
   const keptCount = Object.values(manifest.sources).reduce((total, { kept }) => total + kept, 0);
+  const stagedCount = Object.values(manifest.sources).reduce(
+    (total, source) => total + countOf(source.snapshots?.staged ?? []),
+    0,
+  );
   const replaced = (await ledger.replaced.all())
     .filter(([, { replacedAt }]) => restorableUntil(replacedAt) > Date.now())
     .map(([mapKey, version]) => ({
@@ -118,7 +123,7 @@ export async function statusOf(
     settings,
     tables: await tablesIn(ledger),
     runs,
-    accepted: accepted + keptCount,
+    accepted: accepted + keptCount - stagedCount,
     refused: [...refused, ...snapshots.refused.map((file) => ({ ...file, hasEarlierVersion: false }))],
     snapshots: (!listing && lastRun?.snapshots) || snapshots.states,
     replaced,

@@ -50,6 +50,7 @@ function suspects(
 ): { equal: Version[]; longer: Version[] } {
   if (recent.length === 0 || leaving.length === 0) return { equal: [], longer: [] };
   const prints = new Set(leaving.map(printOf));
+  const identities = new Set(leaving.map((version) => pathIdentity(job, version)));
   const distinct = [
     ...new Map(
       recent.map((version) => [inSource(version.key, printOf(version)) + pathIdentity(job, version), version]),
@@ -57,7 +58,7 @@ function suspects(
   ];
   return {
     equal: distinct.filter((version) => printsOf(version).some((print) => prints.has(print))),
-    longer: distinct.filter(mayStartWith(leaving)),
+    longer: distinct.filter((version) => identities.has(pathIdentity(job, version))).filter(mayStartWith(leaving)),
   };
 }
 

@@ -35,6 +35,9 @@ export const candidateOf = ({ label, isReady, refused, unread, versions }: Snaps
   records: recordsIn(versions.filter(({ isInInput }) => isLive || isInInput)),
 });
 
+export const snapshotRefusal = (label: string, cause: string): string =>
+  `its snapshot, ${label}, fails a check: ${cause}`;
+
 const keyOfSnapshot = (source: string, { series, rank }: Snapshot): string => `${source}/${series}${rank}`;
 
 /**
@@ -170,7 +173,11 @@ export class SnapshotSwitch {
   /** The ledger forgets it wholly. Later plans withhold its files, because a newer snapshot is in the tables. */
   private async supersede({ refused }: Snapshot, versions: readonly HeldVersion[]): Promise<void> {
     const { ledger, record } = this.transaction;
-    for (const held of versions) await this.drop(held);
+    for (const held of versions) {
+      if (held.isInInput && !this.transaction.hasChanged(held.version) && record.files.unchanged > 0)
+        record.files.unchanged--;
+      await this.drop(held);
+    }
     for (const key of refused) ledger.listed.set(nameOf(key), undefined);
     record.files.removed += versions.length;
   }
@@ -183,7 +190,7 @@ export class SnapshotSwitch {
       if (version.id >= plan.root.nextFileId) record.files[record.files.added > 0 ? 'added' : 'changed']--;
       record.files.refused++;
       if (record.refusals.length < MAX_LISTED)
-        record.refusals.push({ file: version.key, cause: `its snapshot, ${label}, is refused: ${cause}` });
+        record.refusals.push({ file: version.key, cause: snapshotRefusal(label, cause) });
     }
   }
 

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { uploadInput } from '../../../lib/cli/stack/upload';
 import { defineTable, type TableDefinition } from '../../../lib/definitions/api';
 import type { Job } from '../../../lib/engine/job';
 import { FULL_LIMITS } from '../../../lib/engine/limits';
@@ -8,6 +9,7 @@ import { loadManifest } from '../../../lib/engine/state/stored-manifest';
 import { statusOf } from '../../../lib/engine/status';
 import type { ObjectStore } from '../../../lib/storage/object-store';
 import { LocalRun } from '../local-run';
+import { watchedSources } from '../watched-store';
 
 const tableOf = (more: object) =>
   defineTable({ name: 't', format: 'csv', columns: { id: 'int', tag: 'string' }, ...more } as TableDefinition) as Job;
@@ -62,6 +64,32 @@ it('refuses a truncated snapshot once, and takes it when the check is loosened',
   expect(await tags(local)).toEqual({ old: 503 });
   await local.run({ settings: { 'max-shrink-percent': '90' } });
   expect(await tags(local)).toEqual({ new: 56 });
+});
+
+it('reads only the new delivery of a refused snapshot, and counts each file once', async () => {
+  const local = new LocalRun(tableOf(DATED), { 'rows/list_1.csv': csv(503, 'a') });
+  await local.run({ settings: { 'min-records': '100' } });
+  local.write({ 'rows/list_2.csv': csv(56, 'a') });
+  await local.run();
+  expect((await status(local)).accepted).toBe(1);
+  local.write({ 'rows/list_2.csv': csv(503, 'a') });
+  expect(await local.run()).toMatchObject({
+    inputBytesRead: csv(503, 'a').length,
+    files: { changed: 1, removed: 1, unchanged: 0 },
+    warnings: [],
+  });
+  expect(await tags(local)).toEqual({ a: 503 });
+});
+
+it('uploads a marker, and does so last', async () => {
+  const job = tableOf({ path: '{v}/*.csv', snapshot: { latest: 'v', ready: '_SUCCESS' } });
+  const from = new LocalRun(job, { 'rows/1/_SUCCESS': '', 'rows/1/_other': 'x', 'rows/1/a.csv': csv(1, 'a') });
+  const written: string[] = [];
+  const to = watchedSources(new LocalRun(job).context().sources, ({ key }, moment) => {
+    if (moment === 'after') written.push(key);
+  });
+  await uploadInput(job, from.context().sources, to);
+  expect(written).toEqual(['1/a.csv', '1/_SUCCESS']);
 });
 
 it('takes the newest good snapshot in the run that refuses a newer one', async () => {
