@@ -92,6 +92,7 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   };
   if (flags.json)
     return printJsonLine({ ...work, setup, basis: basis.name, estimate: likely, estimateOnHalfSpeedCpu: slow });
+  const passedOver = files.passedOver > 0 ? `, ${count(files.passedOver)} passed over` : '';
   const leftOut = [
     ...(!rehearsal && state.plan.baseEtag !== undefined && (shards.length > 0 || state.plan.areTablesStale)
       ? ['rewriting earlier rows of the touched partitions is not included']
@@ -103,7 +104,10 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   ];
   await print(
     section(`${job.name}: a dry run, which changed nothing`, [
-      ['files', `${count(work.files)} to read (${byteSize(work.bytes)}), ${count(work.unchanged)} unchanged`],
+      [
+        'files',
+        `${count(work.files)} to read (${byteSize(work.bytes)}), ${count(work.unchanged)} unchanged${passedOver}`,
+      ],
       ['shards', `${plural(work.shards, 'shard')} of up to ${byteSize(shardBytes)}`],
     ]) +
       section(`Estimated for AWS, from ${basis.name}`, [

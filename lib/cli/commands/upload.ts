@@ -29,7 +29,7 @@ async function upload(jobName: string, flags: UploadFlags): Promise<void> {
     unmatched,
   } = await uploadInput(job, from, stack.sources(job.name, Object.keys(from)));
   if (unmatched.length > 0) {
-    warn(`Not uploaded, since they do not match the table's path: ${someOf(unmatched.map(keyOf))}.`);
+    warn(`Not uploaded, since they do not match the table's path or hold no data: ${someOf(unmatched.map(keyOf))}.`);
     if (files.length + leftOut.length === 0)
       throw new RunStopped("Nothing was uploaded: no file matches the table's path.");
   }

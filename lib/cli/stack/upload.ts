@@ -15,7 +15,7 @@ export interface Upload {
   readonly copied: ListedFile[];
   /** The globs of their source would not have let them be read. */
   readonly leftOut: ListedFile[];
-  /** They do not match the template of their source. */
+  /** They do not match the template of their source, or are manifests of its format. */
   readonly unmatched: ListedFile[];
 }
 

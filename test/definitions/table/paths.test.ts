@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { uploadInput } from '../../../lib/cli/stack/upload';
 import { RowMapper } from '../../../lib/definitions/table/map/row-mapper';
 import { moreToDo } from '../../../lib/engine/plan/listing';
 import { loadManifest } from '../../../lib/engine/state/stored-manifest';
@@ -244,4 +245,12 @@ it('leaves nothing pending for a file that does not match, also for a status wit
   const { manifest } = (await loadManifest(context.lake, 't'))!;
   const { pending, passedOver } = await statusOf(context.lake, manifest, context.sources);
   expect([pending, passedOver.map(({ file }) => file)]).toEqual([[], ['rows/notes.txt']]);
+});
+
+it('uploads only the files that a run would read', async () => {
+  const from = new TableRun(ORDERS, { 'eu/a.csv.gz': gzipSync(ONE), 'eu/notes.txt': 'x' });
+  const to = new TableRun(ORDERS);
+  const { unmatched } = await uploadInput(from.job, from.context().sources, to.context().sources);
+  expect(unmatched.map(({ path }) => path)).toEqual(['eu/notes.txt']);
+  expect((await to.run()).files).toMatchObject({ added: 1, passedOver: 0 });
 });
