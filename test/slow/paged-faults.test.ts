@@ -33,6 +33,8 @@ async function cutIntoPages(local: LocalRun) {
     }
     return { height: height + 1, entries: above };
   };
+  // This job has no snapshots, and an empty map has no pages.
+  root.maps.markers = { height: 0, entries: [['plays/1/', true]] };
   for (const name of MAP_NAMES) Object.assign(root.maps, { [name]: await raised(await raised(root.maps[name])) });
   await lake.put(layout.manifest, manifestBytes(root));
   await copyRoot(lake, root);
