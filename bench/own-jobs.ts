@@ -58,6 +58,7 @@ const TABLES = {
 
 /** Those that the cost estimate has no profile of. */
 const SHAPED = {
+  'trips-shaped': TABLES.trips,
   orders: {
     format: 'json',
     explode: 'items',
@@ -84,6 +85,16 @@ const SHAPED = {
   },
 } as const;
 
+/** The fields that JSON cannot hold. */
+const FUNCTIONS: Partial<Record<OwnModule, string>> = {
+  'trips-shaped': `
+  where: (row) => row.payment !== 'voucher',
+  computed: {
+    minutes: { type: 'int', value: (row) => Math.floor((row.dropoff - row.pickup) / 60_000) },
+    band: { type: 'string', value: (row) => (row.distance < 2 ? 'short' : 'long') },
+  },`,
+};
+
 export const OWN_JOBS = ['trips', 'hits', 'changes', 'traffic'] as const;
 export type OwnJob = (typeof OWN_JOBS)[number];
 export type OwnModule = OwnJob | keyof typeof SHAPED;
@@ -92,7 +103,8 @@ export type OwnModule = OwnJob | keyof typeof SHAPED;
 export function moduleOf(name: OwnModule): string {
   if (name === 'traffic') return join(packageRoot, 'examples/traffic/traffic.ts');
   const path = join(CACHE, 'modules', `${name}.ts`);
-  const definition = JSON.stringify({ name, ...{ ...TABLES, ...SHAPED }[name] }, null, 2);
+  const declared = JSON.stringify({ name, ...{ ...TABLES, ...SHAPED }[name] }, null, 2);
+  const definition = declared.replace(/\n}$/, `,${FUNCTIONS[name] ?? ''}\n}`);
   fs.mkdirSync(join(path, '..'), { recursive: true });
   fs.writeFileSync(path, `import { defineTable } from 'shardlake';\n\nexport default defineTable(${definition});\n`);
   return path;

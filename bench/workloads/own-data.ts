@@ -54,6 +54,20 @@ const hitsWithPaths: Workload = {
   },
 };
 
+const shapedTrips: Workload = {
+  name: 'trips-shaped',
+  summary: 'trips with a where and two computed columns, 1 GB in 30 files',
+  inputs: ['trips', 'trips-tenth'],
+  async run(track, input, tenth): Promise<Figure[]> {
+    const [ours, duck] = track.race(...pair('trips-shaped', input));
+    await expectSameTables(moduleOf('trips-shaped'), ours, duck);
+    return [
+      timeRatio('time ÷ DuckDB’s', ours, duck, { atMost: 2 }),
+      memoryGrowth(ours, track.once(labelled('shardlake, a tenth', pair('trips-shaped', tenth!)[0]))),
+    ];
+  },
+};
+
 export const ownData: readonly Workload[] = [
   ...inTwoSizes('trips', 'defineTable, a CSV of 12 columns', 1.25),
   ...inTwoSizes('hits', 'defineTable, JSON lines of 8 fields', 1.5),
@@ -61,6 +75,7 @@ export const ownData: readonly Workload[] = [
   ...inTwoSizes('changes', 'defineTable with a key, a change feed', 1.5),
   ...inTwoSizes('traffic', 'defineJob, examples/traffic', 2.5),
   hitsWithPaths,
+  shapedTrips,
   zstd('trips'),
   zstd('hits'),
 ];

@@ -7,7 +7,16 @@ import type { RunContext, RunOptions } from '../protocol/run-context';
 import { countsFor, type RunRecord } from '../protocol/run-record';
 import type { Changes, ListedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { type FileEntry, hasLostName, isVersion, keyOf, nameOf, sourceOf, type Version } from '../state/files';
+import {
+  type FileEntry,
+  hasLostName,
+  hasRecords,
+  isVersion,
+  keyOf,
+  nameOf,
+  sourceOf,
+  type Version,
+} from '../state/files';
 import type { Ledger } from '../state/ledger';
 import { pathIdentity } from '../state/path-identity';
 
@@ -149,7 +158,7 @@ class Comparer {
 
   private stay(source: string, version: Version): void {
     const { staying, unchangedFrom } = this.found;
-    if (version.records === 0 || !policyOf(this.context.job, source).isKnownByContent) return;
+    if (!hasRecords(version) || !policyOf(this.context.job, source).isKnownByContent) return;
     staying.push(version);
     if (version.origin === this.origins[source]) return;
     const place = `${source}/${version.origin}`;

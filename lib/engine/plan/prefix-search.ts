@@ -9,6 +9,7 @@ import type { RunContext } from '../protocol/run-context';
 import type { ListedFile, UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
 import {
+  hasRecords,
   inSource,
   isKept,
   keyOf,
@@ -73,7 +74,7 @@ export function planPrefixSearch(
   const left = leaving.filter(({ key }) => policyOf(job, sourceOf(key)).isKnownByContent);
   const { equal, longer } = suspects(
     job,
-    left.filter((version) => version.records > 0 && !isKept(version)),
+    left.filter((version) => hasRecords(version) && !isKept(version)),
     staying.filter(isRecent),
   );
   // Files under other path values, such as the previous snapshot, cannot overlap with these, so none is read to see.

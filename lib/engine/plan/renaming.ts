@@ -1,7 +1,7 @@
 import type { SourceFolder } from '../protocol/run-context';
 import type { ListedFile } from '../protocol/run-state';
 import { signature } from '../protocol/settings';
-import { addressOf, isVersion, keyOf, nameOf, type Version } from '../state/files';
+import { addressOf, hasRecords, isVersion, keyOf, nameOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
 
 const signOf = (name: string, { size, etag }: Pick<Version, 'size' | 'etag'>): string =>
@@ -22,7 +22,7 @@ class MovedFolders {
 
   /** `earlier` is the address of the origin, if that is known. */
   meet(origin: string, earlier: readonly string[] | undefined, name: string, version: Version): void {
-    const today = version.records > 0 && this.nameWith(signOf(name, version));
+    const today = hasRecords(version) && this.nameWith(signOf(name, version));
     if (!today) return;
     const parts = name.split('/').slice(1);
     const ups = parts.findIndex((part) => part !== '..');

@@ -3,6 +3,7 @@ import { someOf } from '../protocol/run-record';
 import { policyOf } from '../source-policy';
 import {
   hasLostName,
+  hasRecords,
   isKept,
   isVersion,
   keyOf,
@@ -76,7 +77,7 @@ export function classify(
     if (rotations.isRotatedOut(name)) return kept(known, 'rotated');
     // 5. Overwritten or emptied: its rows leave, unless on-overwrite=keep.
     if (settings.keepsOverwritten) return kept(known, kind);
-    return { kind, rows: version.records > 0 ? 'replace' : 'retract', known, file };
+    return { kind, rows: hasRecords(version) ? 'replace' : 'retract', known, file };
   };
 
   const changeOfOther = (file: ObservedFile): Change | [] => {
@@ -114,6 +115,7 @@ function continued(known: KnownVersion, file: ObservedFile, { job }: ReconcileSe
       id: before.id,
       partitions: before.partitions,
       records: before.records,
+      hasFiltered: before.hasFiltered,
       pathValues: before.pathValues,
     }),
   };

@@ -1,6 +1,6 @@
 import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { inSource, printOf, sourceOf, type Version } from '../state/files';
+import { hasRecords, inSource, printOf, sourceOf, type Version } from '../state/files';
 import { idKey } from '../state/manifest';
 import { pathIdentity } from '../state/path-identity';
 import type { Change, ObservedFile } from './model';
@@ -34,7 +34,7 @@ async function indexContents(
     ({ version, from, to }) =>
       (from === 'live') !== (to === 'live') &&
       version.fingerprint &&
-      version.records > 0 &&
+      hasRecords(version) &&
       policyOf(context.job, sourceOf(version.key)).isKnownByContent,
   );
   await contents.load(counted.flatMap(({ version }) => indexKeysOf(version)));
@@ -82,12 +82,12 @@ export async function warnOfDuplicates(
   if (!plan.hasMarks && longer.length === 0) return;
   const placed = (key: string, print: string): string => inSource(key, print) + pathIdentity(context.job, { key });
   const counted = files.filter(
-    ({ name, version }) => version && version.records > 0 && policyOf(context.job, sourceOf(name)).isKnownByContent,
+    ({ name, version }) => version && hasRecords(version) && policyOf(context.job, sourceOf(name)).isKnownByContent,
   );
   // By print: a file whose rows include those of that content.
   const containing = new Map([
     ...continued.flatMap(({ known, version }) =>
-      known.version.records > 0 ? [[placed(version.key, printOf(known.version)), version.key] as const] : [],
+      hasRecords(known.version) ? [[placed(version.key, printOf(known.version)), version.key] as const] : [],
     ),
     ...plan.changes.bystanders.map(({ key, prints }) => [placed(key, prints[0]!), key] as const),
     ...counted.map(({ version }) => [placed(version!.key, printOf(version!)), version!.key] as const),

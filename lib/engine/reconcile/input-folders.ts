@@ -3,7 +3,7 @@ import { originsOf } from '../protocol/config-hashes';
 import type { RunContext } from '../protocol/run-context';
 import type { Plan } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { isKept, keyOf, originNow, pathOf, printOf, sourceOf, type Version } from '../state/files';
+import { hasRecords, isKept, keyOf, originNow, pathOf, printOf, sourceOf, type Version } from '../state/files';
 import type { Manifest } from '../state/manifest';
 import { type FilesByName, fileAt, type KnownVersion, type ObservedFile } from './model';
 import { refusalOf } from './observe';
@@ -75,7 +75,7 @@ async function findNamesakes(
     if (origin === here[source]) continue;
     const lost = (foreign.get(place) ?? []).filter(({ version }) => !prints.has(printOf(version)));
     const found = (foreign.get(place) ?? []).filter(
-      ({ version }) => version.records > 0 && prints.has(printOf(version)),
+      ({ version }) => hasRecords(version) && prints.has(printOf(version)),
     );
     const same = stay.reduce((total, [from, count]) => total + (from === place ? count : 0), found.length);
     // Unchanged files were weighed when the folder was first given, beside the namesakes that were refused then.

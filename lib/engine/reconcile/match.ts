@@ -3,7 +3,7 @@ import { SLOW_RENAME_MS } from '../protocol/prefix-checkpoints';
 import { addsNumber } from '../protocol/rotation-names';
 import type { UnchangedFile } from '../protocol/run-state';
 import { policyOf } from '../source-policy';
-import { inSource, isKept, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
+import { hasRecords, inSource, isKept, lengthOfVersion, printOf, sourceOf, type Version } from '../state/files';
 import { pathIdentity } from '../state/path-identity';
 import {
   type FilesByName,
@@ -86,7 +86,7 @@ export function matchByContent(
   // The other rules look under other names. A version without records is left out, since any file may start with it.
   const isByContent = ({ name }: { name: string }): boolean => policyOf(job, sourceOf(name)).isKnownByContent;
   const movable = unmatched(versions).filter(
-    (known) => !isKept(known.version) && known.version.records > 0 && isByContent(known),
+    (known) => !isKept(known.version) && hasRecords(known.version) && isByContent(known),
   );
   const targets = movable.length > 0 ? accepted.filter(isByContent) : [];
   const placed: Placed = (file, print) => print + pathIdentity(job, file);

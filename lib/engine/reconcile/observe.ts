@@ -10,7 +10,7 @@ import { addRecords, MAX_LISTED, type RecordCounts, type RunRecord } from '../pr
 import type { ListedFile, PlannedFile, UnchangedFile } from '../protocol/run-state';
 import { signature } from '../protocol/settings';
 import { policyOf } from '../source-policy';
-import { headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../state/files';
+import { hasRecords, headPrint, keyOf, nameOf, type RefusedVersion, type Version } from '../state/files';
 import { lastDayIn, type PartitionSet, partitionSetOf, partitionsIn } from '../state/partition-set';
 import { keyValuesOf } from '../state/path-identity';
 import { splitPartitionId } from '../state/tables';
@@ -95,7 +95,7 @@ export function observeRead(
     const { headChecksum, opening } = pieces[0]!;
     const prints = [...fingerprintsOf(pieces.map(({ content }) => content)), headPrint(file.size, headChecksum)];
     const counts = recordsOf(pieces);
-    // A record that a filter skipped is a good one, and in a table with a key it may remove a row.
+    // Against the bad records, one that a filter skipped counts as good.
     const records = { ...counts, accepted: counts.accepted + (talliesOf(pieces)[FILTERED] ?? 0) };
     // Each mapper has held its own piece to the limit.
     const spread =
@@ -120,7 +120,8 @@ export function observeRead(
       ...keyValuesOf(context.job, keyOf(file)),
       acceptedAt,
       partitions: spread ? partitionSetOf(spread) : pieces[0]!.partitions,
-      records: records.accepted,
+      records: counts.accepted,
+      ...(records.accepted > counts.accepted && { hasFiltered: true as const }),
     };
     return { name, file, prints, pieces, version };
   };
@@ -161,7 +162,9 @@ export function recordReads(
       const { format } = context.job.sources[file.source]!;
       return [
         file,
-        version?.records && pieces ? format.review?.(file.path, talliesOf(pieces), plan.terms.settings) : undefined,
+        version && hasRecords(version) && pieces
+          ? format.review?.(file.path, talliesOf(pieces), plan.terms.settings)
+          : undefined,
       ];
     }),
   );

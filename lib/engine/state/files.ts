@@ -43,6 +43,8 @@ export interface Version {
   readonly partitions: PartitionSet;
   /** How many of its records were accepted. */
   readonly records: number;
+  /** Set if a filter skipped some. They are data all the same, and in a table with a key they may remove rows. */
+  readonly hasFiltered?: true | undefined;
 }
 
 export interface RefusedVersion {
@@ -134,6 +136,9 @@ export const parkedReasonIn = (listedKey: string): MissingReason | undefined =>
   listedKey.split('\0')[1] as MissingReason | undefined;
 
 export const nameIn = (mapKey: string): string => mapKey.split('\0')[0]!;
+
+/** A version without any is only a header or blank lines, which say nothing of which file it is. */
+export const hasRecords = ({ records, hasFiltered }: Version): boolean => records > 0 || hasFiltered === true;
 
 export const keyOf = ({ source, path }: { readonly source: string; readonly path: string }): string =>
   `${source}/${path}`;

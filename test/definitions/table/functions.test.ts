@@ -133,6 +133,26 @@ describe.each(['csv', 'json'] as const)('functions on %s', (format) => {
     expect(await table.rows('key')).toEqual([['a'], ['b'], ['c']]);
   });
 
+  it('see the columns that come from the path', async () => {
+    const table = new TableRun(
+      {
+        format,
+        path: '{region}/{sent}.txt',
+        columns: {
+          n: 'int',
+          region: { type: 'string', from: '$path.region' },
+          sent: { type: 'date', from: '$path.sent' },
+        },
+        where: ({ region, n }) => region === 'eu' || n === 2,
+        computed: { id: { type: 'string', value: ({ region, sent, n }) => `${region} ${sent} ${n}` } },
+        key: ['id'],
+      },
+      { 'eu/2024-02-29.txt': content([{ n: 1 }, { n: 2 }]), 'us/2024-03-01.txt': content([{ n: 1 }, { n: 2 }]) },
+    );
+    await table.run();
+    expect((await table.rows('id')).flat()).toEqual(['eu 2024-02-29 1', 'eu 2024-02-29 2', 'us 2024-03-01 2']);
+  });
+
   it('make texts that are far longer than their records', async () => {
     const { table } = await landed(
       {
@@ -208,6 +228,12 @@ it('takes skipped records for good ones when it weighs the bad', async () => {
     { 'a.csv': `n\n${lines.join('\n')}` },
   );
   expect(await table.run()).toMatchObject({ refusals: [], records: { rejected: 20 } });
+});
+
+it('counts only the records that stay towards min-records', async () => {
+  const table = new TableRun({ columns: { n: 'int' }, where: ({ n }) => n === 2 }, { 'a.csv': 'n\n1\n2\n3\n' });
+  const { refusals } = await table.run({ settings: { 'min-records': '2' } });
+  expect(refusals).toEqual([{ file: 'rows/a.csv', cause: expect.stringContaining('1 accepted record') }]);
 });
 
 describe('a function that fails on every record', () => {

@@ -50,6 +50,16 @@ export const TABLE_KINDS = {
   },
   'with path columns': { format: 'json', ...withPathColumns, day: 'placed' },
   'keyed by path columns': { format: 'csv', ...withPathColumns, key: ['id', 'zone'], latestBy: 'lot' },
+  'daily with where': { format: 'csv', columns, day: 'placed', skipsEvery: 3 },
+  'keyed with where': {
+    format: 'json',
+    columns,
+    key: ['id'],
+    latestBy: 'seq',
+    deletedWhen: { op: 'D' },
+    skipsEvery: 3,
+  },
+  'keyed by path with where': { format: 'csv', columns, key: ['id'], skipsEvery: 3 },
 } satisfies Record<string, Definition>;
 
 export type TableKind = keyof typeof TABLE_KINDS;
@@ -132,13 +142,13 @@ export const EDITS = {
     const days = [undefined, ...dates.map(([name]) => name)].filter((day) => day !== definition.day);
     return definition.key || days.length === 0 ? undefined : { ...definition, day: pick(days, roll) };
   },
-  changeKey({ format, path, columns, key, latestBy, deletedWhen, settings }, roll) {
+  changeKey({ format, path, columns, key, latestBy, deletedWhen, settings, skipsEvery }, roll) {
     const keys = [['id'], ['id', 'region'], ['region'], undefined].filter(
       (names) => String(names) !== String(key) && (names ?? []).every((name) => name in columns),
     );
     if (keys.length === 0) return undefined;
     const next = pick(keys, roll);
-    return { format, path, columns, settings, ...(next && { key: next, latestBy, deletedWhen }) };
+    return { format, path, columns, settings, skipsEvery, ...(next && { key: next, latestBy, deletedWhen }) };
   },
   changeLatestBy(definition, roll) {
     const choices = [undefined, 'seq', 'placed'].filter(

@@ -14,7 +14,11 @@ export const settingsOf = ({ onOverwrite }: Policy) => ({
   ...(onOverwrite && { 'on-overwrite': onOverwrite }),
 });
 
-const jobOf = (definition: Definition) => defineTable(declared(definition) as TableDefinition) as Job;
+const jobOf = ({ skipsEvery, ...definition }: Definition) =>
+  defineTable({
+    ...declared(definition),
+    ...(skipsEvery && { where: ({ serial }) => Number(serial) % skipsEvery !== 0 }),
+  } as TableDefinition) as Job;
 
 /** A history of a table in a folder. `runLocally` makes each run that the history asks for by hand. */
 export function folderHistory(

@@ -17,6 +17,8 @@ export interface Definition {
   readonly key?: readonly string[];
   readonly latestBy?: string;
   readonly deletedWhen?: Readonly<Record<string, string | boolean>>;
+  /** Stands for a `where` that is false of each row whose `serial` is a multiple of this. */
+  readonly skipsEvery?: number;
   readonly settings?: Readonly<Record<string, string>>;
 }
 
@@ -99,7 +101,13 @@ function isEarlier(column: Column, a: string | null, b: string | null) {
 }
 
 /** The rows that the table shows. `rows` are in the order that settles ties: by path, then by place in the file. */
-export function visibleRows({ columns, key, latestBy }: Definition, rows: readonly Row[]): Row[] {
+export function visibleRows(definition: Definition, rows: readonly Row[]): Row[] {
+  const { skipsEvery } = definition;
+  return latestRows(definition, rows).filter(({ values }) => !skipsEvery || Number(values.serial) % skipsEvery !== 0);
+}
+
+/** `where` comes after this, so a row that it skips still outdates the earlier rows of its key. */
+function latestRows({ columns, key, latestBy }: Definition, rows: readonly Row[]): Row[] {
   if (key === undefined) return [...rows];
   const latest = new Map<string, Row>();
   for (const row of rows) {

@@ -15,7 +15,9 @@ export async function stackHistory(first: Definition, { shardBytes, ...policy }:
   function assemblyOf(definition: Definition) {
     if (!assemblies.has(definition)) {
       const folder = tempFolder();
-      const text = JSON.stringify(declared(definition));
+      const { skipsEvery, ...data } = definition;
+      const where = skipsEvery ? `version: '1', where: (row) => Number(row.serial) % ${skipsEvery} !== 0` : '';
+      const text = `{ ...${JSON.stringify(declared(data))}, ${where} }`;
       writeFiles(folder, {
         't.ts': `import { defineTable } from 'shardlake'; export default defineTable(${text});`,
       });

@@ -15,6 +15,12 @@ it.each([
   },
   { kind: 'keyed by path', seed: 4, shardBytes: 300, moves: ['dropColumn', 'keep', 'undo'] },
   { kind: 'with path columns', seed: 3, shardBytes: 1 << 20, moves: ['rename'] },
+  {
+    kind: 'keyed with where',
+    seed: 23,
+    shardBytes: 1 << 20,
+    moves: ['allowNull', 'keep', 'rename', 'renameWithFormerName'],
+  },
 ] as const)('keeps a table on the stack equal to its model: $kind', async ({ kind, seed, moves, ...options }) => {
   const history = await stackHistory(TABLE_KINDS[kind], options);
   await history.play(tableSteps(seed, 8));
