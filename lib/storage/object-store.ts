@@ -13,6 +13,8 @@ export interface ObjectInfo {
   readonly archived?: boolean;
   /** Reached through a symbolic link: the key that the file itself has, or would have. */
   readonly target?: string;
+  /** In a `MergedStore`, where two objects may have one key: the object's address, and its folder's rank from 0. */
+  readonly merged?: { readonly url: string; readonly rank: number };
 }
 
 /** A stretch of a listing, in the order of the keys. */
@@ -36,6 +38,8 @@ export type PutCondition = { readonly ifMatch: string } | { readonly ifAbsent: t
 export interface ObjectStore {
   /** `s3://bucket/prefix` or an absolute path, without a trailing slash. */
   readonly url: string;
+  /** Of a `MergedStore`: the addresses of all the folders that it shows as one. */
+  readonly mergedUrls?: readonly string[];
   /**
    * Every object below `place`, if that is empty or ends in `/`, in no promised order. Any other `place` is
    * a key: the answer has that object if it exists, and perhaps others whose keys start the same way.

@@ -62,7 +62,7 @@ function sift(source: string, objects: ObjectInfo[], isChosen: boolean): Listing
   const passedOver: PassedOver[] = [];
   const byName = new Map<string, ListedFile>();
   const named = objects
-    .sort((a, b) => (a.key < b.key ? -1 : 1))
+    .sort((a, b) => (a.key === b.key ? (a.merged?.rank ?? 0) - (b.merged?.rank ?? 0) : a.key < b.key ? -1 : 1))
     .filter(({ key }) => {
       if (isChosen) return true;
       const cause = NOT_INPUT.find(([pattern]) => pattern.test(key))?.[1];
@@ -74,11 +74,15 @@ function sift(source: string, objects: ObjectInfo[], isChosen: boolean): Listing
   const targets = new Map(
     named.some(({ target }) => target) ? named.flatMap(({ key, target }) => (target ? [] : [[key, key]])) : [],
   );
-  for (const { key: path, size, etag, archived, target } of named) {
+  for (const [index, { key: path, size, etag, archived, target, merged }] of named.entries()) {
     const file = `${source}/${path}`;
     // Of `x` and `x.gz`, the plain one comes first and is the file, unless it is empty.
     const twin = byName.get(nameOf(path));
-    if (target && targets.has(target)) {
+    const before = named[index - 1];
+    if (merged && before?.key === path) {
+      const cause = `it has the same path in the table as ${before.merged?.url}, which is read. Rename or delete one of them.`;
+      passedOver.push({ file: merged.url, cause, isWorthWarning: true });
+    } else if (target && targets.has(target)) {
       passedOver.push({ file, cause: `it is the same file as ${source}/${targets.get(target)}, through a link.` });
     } else if (twin !== undefined && twin.size > 0) {
       passedOver.push({ file, cause: `it counts as the same file as ${keyOf(twin)}.`, isWorthWarning: true });

@@ -66,6 +66,8 @@ export class Renaming {
   /** Of today's folder. */
   readonly origin: string;
   private readonly folder: string[];
+  /** The folders whose files count as files of today's folder. */
+  private readonly merged: string[][];
   /** By origin. A lake may know no more of a folder than its signature, so those above and below are tried. */
   private readonly folders = new Map<string, string[]>();
   private readonly listed = new Map<string, ListedFile>();
@@ -77,12 +79,13 @@ export class Renaming {
 
   constructor(
     readonly source: string,
-    { store: { url }, links = {} }: SourceFolder,
+    { store: { url, mergedUrls = [] }, links = {} }: SourceFolder,
     private readonly origins: Manifest['origins'],
     listing: readonly ListedFile[],
   ) {
     this.origin = signature(url);
     this.folder = url.split('/');
+    this.merged = mergedUrls.map((one) => one.split('/'));
     const urls = new Set(Object.values(origins).flatMap((known) => ('url' in known ? known.url : [])));
     const addFoldersOf = (place: string): void => {
       for (const { index } of place.matchAll(/\//g)) urls.add(place.slice(0, index));
@@ -140,11 +143,12 @@ export class Renaming {
   }
 
   private isInLine(other: readonly string[]): boolean {
-    return isWithin(this.folder, other) || isWithin(other, this.folder);
+    return [this.folder, ...this.merged].some((folder) => isWithin(folder, other) || isWithin(other, folder));
   }
 
   private seenFrom(name: string, origin: string): string | undefined {
     if (!this.related.has(origin)) return undefined;
-    return `${this.source}/${pathTo(addressOf(this.folders.get(origin)!, name), this.folder)}`;
+    const address = addressOf(this.folders.get(origin)!, name);
+    return `${this.source}/${pathTo(address, this.merged.find((folder) => isWithin(address, folder)) ?? this.folder)}`;
   }
 }

@@ -7,6 +7,7 @@ import type { RunRecord } from './run-record';
 
 /** Where one source's files are. */
 export interface SourceFolder extends Globs {
+  /** For a job of a project, `projectSource` makes it. */
   readonly store: ObjectStore;
   /** The source is this one key of the store, rather than all of it. */
   readonly only?: string;
