@@ -34,4 +34,4 @@ for (const [name, { bucket }] of Object.entries(deployment.sources ?? {})) {
   );
 }
 
-export const logger = new Logger({ serviceName: deployment.database, persistentKeys: { job: deployment.job } });
+export const logger = new Logger({ serviceName: deployment.workGroup, persistentKeys: { job: deployment.job } });

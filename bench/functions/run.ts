@@ -27,6 +27,7 @@ const deploymentOf = (job: string, step: Phase['step']): Deployment => ({
   inputBucket: 'input',
   lakeBucket: 'lake',
   database: 'bench',
+  workGroup: 'bench',
   queueUrl: '',
   settings: {},
   shardBytes: SHARD_BYTES,

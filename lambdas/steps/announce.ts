@@ -11,8 +11,8 @@ import type { RunRecord } from '../../lib/engine/protocol/run-record';
 import { AWS_CLIENT_OPTIONS } from '../../lib/storage/aws-client-options';
 import { deployment, logger } from '../deployment';
 
-const { database, job } = deployment;
-const { service, ...defaultDimensions } = metricDimensions(database, job);
+const { database, workGroup, job } = deployment;
+const { service, ...defaultDimensions } = metricDimensions(workGroup, job);
 const metrics = new Metrics({ namespace: METRIC_NAMESPACE, serviceName: service, defaultDimensions });
 const events = new EventBridgeClient(AWS_CLIENT_OPTIONS);
 
@@ -38,7 +38,7 @@ export async function announcePublished({ executionArn, runId, summary }: Run): 
   const entry = {
     Source: PUBLISHED_EVENT.source,
     DetailType: PUBLISHED_EVENT.detailType,
-    Detail: JSON.stringify({ database, job, runId, executionArn, ...summary }),
+    Detail: JSON.stringify({ database, workGroup, job, runId, executionArn, ...summary }),
   };
   // PutEvents reports a failure inside a success.
   const { FailedEntryCount, Entries } = await events.send(new PutEventsCommand({ Entries: [entry] }));

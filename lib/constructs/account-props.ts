@@ -31,7 +31,7 @@ export interface AccountProps {
 
   /**
    * Whether to grant the tables in Lake Formation, to the stack's roles and to those given to `grantQuery`.
-   * `'registered'` says that the lake's bucket is registered there too, and grants its location as well.
+   * `'registered'` says that the lake's `data/` folder is registered there too, and grants its location as well.
    *
    * @default false
    */
@@ -68,6 +68,27 @@ export function catalogKeyOf(scope: Construct, key: AccountProps['catalogKey']):
   throw new BadUsage(
     `catalogKey cannot be "${key}". Give the key's ARN, arn:aws:kms:<region>:<account>:key/<id>, and not its id or an alias.`,
   );
+}
+
+/** The name of the Glue database that the prop `database` gives. `ownName` is that of the one that the stack would make. */
+export function existingDatabaseOf(
+  database: string | { readonly databaseName: string } | undefined,
+  ownName: string,
+): string | undefined {
+  if (database === undefined) return undefined;
+  const name = typeof database === 'string' ? database : database?.databaseName;
+  if (typeof name !== 'string' || !(Token.isUnresolved(name) || /^[a-z0-9_-]{1,255}$/.test(name))) {
+    throw new BadUsage(
+      `database cannot be ${JSON.stringify(name)}. Give the name of a Glue database that exists: lower-case letters, digits, _ and -.`,
+    );
+  }
+  if (name === ownName) {
+    throw new BadUsage(
+      `database cannot be "${name}", the name of this stack's own database and workgroup. If this stack made that database, leave database out: ` +
+        'CloudFormation would delete it with its tables. Otherwise give this stack another databaseName, or another -c name.',
+    );
+  }
+  return name;
 }
 
 const mibOf = (prop: string, size: Size | undefined): number | undefined =>

@@ -8,7 +8,7 @@ import { tablesOf } from '../engine/state/tables';
 import { BadUsage } from '../errors';
 import { builtInJobs } from '../jobs';
 import type { Settings } from '../setting';
-import { lakeFormationOf, memoryOf } from './account-props';
+import { existingDatabaseOf, lakeFormationOf, memoryOf } from './account-props';
 import { pascalCase } from './output-names';
 import { DEFAULT_CONCURRENCY, DEFAULT_QUERY_SCAN_GIB, defaultShardMib, type TaskMemory } from './runtime/sizes';
 import type { JobProps, ShardlakeProps } from './shardlake-props';
@@ -32,7 +32,10 @@ export interface ChosenJob {
 /** The props, checked, with their defaults filled in. */
 export interface Configuration extends Omit<ShardlakeProps, 'jobs'> {
   readonly jobs: readonly ChosenJob[];
+  /** The Glue database of the tables. A token if `database` is one. */
   readonly databaseName: string;
+  /** Also names the deployment in metrics and events, since several can share a database. */
+  readonly workGroupName: string;
   readonly shardBytes: number;
   readonly memory: TaskMemory;
   readonly concurrency: number;
@@ -63,7 +66,8 @@ export function configure(props: ShardlakeProps, defaultDatabaseName: string): C
   return {
     ...props,
     jobs: chooseJobs(props.jobs ?? Object.keys(builtInJobs), props.lakeBucket),
-    databaseName,
+    databaseName: existingDatabaseOf(props.database, databaseName) ?? databaseName,
+    workGroupName: databaseName,
     shardBytes: sizeWithin('shardSize', shardSize, 1, 10_240 * MIB, 'bytes'),
     memory,
     lakeFormation: lakeFormationOf(props.lakeFormation),

@@ -71,7 +71,7 @@ export class JobFunctions extends Construct {
         memorySize: memoryMib,
         ...options,
       });
-    // The largest disk adds about 1% to the price of a call, and is what bounds a spill.
+    // The largest disk adds 2 to 4% to the price of a call, and is what bounds a spill.
     const disk = { ephemeralStorageSize: Size.gibibytes(10) };
     const { memory } = configuration;
 
@@ -137,6 +137,7 @@ function deploymentOf(site: JobSite, queue: IQueue, memoryMib: number): Deployme
     sources: placedSources(site),
     lakeBucket: storage.lake.bucketName,
     database: configuration.databaseName,
+    workGroup: configuration.workGroupName,
     queueUrl: queue.queueUrl,
     settings,
     shardBytes: configuration.shardBytes,

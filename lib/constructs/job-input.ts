@@ -3,6 +3,7 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { JobSite } from './job-functions';
 import { defaultPrefix, type PlacedSources } from './runtime/source-places';
 import { type ChosenSource, isSameBucket } from './source-configuration';
+import { NOT_IN_POLICIES } from './storage';
 
 /** Where a job's source is. */
 export interface JobSource extends ChosenSource {
@@ -25,7 +26,7 @@ export const sourcesOf = ({ job, sources, storage }: JobSite): JobSource[] =>
 /** As the functions and the command line are told. */
 export const placedSources = ({ sources, storage }: JobSite): PlacedSources =>
   Object.fromEntries(
-    Object.entries(sources).map(([name, { bucket = storage.input, ...rest }]) => [
+    Object.entries(sources).map(([name, { bucket = storage.input, watch: _, ...rest }]) => [
       name,
       { bucket: bucket.bucketName, ...rest },
     ]),
@@ -49,6 +50,13 @@ export const isInUsualPlaces = (site: JobSite): boolean =>
 /** Where the job's files arrive. A tool that syncs all its sources at once has to list the folder above them. */
 export const uploadAreas = (site: JobSite): Area[] =>
   isInUsualPlaces(site) ? [{ bucket: site.storage.input, prefixes: [`${site.job.name}/`] }] : areasOf(sourcesOf(site));
+
+/** Where an upload starts a run. The job's other sources are read on the schedule. */
+export function watchedAreas(site: JobSite): Area[] {
+  const sources = sourcesOf(site);
+  const watched = sources.filter((source) => site.storage.isWatched(source));
+  return watched.length === sources.length ? uploadAreas(site) : areasOf(watched);
+}
 
 /** Lets `grantee` read the job's sources, or only list them, and see nothing else of their buckets. */
 export const grantInput = (site: JobSite, grantee: IGrantable, use: 'read' | 'list' = 'read'): Grant =>
@@ -74,11 +82,22 @@ export function overlapsOf(site: JobSite): string[] {
 
 const FILE_OR_GLOB = /\*|\.(csv|tsv|txt|log|json|jsonl|ndjson|xml|gz)\/$/i;
 
-/** Warns of each prefix that was probably not meant as a folder, and so would give no file. */
-export const doubtfulPrefixesOf = (site: JobSite): string[] =>
-  sourcesOf(site)
-    .filter(({ prefix }) => FILE_OR_GLOB.test(prefix))
-    .map(
-      ({ name, prefix }) =>
-        `The source ${name} of ${site.job.name} reads the folder "${prefix}". To choose files by name, give their folder as the prefix, and the name or glob as include.`,
-    );
+/** Warns of each prefix that was probably not meant as a folder, and of each that a policy cannot name exactly. */
+export function doubtfulPrefixesOf(site: JobSite): string[] {
+  const warnings: string[] = [];
+  for (const { name, prefix } of sourcesOf(site)) {
+    const reads = `The source ${name} of ${site.job.name} reads the folder "${prefix}".`;
+    if (FILE_OR_GLOB.test(prefix)) {
+      warnings.push(
+        `${reads} To choose files by name, give their folder as the prefix, and the name or glob as include.`,
+      );
+    }
+    const refused = prefix.match(NOT_IN_POLICIES);
+    if (refused) {
+      warnings.push(
+        `${reads} An IAM policy cannot hold "${refused.join('')}", so its grants have wildcards there, and also cover folders whose names differ only there.`,
+      );
+    }
+  }
+  return warnings;
+}

@@ -67,7 +67,7 @@ export class JobPipeline extends Construct {
     return this.onEvent(id, options, {
       source: [PUBLISHED_EVENT.source],
       detailType: [PUBLISHED_EVENT.detailType],
-      detail: { database: [this.site.configuration.databaseName], job: [this.jobName] },
+      detail: { workGroup: [this.site.configuration.workGroupName], job: [this.jobName] },
     });
   }
 
@@ -104,7 +104,7 @@ export class JobPipeline extends Construct {
     return new Metric({
       namespace: METRIC_NAMESPACE,
       metricName,
-      dimensionsMap: metricDimensions(this.site.configuration.databaseName, this.jobName),
+      dimensionsMap: metricDimensions(this.site.configuration.workGroupName, this.jobName),
       statistic: Stats.SUM,
       ...options,
     }).attachTo(this);

@@ -1,4 +1,4 @@
-import { Stack } from 'aws-cdk-lib';
+import { Stack, Token } from 'aws-cdk-lib';
 import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
@@ -56,25 +56,24 @@ export class QueryLayer extends Construct {
   readonly databaseName: string;
   readonly workGroupName: string;
   private readonly tables = new Map<string, CfnTable>();
-  private readonly database: CfnDatabase;
+  /** Names the database in the ids of Lake Formation's grants. */
+  private readonly databaseId: string;
   private readonly catalogKey: IKey | undefined;
   private readonly lakeFormation: Configuration['lakeFormation'];
 
   constructor(
     scope: Construct,
     id: string,
-    { databaseName, queryScanBytes, jobs, catalogKey, lakeFormation }: Configuration,
+    { database, databaseName, workGroupName, queryScanBytes, jobs, catalogKey, lakeFormation }: Configuration,
     private readonly storage: Storage,
   ) {
     super(scope, id);
     const kmsKey = storage.keyOf(storage.lake)?.keyArn;
-    this.database = new CfnDatabase(this, 'Database', {
-      catalogId: Stack.of(this).account,
-      databaseInput: { name: databaseName, description: 'Tables that shardlake keeps' },
-    });
-    this.databaseName = this.database.ref;
+    const ownDatabase = database === undefined ? this.newDatabase(databaseName) : undefined;
+    this.databaseName = ownDatabase?.ref ?? databaseName;
+    this.databaseId = ownDatabase?.node.addr ?? (Token.isUnresolved(databaseName) ? this.node.addr : databaseName);
     this.workGroupName = new CfnWorkGroup(this, 'WorkGroup', {
-      name: databaseName,
+      name: workGroupName,
       // Without this, a workgroup that has run a query cannot be deleted.
       recursiveDeleteOption: true,
       workGroupConfiguration: {
@@ -120,8 +119,18 @@ export class QueryLayer extends Construct {
       this.onTables(grantee, jobs, [...BROWSE_CATALOG, ...READ_PARTITIONS], 'SELECT'),
       allow(grantee, ['s3:GetBucketLocation', 's3:ListBucketMultipartUploads'], storage.lake.bucketArn),
       storage.grant(grantee, storage.lake, { read: [...folders, QUERY_RESULTS], write: [QUERY_RESULTS] }),
+      lakeFormation ? this.grantLakeFormationQuery(grantee) : undefined,
+    );
+  }
+
+  /** Under Lake Formation, Athena must see the database `default`, whichever database a query names. */
+  private grantLakeFormationQuery(grantee: IGrantable): Grant {
+    const database = { catalogId: Stack.of(this).account, name: 'default' };
+    permit(grantee, 'DESCRIBE', { id: database.name, resource: { database } });
+    return together(
+      allow(grantee, ['glue:GetDatabase'], this.arn('glue', 'database', database.name)),
       // It takes no resource. What it gives is what Lake Formation has granted.
-      lakeFormation ? allow(grantee, ['lakeformation:GetDataAccess'], '*') : undefined,
+      allow(grantee, ['lakeformation:GetDataAccess'], '*'),
     );
   }
 
@@ -137,21 +146,21 @@ export class QueryLayer extends Construct {
 
   /** Lake Formation has no permission for partitions alone, so only IAM keeps `grantee` from changing the tables. */
   grantPartitions(grantee: IGrantable, job: Job): Grant {
-    const { storage, database, lakeFormation } = this;
+    const { storage, databaseId, lakeFormation } = this;
     if (lakeFormation === 'registered') {
       const resourceArn = storage.lake.arnForObjects(layoutOf(job.name).data.slice(0, -1));
       const resource = { dataLocation: { catalogId: Stack.of(this).account, resourceArn } };
-      permit(grantee, 'DATA_LOCATION_ACCESS', { id: database.node.addr, resource });
+      permit(grantee, 'DATA_LOCATION_ACCESS', { id: databaseId, resource });
     }
     return this.onTables(grantee, [job], [...READ_PARTITIONS, ...WRITE_PARTITIONS], 'ALL');
   }
 
   /** Glue checks a call against the table, its database and the catalog. */
   private onTables(grantee: IGrantable, jobs: readonly Job[], actions: string[], permission: Permission): Grant {
-    const { database, tables, catalogKey, lakeFormation } = this;
+    const { tables, catalogKey, lakeFormation } = this;
     const names = jobs.flatMap(tablesOf).map(({ name }) => name);
     if (lakeFormation) {
-      const [catalogId, databaseName, id] = [Stack.of(this).account, this.databaseName, database.node.addr];
+      const [catalogId, databaseName, id] = [Stack.of(this).account, this.databaseName, this.databaseId];
       permit(grantee, 'DESCRIBE', { id, resource: { database: { catalogId, name: databaseName } } });
       for (const name of names) {
         const resource = { table: { catalogId, databaseName, name } };
@@ -173,6 +182,13 @@ export class QueryLayer extends Construct {
 
   private arn(service: string, resource: string, resourceName?: string): string {
     return Stack.of(this).formatArn({ service, resource, resourceName });
+  }
+
+  private newDatabase(name: string): CfnDatabase {
+    return new CfnDatabase(this, 'Database', {
+      catalogId: Stack.of(this).account,
+      databaseInput: { name, description: 'Tables that shardlake keeps' },
+    });
   }
 
   private addTables(scope: Construct, job: Job): void {

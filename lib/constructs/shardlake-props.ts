@@ -30,11 +30,20 @@ export interface SourceProps {
   readonly exclude?: readonly string[];
 
   /**
-   * Any bucket but the lake. Its EventBridge notifications are turned on, and nothing is written to it.
+   * Any bucket but the lake. Nothing is written to it.
    *
    * @default - `inputBucket`
    */
   readonly bucket?: IBucket;
+
+  /**
+   * Whether an upload starts a run, for which the bucket's EventBridge notifications are turned on. With `false`
+   * they are left alone, and the source is read on the `schedule`. A bucket that names another account or region
+   * is never watched.
+   *
+   * @default true
+   */
+  readonly watch?: boolean;
 }
 
 export interface JobProps {
@@ -90,10 +99,19 @@ export interface ShardlakeProps extends AccountProps {
 
   /**
    * The name of the Glue database and of the Athena workgroup: lower-case letters, digits and `_`.
+   * With `database`, no database is made, and this names only the workgroup.
    *
    * @default - made from the stack's name and the construct's path
    */
   readonly databaseName?: string;
+
+  /**
+   * A Glue database that exists in the stack's account and region, or its name. Several stacks can put their tables
+   * in one. Each keeps its own workgroup, metrics and events.
+   *
+   * @default - a new database, named `databaseName`
+   */
+  readonly database?: string | { readonly databaseName: string };
 
   /**
    * How much input one mapper takes.

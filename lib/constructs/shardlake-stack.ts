@@ -7,44 +7,8 @@ import { BadUsage, messageOf } from '../errors';
 import { builtInJobs } from '../jobs';
 import { accountFromContext } from './account-props';
 import { Shardlake } from './shardlake';
-import type { JobProps, ShardlakeProps, SourceProps } from './shardlake-props';
-
-/** A source's props, for a stack that knows buckets by name. */
-export interface NamedSource extends Omit<SourceProps, 'bucket'> {
-  readonly bucketName?: string;
-}
-
-const EXAMPLES = { sources: 'exports/radio/', include: '*.csv', exclude: 'drafts/' };
-
-/** Any comma but one within the braces of a glob. */
-const SEPARATOR = /,(?![^{}]*\})/;
-
-/** What `-c sources`, `-c include` and `-c exclude` say, by `<job>.<source>`. */
-function sourcesFromContext(context: (key: string) => string | undefined): Record<string, NamedSource> {
-  const entriesOf = (key: keyof typeof EXAMPLES): [source: string, value: string][] =>
-    (context(key)?.split(SEPARATOR) ?? [])
-      .map((entry) => entry.trim())
-      .filter(Boolean)
-      .map((entry) => {
-        const [, source, value] = /^([\w-]+\.[\w-]+):(.*)$/s.exec(entry) ?? [];
-        if (source !== undefined) return [source, value!];
-        throw new BadUsage(
-          `${key} cannot have "${entry}". Give a job's name and a source, as in artist-plays.plays:${EXAMPLES[key]}.`,
-        );
-      });
-  const sources: Record<string, NamedSource> = {};
-  for (const [source, place] of entriesOf('sources')) {
-    if (source in sources) throw new BadUsage(`sources has ${source} twice. Give it one prefix, and globs below that.`);
-    const [, bucketName, prefix = place] = /^s3:\/\/([^/]*)\/?(.*)$/s.exec(place) ?? [];
-    sources[source] = { bucketName, prefix };
-  }
-  for (const key of ['include', 'exclude'] as const) {
-    for (const [source, glob] of entriesOf(key)) {
-      sources[source] = { ...sources[source], [key]: [...(sources[source]?.[key] ?? []), glob] };
-    }
-  }
-  return sources;
-}
+import type { JobProps, ShardlakeProps } from './shardlake-props';
+import { type BucketEnvironment, type NamedSource, sourcesFromContext } from './source-flags';
 
 export interface ShardlakeStackProps extends Omit<ShardlakeProps, 'inputBucket' | 'lakeBucket'> {
   /** @default - a new bucket */
@@ -76,7 +40,7 @@ export class ShardlakeStack extends Stack {
     const jobs = given.map((job) => (typeof job === 'string' ? { job } : job));
     const loaded = Object.keys(sources).length > 0 ? jobs.map(({ job }) => jobOf(chooseJob(job))) : [];
     const names = loaded.map(({ name, newName }) => newName ?? name);
-    for (const [key, { bucketName, ...source }] of Object.entries(sources)) {
+    for (const [key, { bucketName, account, region, ...source }] of Object.entries(sources)) {
       const [job, name] = key.split('.') as [string, string];
       const at = loaded.findIndex(({ name, newName }) => job === name || job === newName);
       if (at < 0) {
@@ -84,16 +48,20 @@ export class ShardlakeStack extends Stack {
           `The source ${key} is of no job that is deployed.${didYouMean(job, names)} The jobs are ${names.join(', ')}.`,
         );
       }
-      const bucket = this.adopt(`The bucket of ${key}`, bucketName, `Source-${bucketName}`);
+      const id = ['Source', bucketName, account, region].filter(Boolean).join('-');
+      const bucket = this.adopt(`The bucket of ${key}`, bucketName, id, { account, region });
       jobs[at] = { ...jobs[at]!, sources: { ...jobs[at]!.sources, [name]: { ...source, bucket } } };
     }
     return jobs;
   }
 
-  private adopt(prop: string, bucketName: string | undefined, id = prop): IBucket | undefined {
+  private adopt(prop: string, bucketName: string | undefined, id = prop, env?: BucketEnvironment): IBucket | undefined {
     if (bucketName === undefined) return undefined;
     try {
-      return (this.node.tryFindChild(id) as IBucket | undefined) ?? Bucket.fromBucketName(this, id, bucketName);
+      return (
+        (this.node.tryFindChild(id) as IBucket | undefined) ??
+        Bucket.fromBucketAttributes(this, id, { bucketName, ...env })
+      );
     } catch (error) {
       throw new BadUsage(`${prop} must be the bare name of a bucket. ${messageOf(error)}`);
     }
@@ -118,6 +86,7 @@ export function stackFromContext(app: App): ShardlakeStack {
       .filter(Boolean),
     inputBucketName: context('inputBucket'),
     lakeBucketName: context('lakeBucket'),
+    database: context('database'),
     sources: sourcesFromContext(context),
     dashboard: dashboard === 'true',
     ...accountFromContext(context),

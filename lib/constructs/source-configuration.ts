@@ -7,7 +7,7 @@ import { BadUsage } from '../errors';
 import { defaultPrefix } from './runtime/source-places';
 import type { SourceProps } from './shardlake-props';
 
-const FIELDS = ['prefix', 'include', 'exclude', 'bucket'];
+const FIELDS = ['prefix', 'include', 'exclude', 'bucket', 'watch'];
 
 /** A source's props, checked. */
 export interface ChosenSource {
@@ -17,6 +17,8 @@ export interface ChosenSource {
   readonly prefix: string;
   readonly include?: string[] | undefined;
   readonly exclude?: string[] | undefined;
+  /** Only `false` has an effect. */
+  readonly watch?: boolean | undefined;
 }
 
 /** The name of a bucket that an app makes is a token, even if the app has chosen it. */
@@ -57,7 +59,10 @@ function configureSource(job: string, name: string, props: SourceProps, lakeBuck
   for (const field of Object.keys(props).filter((field) => !FIELDS.includes(field))) {
     throw new BadUsage(`${prop} has no field "${field}".${didYouMean(field, FIELDS)} It has ${FIELDS.join(', ')}.`);
   }
-  const { bucket, prefix = defaultPrefix(job, name), include, exclude } = props;
+  const { bucket, prefix = defaultPrefix(job, name), include, exclude, watch } = props;
+  if (watch !== undefined && typeof watch !== 'boolean') {
+    throw new BadUsage(`${prop}.watch cannot be ${JSON.stringify(watch)}. Give true or false.`);
+  }
   if (bucket !== undefined && typeof bucket?.bucketName !== 'string') {
     throw new BadUsage(`${prop}.bucket must be a bucket, such as Bucket.fromBucketName(…).`);
   }
@@ -72,6 +77,7 @@ function configureSource(job: string, name: string, props: SourceProps, lakeBuck
     prefix: folderOf(`${prop}.prefix`, prefix),
     include: globsOf(`${prop}.include`, include),
     exclude: globsOf(`${prop}.exclude`, exclude),
+    watch,
   };
 }
 

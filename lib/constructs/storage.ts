@@ -1,4 +1,4 @@
-import { Duration, RemovalPolicy, Stack, Token, TokenComparison, Validations } from 'aws-cdk-lib';
+import { Aws, Duration, RemovalPolicy, Stack, Validations } from 'aws-cdk-lib';
 import { type CommonGrantOptions, Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import * as s3 from 'aws-cdk-lib/aws-s3';
@@ -7,7 +7,7 @@ import { layoutOf } from '../engine/state/layout';
 import { acknowledge } from './acknowledge';
 import type { Configuration } from './configuration';
 import { QUERY_RESULTS } from './runtime/protocol';
-import { isSameBucket } from './source-configuration';
+import { type ChosenSource, isSameBucket } from './source-configuration';
 
 /** Longer than any run, and long enough to look into one that failed before a weekend. */
 const EXPIRY = Duration.days(7);
@@ -23,14 +23,27 @@ export interface Access {
   readonly delete?: readonly string[];
 }
 
-/** Matches the keys that start with `prefix`. IAM's wildcards and variables stay text, and CDK's tokens stay tokens. */
+/** The characters that IAM refuses in a policy. */
+export const NOT_IN_POLICIES = /[^\t\n\r\x20-\xff]/gu;
+
+/**
+ * Matches the keys that start with `prefix`. IAM's wildcards and variables stay text, and CDK's tokens stay tokens.
+ * A character that a policy cannot hold becomes a wildcard. AWS does not say whether a surrogate pair is one character or two.
+ */
 const below = (prefix: string): string =>
-  `${prefix.replace(/\$\{Token\[[^\]]+\]\}|[*?]|\$(?=\{)/g, (text) => (text.length > 1 ? text : `\${${text}}`))}*`;
+  `${prefix
+    .replace(/\$\{Token\[[^\]]+\]\}|[*?]|\$(?=\{)/g, (text) => (text.length > 1 ? text : `\${${text}}`))
+    .replace(NOT_IN_POLICIES, (character) => (character.length > 1 ? '?*' : '?'))}*`;
+
+/** Whether `bucket` names an account or region that is not known to be the stack's. A stack without an `env` knows neither. */
+const isRemote = ({ env }: s3.IBucket, stack: Stack): boolean =>
+  ![stack.account, Aws.ACCOUNT_ID].includes(env.account) || ![stack.region, Aws.REGION].includes(env.region);
 
 /** The input bucket, the sources' buckets and the lake, and the grants on them. */
 export class Storage extends Construct {
   readonly input: s3.IBucket;
   readonly lake: s3.IBucket;
+  private readonly remoteBuckets: readonly s3.IBucket[];
 
   constructor(
     scope: Construct,
@@ -41,11 +54,22 @@ export class Storage extends Construct {
     const expiring = [QUERY_RESULTS, ...configuration.jobs.map(({ job }) => layoutOf(job.name).scratch)];
     this.input = configuration.inputBucket ?? this.newInputBucket();
     this.lake = configuration.lakeBucket ?? this.newBucket('Lake', expiring);
-    const sources = configuration.jobs.flatMap((job) => Object.values(job.sources));
-    const adopted = [configuration.inputBucket, ...sources.map(({ bucket }) => bucket)];
-    for (const [at, bucket] of adopted.entries()) {
-      if (bucket && adopted.findIndex((other) => isSameBucket(other, bucket)) === at) this.watch(bucket);
+    const sources = configuration.jobs.flatMap(({ job, sources }) =>
+      Object.keys(job.sources).map((name) => ({ ...sources[name], bucket: sources[name]?.bucket ?? this.input })),
+    );
+    const buckets = [...new Set([this.input, ...sources.map(({ bucket }) => bucket)])];
+    this.remoteBuckets = buckets.filter((bucket) => isRemote(bucket, Stack.of(this)));
+    for (const [at, bucket] of buckets.entries()) {
+      if (buckets.findIndex((other) => isSameBucket(other, bucket)) < at) continue;
+      if (!sources.some((source) => source.watch !== false && isSameBucket(source.bucket, bucket))) continue;
+      if (!this.isWatched({ bucket })) this.warnOfRemote(bucket);
+      else if (bucket !== this.input || configuration.inputBucket) this.watch(bucket);
     }
+  }
+
+  /** Whether an upload to a source starts a run. Only a bucket's owner can turn its events on, and they stay in its region. */
+  isWatched({ bucket = this.input, watch }: Pick<ChosenSource, 'bucket' | 'watch'>): boolean {
+    return watch !== false && !this.remoteBuckets.some((remote) => isSameBucket(remote, bucket));
   }
 
   keyOf(bucket: s3.IBucket): IKey | undefined {
@@ -81,18 +105,16 @@ export class Storage extends Construct {
     return keyGrant ? grant.combine(keyGrant) : grant;
   }
 
+  private warnOfRemote(bucket: s3.IBucket): void {
+    Validations.of(this).addWarning(
+      'shardlake:unwatchedBucket',
+      `${bucket.node.path} names an account or region that is not known to be this stack's, so it is not watched. Its files wait for the schedule. ` +
+        "If that is intended, give its sources watch: false. If the account and region are the stack's own, leave them out, or give the stack that env.",
+    );
+  }
+
   /** CloudFormation cannot change a bucket that it does not own, so CDK adds a function that does. */
   private watch(bucket: s3.IBucket): void {
-    const stack = Stack.of(this);
-    const differs = (part: 'account' | 'region'): boolean =>
-      Token.compareStrings(bucket.env[part], stack[part]) === TokenComparison.DIFFERENT;
-    if (differs('account') || differs('region')) {
-      Validations.of(this).addWarning(
-        'shardlake:unwatchedBucket',
-        `${bucket.node.path} is in another account or region, so its events do not come here. Its files wait for the schedule.`,
-      );
-      return;
-    }
     bucket.enableEventBridgeNotification();
     for (const child of Stack.of(bucket).node.children) {
       if (child.node.id.startsWith('BucketNotificationsHandler')) acknowledge(child, 'IAM4');

@@ -6,7 +6,7 @@ import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { acknowledge } from './acknowledge';
 import type { JobSite } from './job-functions';
-import { uploadAreas } from './job-input';
+import { watchedAreas } from './job-input';
 import type { Bell } from './runtime/protocol';
 import type { Workflow } from './workflow/workflow';
 
@@ -58,7 +58,7 @@ export class Trigger extends Construct {
     });
     acknowledge(this.queue, 'SQS3');
 
-    for (const [at, { bucket, prefixes }] of uploadAreas(site).entries()) {
+    for (const [at, { bucket, prefixes }] of watchedAreas(site).entries()) {
       const key = [...new Set(prefixes.flatMap(spellingsOf))].map((prefix) => ({ prefix }));
       this.ringOn(at === 0 ? 'Upload' : `Upload${at + 1}`, {
         eventPattern: {

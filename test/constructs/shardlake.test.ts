@@ -170,7 +170,7 @@ it('offers each job’s events and metrics', () => {
   expect(made.one('Events::Rule', /Published/).EventPattern).toEqual({
     source: ['shardlake'],
     'detail-type': ['Run Published'],
-    detail: { database: ['plays'], job: ['artist-plays'] },
+    detail: { workGroup: ['plays'], job: ['artist-plays'] },
   });
   expect(made.one('Events::Rule', /Broke/).EventPattern.detail).toEqual({
     status: ['FAILED', 'TIMED_OUT', 'ABORTED'],

@@ -1,4 +1,4 @@
-import type { NamedSource } from '../../lib/constructs/shardlake-stack';
+import type { NamedSource } from '../../lib/constructs/source-flags';
 import { start } from '../cli/command';
 import { plays, playsRun } from '../engine/plays';
 import { deployed } from '../simulation/deployed';

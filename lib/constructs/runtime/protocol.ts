@@ -25,6 +25,8 @@ export const Deployment = v.object({
   sources: v.optional(PlacedSources),
   lakeBucket: v.string(),
   database: v.string(),
+  /** Names the deployment in logs, metrics and events, since several can share a database. */
+  workGroup: v.string(),
   queueUrl: v.string(),
   /** Those given in the props. Every other setting has its default. */
   settings: v.record(v.string(), v.string()),
@@ -108,9 +110,9 @@ export const PUBLISHED_EVENT = { source: 'shardlake', detailType: 'Run Published
 
 export const METRIC_NAMESPACE = 'Shardlake';
 
-/** The database tells apart the deployments in one account. Powertools always adds `service`. */
-export const metricDimensions = (database: string, job: string): { service: string; job: string } => ({
-  service: database,
+/** The workgroup tells apart the deployments in one account. Powertools always adds `service`. */
+export const metricDimensions = (workGroup: string, job: string): { service: string; job: string } => ({
+  service: workGroup,
   job,
 });
 

@@ -131,6 +131,7 @@ describe('in an account with Lake Formation and an encrypted catalog', () => {
     expect(permissionsOf('Reader')).toEqual([
       'DESCRIBE db',
       ...['artist_plays', 'artist_spellings', 'artist_plays_rejects'].map((name) => `SELECT ${name}`),
+      'DESCRIBE default',
     ]);
   });
 
@@ -138,7 +139,8 @@ describe('in an account with Lake Formation and an encrypted catalog', () => {
     const lead = 'ArtistPlaysFunctionsLeadRole';
     expect(permissionsOf(lead)).toEqual([
       `DATA_LOCATION_ACCESS ${inLake('data/artist-plays')}`,
-      ...permissionsOf('Reader').map((permission) => permission.replace('SELECT', 'ALL')),
+      'DESCRIBE db',
+      ...['artist_plays', 'artist_spellings', 'artist_plays_rejects'].map((name) => `ALL ${name}`),
     ]);
     for (const action of ['glue:DeleteTable', 'glue:UpdateTable']) {
       expect(await allows(lead, action, arnOf('glue', 'table/db/artist_plays'))).toBe(false);
@@ -148,6 +150,10 @@ describe('in an account with Lake Formation and an encrypted catalog', () => {
 
   it('a state machine that runs reports is a reader, without the console', async () => {
     expect(permissionsOf('MusicAnalyticsWorkflowRole')).toContain('SELECT music_analytics_rejects');
+    expect(permissionsOf('MusicAnalyticsWorkflowRole')).toContain('DESCRIBE default');
+    expect(await allows('MusicAnalyticsWorkflowRole', 'glue:GetDatabase', arnOf('glue', 'database/default'))).toBe(
+      true,
+    );
     expect(await allows('MusicAnalyticsWorkflowRole', 'lakeformation:GetDataAccess', '*')).toBe(true);
     expect(await allows('MusicAnalyticsWorkflowRole', 'athena:ListWorkGroups', '*')).toBe(false);
     expect(permissionsOf('ArtistPlaysWorkflowRole')).toEqual([]);
@@ -201,7 +207,7 @@ describe('grantQuery', () => {
     lake.grantQuery(new User(other, 'Person'));
     const made = synthesize(other);
     for (const reader of [/^Made/, /^Imported/, /^Person/]) {
-      expect(made.all('LakeFormation::PrincipalPermissions', reader)).toHaveLength(4);
+      expect(made.all('LakeFormation::PrincipalPermissions', reader)).toHaveLength(5);
       const policies = ['IAM::Policy', 'IAM::ManagedPolicy'].flatMap((type) => made.all(type, reader));
       expect(JSON.stringify(policies)).toContain('athena:ListWorkGroups');
     }

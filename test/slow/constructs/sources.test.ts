@@ -93,6 +93,69 @@ it('warns of a source that holds another, and of a bucket whose events cannot co
   expect(adopted(synthesize(host))).toEqual([]);
 });
 
+describe('a source that is not watched', () => {
+  const ownSources = ['artists', 'aliases'].map((name) => ({ prefix: `artist-plays/${name}/` }));
+  const expectOnlyRead = (made: ReturnType<typeof synthesize>) => {
+    expect(adopted(made)).toEqual([]);
+    expect(watched(made)).toEqual([
+      { bucket: { name: [expect.stringContaining('Input')] }, object: { key: ownSources } },
+    ]);
+    expect(made.one('Events::Rule', /Schedule/).ScheduleExpression).toBe('rate(1 hour)');
+    expect(made.rightsOf(/MapRole/)['s3:GetObject']).toContain('arn:aws:s3:::far/x/*');
+  };
+
+  it.each([
+    [{}, false],
+    [{ account: '444455556666' }, undefined],
+    [{ region: 'eu-west-1' }, true],
+  ])('has no rule and no notifications, in a stack without an env: %j, watch: %s', (env, watch) => {
+    const { stack } = withSources((stack) => ({
+      plays: { bucket: Bucket.fromBucketAttributes(stack, 'Far', { bucketName: 'far', ...env }), prefix: 'x', watch },
+    }));
+    expectOnlyRead(synthesize(stack));
+    const warnings = Annotations.fromStack(stack).findWarning('*', Match.stringLikeRegexp('wait for the schedule'));
+    expect(warnings).toHaveLength(watch === false ? 0 : 1);
+  });
+
+  it.each([
+    { sources: 'artist-plays.plays:s3://far/x', watch: 'artist-plays.plays:false' },
+    { sources: 'artist-plays.plays:s3://far@444455556666/x' },
+    { sources: 'artist-plays.plays:s3://far@us-gov-west-1/x' },
+    { sources: 'artist-plays.plays:s3://far@444455556666@eu-west-1/x' },
+  ])('can be asked for with the options %j', (options) => {
+    const made = synthesize(appStack({ jobs: 'artist-plays', ...options }));
+    expectOnlyRead(made);
+    expect(JSON.parse(made.outputs.SourcesArtistPlays.Value)).toEqual({ plays: { bucket: 'far', prefix: 'x/' } });
+  });
+
+  it('leaves an input bucket alone if no source in it is watched', () => {
+    const watch = ['plays', 'artists', 'aliases'].map((name) => `artist-plays.${name}:false`).join();
+    const made = synthesize(appStack({ jobs: 'artist-plays', inputBucket: 'old-in', watch }));
+    expect([adopted(made), watched(made)]).toEqual([[], []]);
+  });
+
+  it('knows a remote bucket also where it is given by its name alone', () => {
+    const sources = 'artist-plays.plays:s3://far/x,artist-plays.artists:s3://far@444455556666/y';
+    const made = synthesize(appStack({ jobs: 'artist-plays', sources }));
+    expect(adopted(made)).toEqual([]);
+    expect(JSON.stringify(watched(made))).not.toContain('far');
+  });
+});
+
+it.each([
+  ['sprzedaż/', 'sprzeda?/*'],
+  ['売上/café?/', `??/café\${?}/*`],
+  ['a🎵/', 'a?*/*'],
+])('keeps what IAM refuses of the prefix %s out of the policies', (prefix, pattern) => {
+  const { stack, lake } = withSources(() => ({ plays: { prefix } }));
+  lake.grantUpload(new Role(stack, 'Uploader', { assumedBy: new AccountRootPrincipal() }));
+  const made = synthesize(stack);
+  expect(JSON.stringify(made.all('IAM::Policy'))).toMatch(/^[\x20-\xff]+$/);
+  expect(made.rightsOf(/MapRole/)['s3:GetObject']!.map((arn) => arn.replace(/^<.*?>\//, ''))).toContain(pattern);
+  expect(watched(made)[0].object.key).toContainEqual({ prefix });
+  Annotations.fromStack(stack).hasWarning('*', Match.stringLikeRegexp('An IAM policy cannot hold'));
+});
+
 it.each(['lists/plays.tsv', 'exports/*.csv'])('warns that the prefix %s is a folder', (prefix) => {
   const { stack } = withSources(() => ({ plays: { prefix } }));
   Annotations.fromStack(stack).hasWarning('*', Match.stringLikeRegexp('the name or glob as include'));
@@ -120,6 +183,7 @@ it.each([
   [{ plays: { prefix: 's3://b/exports/' } }, 'Give the start of a key'],
   [{ plays: { prefix: './exports' } }, 'Give the start of a key'],
   [{ plays: { bucket: 'theirs' } }, 'must be a bucket'],
+  [{ plays: { watch: 'no' } }, 'watch cannot be "no"'],
   [{ plays: { include: [] } }, 'include is empty'],
   [{ plays: { include: '*.csv' } }, 'must be a list'],
   [{ plays: { exclude: ['!a'] } }, 'exclude cannot have "!a"'],
@@ -132,6 +196,9 @@ it.each([
   [{ sources: 'plays:exports/' }, 'as in artist-plays.plays:exports/radio/'],
   [{ sources: 'artist-play.plays:a/' }, 'Did you mean artist-plays?'],
   [{ sources: 'artist-plays.plays:a/,artist-plays.plays:b/' }, 'twice'],
+  [{ sources: 'artist-plays.plays:s3://far@4444/a' }, 'give its account, its region or both'],
+  [{ watch: 'false' }, 'as in artist-plays.plays:false'],
+  [{ watch: 'artist-plays.plays:no' }, 'Give artist-plays.plays:true or'],
   [{ sources: 'artist-plays.plays:s3:///a' }, 'must be the bare name'],
   [{ sources: 'artist-plays.plays:s3://lake/in/', lakeBucket: 'lake' }, 'would watch the lake'],
 ])('refuses the options %j', (options, message) => {
