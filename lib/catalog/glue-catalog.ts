@@ -20,7 +20,7 @@ import { type Catalog, glueColumns, type Location, PARQUET_STORAGE, type Table }
 const REMEDIES: readonly [said: RegExp, remedy: string][] = [
   [
     /Lake Formation permission.*s3:\/\//is,
-    'The lake’s bucket is registered with Lake Formation, and this role has no grant on it. Deploy with -c lakeFormation=registered, or that prop.',
+    'The lake’s location is registered with Lake Formation, and this role has no grant on it. Deploy with -c lakeFormation=registered, or that prop.',
   ],
   [
     /Lake Formation permission/i,
@@ -44,6 +44,11 @@ function accountFault(table: string, { name, message }: Error): RunStopped | und
 
 /** Glue's limits on one request. */
 const BATCH = { get: 1000, create: 100, update: 100, delete: 25 };
+/**
+ * Each partition carries all its table's columns, so 100 of a wide table make megabytes. Glue documents no limit on a
+ * request's size, but users report one of about 550 KB being refused.
+ */
+const BATCH_BYTES = 400_000;
 const MAX_ROUNDS = 4;
 
 interface TableName {
@@ -56,6 +61,23 @@ interface Failure {
   readonly ErrorDetail?: ErrorDetail;
 }
 
+/** Up to `size` items and `BATCH_BYTES` each. A larger item goes alone. */
+function* batchesOf<T>(items: readonly T[], size: number): Generator<T[]> {
+  let batch: T[] = [];
+  let batchBytes = 0;
+  for (const item of items) {
+    const bytes = Buffer.byteLength(JSON.stringify(item));
+    if (batch.length === size || (batch.length > 0 && batchBytes + bytes > BATCH_BYTES)) {
+      yield batch;
+      batch = [];
+      batchBytes = 0;
+    }
+    batch.push(item);
+    batchBytes += bytes;
+  }
+  if (batch.length > 0) yield batch;
+}
+
 /** Glue reports each partition's failure inside a success. */
 async function inBatches<T>(
   items: readonly T[],
@@ -63,9 +85,7 @@ async function inBatches<T>(
   send: (batch: T[]) => Promise<{ Errors?: Failure[] }>,
 ): Promise<Failure[]> {
   const failures: Failure[] = [];
-  for (let first = 0; first < items.length; first += size) {
-    failures.push(...((await send(items.slice(first, first + size))).Errors ?? []));
-  }
+  for (const batch of batchesOf(items, size)) failures.push(...((await send(batch)).Errors ?? []));
   return failures;
 }
 

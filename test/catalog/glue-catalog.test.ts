@@ -34,6 +34,19 @@ it('writes nothing when the catalog is right', async () => {
   expect(endpoint.requests.map(({ operation }) => operation)).toEqual(['glue:GetPartitions']);
 });
 
+it('sends the partitions of a wide table in requests of under half a megabyte', async () => {
+  const columns = Object.fromEntries(
+    Array.from({ length: 2000 }, (_, at) => [`column_number_${at}`, 'string?' as const]),
+  );
+  for (const run of ['a', 'b']) await catalog.sync({ ...TABLE, columns }, partitions(0, 12, run));
+  const writes = endpoint.requests.filter(({ operation }) => operation.startsWith('glue:Batch'));
+  expect(writes.map(({ input }) => ((input.PartitionInputList ?? input.Entries) as unknown[]).length)).toEqual(
+    Array(6).fill(4),
+  );
+  for (const { input } of writes) expect(JSON.stringify(input).length).toBeLessThan(500_000);
+  expect(locations()).toEqual([...partitions(0, 12, 'b').values()].map(({ folder }) => `s3://lake/${folder}`).sort());
+});
+
 it('mends a partition that a crawler described anew', async () => {
   await catalog.sync(TABLE, partitions(0, 1, 'a'));
   const right = structuredClone(held().get('0'));
