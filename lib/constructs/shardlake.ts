@@ -13,6 +13,7 @@ import { addOutputs } from './outputs';
 import { QueryLayer } from './query-layer';
 import { NEW_ACCOUNT_MEMORY_MIB } from './runtime/sizes';
 import type { ShardlakeProps } from './shardlake-props';
+import { enforceStackLimits } from './stack-limits';
 import { Storage } from './storage';
 
 /** Files put in `inputBucket` under `<job>/<source>/`, or where `sources` say, become Parquet tables that Athena can query. */
@@ -31,6 +32,7 @@ export class Shardlake extends Construct {
     super(scope, id);
     const uniqueName = Names.uniqueResourceName(this, { maxLength: 64, separator: '_' }).toLowerCase();
     const configuration = configure(props, uniqueName);
+    enforceStackLimits(this, configuration.jobs.length);
     if (configuration.memory.reduceMib > NEW_ACCOUNT_MEMORY_MIB) {
       Validations.of(this).addWarning(
         'shardlake:memorySize',
