@@ -1,14 +1,14 @@
 import { DescribeExecutionCommand, ExecutionDoesNotExist, SFNClient, StartExecutionCommand } from '@aws-sdk/client-sfn';
-import { Lease } from '../lib/engine/state/lease';
+import { newExecutionName } from '../lib/constructs/runtime/protocol';
 import { AWS_CLIENT_OPTIONS } from '../lib/storage/aws-client-options';
-import { deployment, lake } from './deployment';
+import { deployment } from './deployment';
+import type { ServedJob } from './served-jobs';
 import { type StopTime, Turns } from './turns';
 
 const client = new SFNClient(AWS_CLIENT_OPTIONS);
 
-export const lease = new Lease(lake, deployment.job);
-
-export const turnsOf = (ownArn: string): Turns => new Turns(lease, ownArn, stopTime);
+export const turnsOf = ({ lease }: ServedJob, ownArn: string): Turns =>
+  new Turns(lease, ownArn, stopTime, deployment.workGroup);
 
 async function stopTime(executionArn: string): ReturnType<StopTime> {
   try {
@@ -21,7 +21,12 @@ async function stopTime(executionArn: string): ReturnType<StopTime> {
   }
 }
 
-/** Step Functions picks the name: one that we chose could be blocked by a run of the last 90 days. */
-export async function startForBell(stateMachineArn: string): Promise<void> {
-  await client.send(new StartExecutionCommand({ stateMachineArn, input: JSON.stringify({ bell: true }) }));
+export async function inputOf(executionArn: string): Promise<unknown> {
+  const { input = '{}' } = await client.send(new DescribeExecutionCommand({ executionArn }));
+  return JSON.parse(input);
+}
+
+export async function startForBell(stateMachineArn: string, job: string): Promise<void> {
+  const input = JSON.stringify({ job, bell: true });
+  await client.send(new StartExecutionCommand({ stateMachineArn, name: newExecutionName(job), input }));
 }

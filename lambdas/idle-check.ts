@@ -1,4 +1,3 @@
-import { mostFiles } from '../lib/constructs/runtime/sizes';
 import { FIRST_LISTING, listingSignature, surveyInput } from '../lib/engine/plan/listing';
 import type { RunContext } from '../lib/engine/protocol/run-context';
 import { pendingFiles, type RunRecord } from '../lib/engine/protocol/run-record';
@@ -6,13 +5,10 @@ import { loadScratch } from '../lib/engine/protocol/scratch';
 import { signature } from '../lib/engine/protocol/settings';
 import { nextSweepAt } from '../lib/engine/publish/sweep';
 import type { Claim, Left } from '../lib/engine/state/lease';
-import { codeOf, deployment, sourcesOf } from './deployment';
+import type { ServedJob } from './served-jobs';
 import { withShortListing } from './short-listing';
 
 // A run leaves in the lease what it saw, so that a check can tell without an execution that another would do nothing.
-
-/** A hash of the code and the props that a run works under. It is the same in all of a job's functions. */
-export const deployedAs = (code: string): string => signature([code, { ...deployment, memoryBytes: 0 }]);
 
 export async function lastSeenBy(context: RunContext, record: RunRecord, plannedAs: string): Promise<Left> {
   const { added, changed, unchanged, renamed, passedOver, refused } = record.files;
@@ -25,17 +21,14 @@ export async function lastSeenBy(context: RunContext, record: RunRecord, planned
   };
 }
 
-/** Whether a run is known to have nothing to do. Throws if the input has grown past what this function can list. */
-export async function isIdle(claim: Claim | undefined, build: string): Promise<boolean> {
-  const most = mostFiles(deployment.memoryBytes);
-  const sources = withShortListing(sourcesOf(), most);
+/** Whether a run is known to have nothing to do. Throws `TooManyKeys` if it would have to list more than `mostKeys`. */
+export async function isIdle(job: ServedJob, claim: Claim | undefined, mostKeys: number): Promise<boolean> {
+  const sources = withShortListing(job.sources, mostKeys);
   if (claim === undefined) {
     const { files, underscored = [] } = await surveyInput(sources);
     return files.length + underscored.length === 0;
   }
   const { left } = claim;
-  if (left === undefined || left.files > most || Date.now() >= (left.until ?? Infinity)) return false;
-  return (
-    left.signature === signature([deployedAs(codeOf(build, sources)), listingSignature(await surveyInput(sources))])
-  );
+  if (left === undefined || Date.now() >= (left.until ?? Infinity)) return false;
+  return left.signature === signature([job.deployedAs, listingSignature(await surveyInput(sources))]);
 }

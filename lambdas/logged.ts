@@ -1,7 +1,13 @@
 import type { Context } from 'aws-lambda';
-import { logger } from './deployment';
+import type { Run } from '../lib/constructs/runtime/protocol';
+import { isProject, logger } from './deployment';
+import { jobNamedBy } from './served-jobs';
 
 export type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
+
+/** A job of its own is on every line already. */
+export const jobKey = ({ job, request }: Pick<Run, 'job' | 'request'>): { job?: string } =>
+  isProject ? { job: job ?? jobNamedBy(request) } : {};
 
 /** Tags a call's log lines with `keysOf` its event, and logs how it ended. A call with no such line crashed. */
 export function logged<Event, Result>(

@@ -1,12 +1,13 @@
 import type { TaskEvent } from '../lib/constructs/runtime/protocol';
 import { reduceTask } from '../lib/engine/reduce/reduce';
-import { type Build, jobContext } from './job-context';
-import { type Handler, logged } from './logged';
+import { jobContext } from './job-context';
+import { type Handler, jobKey, logged } from './logged';
+import { type Build, ServedJobs } from './served-jobs';
 
 export function handlerFor(build: Build): Handler<TaskEvent, void> {
-  const contextOf = jobContext(build);
+  const jobs = new ServedJobs(build);
   return logged(
-    ({ runId, task }: TaskEvent) => ({ step: 'reduce', runId, task }),
-    ({ runId, task }) => reduceTask(contextOf(runId), task),
+    ({ job, runId, task }: TaskEvent) => ({ step: 'reduce', runId, task, ...jobKey({ job }) }),
+    ({ job, runId, task }) => reduceTask(jobContext(jobs.get(job), runId), task),
   );
 }

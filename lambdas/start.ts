@@ -1,48 +1,119 @@
-import type { SQSEvent, SQSRecord } from 'aws-lambda';
+import type { SQSEvent } from 'aws-lambda';
+import pMap from 'p-map';
 import * as v from 'valibot';
-import { Bell, NOTIFICATIONS_ON_SECONDS, STATE_MACHINE_VARIABLE } from '../lib/constructs/runtime/protocol';
+import { type Bell, NOTIFICATIONS_ON_SECONDS, STATE_MACHINE_VARIABLE } from '../lib/constructs/runtime/protocol';
+import { mostFiles } from '../lib/constructs/runtime/sizes';
 import { RunStopped } from '../lib/errors';
-import { logger } from './deployment';
-import { lease, startForBell, turnsOf } from './executions';
+import { bellOf, routerOf } from './bells';
+import { deployment, isProject, logger } from './deployment';
+import { startForBell, turnsOf } from './executions';
 import { isIdle } from './idle-check';
-import type { Build } from './job-context';
 import { type Handler, logged } from './logged';
 import { ring } from './ring';
+import { type Build, type ServedJob, ServedJobs } from './served-jobs';
+import { TooManyKeys } from './short-listing';
 
 const stateMachineArn = v.parse(v.string(), process.env[STATE_MACHINE_VARIABLE]);
 
-const Message = v.fallback(v.pipe(v.string(), v.parseJson(), Bell), {});
+/** They share the memory for listings. */
+const JOBS_AT_ONCE = 8;
 
-/** A check that comes a second time may be what killed this function, and becomes a plain bell. */
-function bellOf({ body, attributes }: SQSRecord): Bell {
-  const bell = v.parse(Message, body);
-  return bell.check && Number(attributes.ApproximateReceiveCount) > 1 ? {} : bell;
-}
+/** The function has 60 seconds. After this it begins no more jobs, and rings again for those that are left. */
+const LAST_BEGIN_MS = 25_000;
 
-async function needsRun(bells: readonly Bell[], code: string): Promise<boolean> {
-  const rang = bells.filter(({ ended }) => ended === undefined);
+/** A job that is not decided in this time gets a run, which has more. */
+const DECISION_MS = 20_000;
+
+type Rung = readonly [job: ServedJob, bells: readonly Bell[]];
+
+/** 'too large' if a check would have to list more than `mostKeys`. */
+type Answer = 'run' | 'no run' | 'too large';
+
+const asksForRun = ({ check, ended }: Bell): boolean => !check && ended === undefined;
+
+async function decide([job, bells]: Rung, mostKeys: number): Promise<Answer> {
+  const hasRung = bells.some(({ ended }) => ended === undefined);
   try {
-    if (rang.length > 0 && (await turnsOf(stateMachineArn).absorbsBell())) return false;
-    if (rang.some(({ check }) => !check)) return true;
-    const claim = await lease.read();
-    // Whatever fails here fails the execution too, where a run record and an alarm show it.
-    if (rang.length > 0) return !(await isIdle(claim, code).catch(() => false));
-    return claim !== undefined && !claim.released && bells.some(({ ended }) => ended === claim.holder);
+    const claim = await job.lease.read();
+    if (!hasRung) {
+      const isLeftHeld = claim !== undefined && !claim.released && bells.some(({ ended }) => ended === claim.holder);
+      return isLeftHeld ? 'run' : 'no run';
+    }
+    if (await turnsOf(job, stateMachineArn).absorbsBell(claim)) return 'no run';
+    if (bells.some(asksForRun)) return 'run';
+    if ((claim?.left?.files ?? 0) > mostKeys) return 'too large';
+    return await isIdle(job, claim, mostKeys).then(
+      (idle): Answer => (idle ? 'no run' : 'run'),
+      // Whatever fails here fails the execution too, where a run record and an alarm show it.
+      (error: unknown): Answer => (error instanceof TooManyKeys ? 'too large' : 'run'),
+    );
   } catch (error) {
-    if (error instanceof RunStopped) return rang.length > 0;
-    throw error;
+    // A project's batch must not come again on account of one job, since it holds the bells of others.
+    if (!isProject && !(error instanceof RunStopped)) throw error;
+    logger.warn('Cannot use the lease', { job: job.name, error });
+    return hasRung ? 'run' : 'no run';
   }
 }
 
-/** A whole batch of bells starts at most one execution. If this throws, SQS delivers the batch again. */
-export const handlerFor = ({ code }: Pick<Build, 'code'>): Handler<SQSEvent, void> =>
-  logged(
+function decideInTime(rung: Rung, mostKeys: number): Promise<Answer> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(resolve, DECISION_MS, 'run');
+    void decide(rung, mostKeys)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}
+
+/** Starts at most one execution for each job. Returns the names of the jobs that it started. */
+async function answer(routed: readonly Rung[], lastBeginAt: number): Promise<string[]> {
+  const started: string[] = [];
+  const late: Rung[] = [];
+  const errors: unknown[] = [];
+
+  /** Returns the jobs that are too large to be listed beside others. */
+  async function answerEach(batch: readonly Rung[], concurrency: number): Promise<Rung[]> {
+    const mostKeys = Math.floor(mostFiles(deployment.memoryBytes) / concurrency);
+    const large: Rung[] = [];
+    const answerOne = async (rung: Rung): Promise<void> => {
+      const [{ name }] = rung;
+      if (performance.now() > lastBeginAt) return void late.push(rung);
+      const decided = await decideInTime(rung, mostKeys);
+      if (decided === 'no run') return;
+      if (decided === 'too large' && concurrency > 1) return void large.push(rung);
+      await startForBell(stateMachineArn, name);
+      started.push(name);
+    };
+    await pMap(batch, (rung) => answerOne(rung).catch((error: unknown) => errors.push(error)), { concurrency });
+    return large;
+  }
+
+  const isCheck = ([, bells]: Rung): boolean => bells.every(({ check }) => check);
+  // No upload waits for a listing.
+  const inOrder = [...routed.filter((rung) => !isCheck(rung)), ...routed.filter(isCheck)];
+  const large = await answerEach(inOrder, Math.max(Math.min(JOBS_AT_ONCE, routed.length), 1));
+  await answerEach(large, 1);
+
+  for (const check of [undefined, true] as const) {
+    const jobs = late.filter((rung) => isCheck(rung) === (check ?? false)).map(([{ name }]) => name);
+    if (jobs.length > 0) await ring({ jobs, check });
+  }
+  if (errors.length > 0) throw errors[0];
+  return started;
+}
+
+/** If this throws, SQS delivers the batch again. */
+export function handlerFor(build: Build): Handler<SQSEvent, void> {
+  const route = routerOf(new ServedJobs(build));
+  return logged(
     (event: SQSEvent) => ({ step: 'start', bells: event.Records.length }),
     async ({ Records }): Promise<void> => {
+      const lastBeginAt = performance.now() + LAST_BEGIN_MS;
       const bells = Records.map(bellOf);
-      const starts = await needsRun(bells, code);
-      if (starts) await startForBell(stateMachineArn);
-      if (bells.some(({ deployed }) => deployed)) await ring({}, NOTIFICATIONS_ON_SECONDS);
-      logger.appendKeys({ started: starts });
+      const started = await answer([...(await route(bells))], lastBeginAt);
+      if (bells.some(({ deployed }) => deployed)) {
+        await ring(isProject ? { check: true } : {}, NOTIFICATIONS_ON_SECONDS);
+      }
+      logger.appendKeys({ started: started.length > 0, ...(isProject && { jobs: started }) });
     },
   );
+}

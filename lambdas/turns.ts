@@ -1,4 +1,4 @@
-import { LAMBDA_TIMEOUT_SECONDS } from '../lib/constructs/runtime/protocol';
+import { EXECUTION_TIMEOUT_SECONDS, LAMBDA_TIMEOUT_SECONDS, type Run } from '../lib/constructs/runtime/protocol';
 import { type Claim, COMMAND_LEASE_MS, type Lease } from '../lib/engine/state/lease';
 import { RunStopped } from '../lib/errors';
 
@@ -15,33 +15,51 @@ export class Turns {
     private readonly lease: Lease,
     private readonly ownArn: string,
     private readonly stopTime: StopTime,
+    private readonly workGroup?: string,
   ) {}
 
   /** Whether a running execution will check for new work when it ends, so that the bell can be dropped. */
-  async absorbsBell(): Promise<boolean> {
-    const claim = await this.lease.read();
+  async absorbsBell(claim: Claim | undefined): Promise<boolean> {
     if (claim === undefined || this.isForeign(claim)) return false;
     return (await this.freeAt(claim)) === Infinity && this.lease.knock(claim.holder);
   }
 
-  /** Takes the lease, or says how long it will be held at least: Infinity if its holder is still running. */
-  async take(executionArn: string, runId?: string): Promise<'taken' | { waitMs: number }> {
+  /** Takes the lease, or says who holds it and for how long at least: Infinity if that execution is still running. */
+  async take(
+    { executionArn, startedAt }: Pick<Run, 'executionArn' | 'startedAt'>,
+    runId?: string,
+  ): Promise<'taken' | { claim: Claim; waitMs: number }> {
     let waitMs = 0;
-    const rival = await this.lease.take({ kind: 'execution', holder: executionArn, runId }, async (claim) => {
-      if (this.isForeign(claim)) {
-        throw new RunStopped(
-          `${this.lease.url} is held by ${claim.holder}, which belongs to another stack. Two stacks cannot run ` +
-            'one job in one lake. If that stack is gone, delete the lease and start a new run.',
-        );
-      }
-      waitMs = (await this.freeAt(claim)) - Date.now();
+    const claimant = { kind: 'execution', holder: executionArn, runId, workGroup: this.workGroup } as const;
+    const rival = await this.lease.take(claimant, async (claim) => {
+      const freeAt = this.isForeign(claim)
+        ? this.foreignFreeAt(claim, Date.parse(startedAt))
+        : await this.freeAt(claim);
+      waitMs = freeAt - Date.now();
       return waitMs > 0;
     });
-    return rival ? { waitMs } : 'taken';
+    return rival ? { claim: rival, waitMs } : 'taken';
   }
 
   private isForeign({ kind, holder, released }: Claim): boolean {
     return kind === 'execution' && !released && machineName(holder) !== machineName(this.ownArn);
+  }
+
+  /**
+   * No role may ask about another state machine's executions. A claim with our workgroup is from this stack's
+   * machine that ran the job before it moved into or out of a project. The deploy that
+   * moved it has ended that machine's executions, and their last calls get the usual time to end.
+   */
+  private foreignFreeAt({ holder, workGroup, renewedAt }: Claim, ownStart: number): number {
+    if (workGroup !== undefined && workGroup === this.workGroup) {
+      return Math.max(ownStart, renewedAt) + LAMBDA_TIMEOUT_SECONDS * 1000;
+    }
+    const freeAt = renewedAt + (EXECUTION_TIMEOUT_SECONDS + LAMBDA_TIMEOUT_SECONDS) * 1000;
+    if (freeAt <= Date.now()) return freeAt;
+    throw new RunStopped(
+      `${this.lease.url} is held by ${holder}, which belongs to another stack. Two stacks cannot run ` +
+        'one job in one lake. If that stack is gone, delete the lease and start a new run.',
+    );
   }
 
   private async freeAt({ kind, holder, renewedAt, released }: Claim): Promise<number> {

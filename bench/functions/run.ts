@@ -6,7 +6,7 @@ import { DEPLOYMENT_VARIABLE, type Deployment } from '../../lib/constructs/runti
 import { DEFAULT_CONCURRENCY, DEFAULT_MEMORY, DEFAULT_SHARD_MIB, entryBytes } from '../../lib/constructs/runtime/sizes';
 import { chooseJob } from '../../lib/definitions/loading/job-choice';
 import { MIB } from '../../lib/engine/limits';
-import type { Phase } from '../../lib/engine/protocol/run-context';
+import type { Phase, RunContext } from '../../lib/engine/protocol/run-context';
 import type { RunRecord } from '../../lib/engine/protocol/run-record';
 import { signature } from '../../lib/engine/protocol/settings';
 import { runJob } from '../../lib/engine/run';
@@ -22,8 +22,9 @@ export interface FunctionsRun extends Record<Phase['step'], Finish> {
   readonly lake: string;
 }
 
-const deploymentOf = (job: string, step: Phase['step']): Deployment => ({
-  job,
+const deploymentOf = ({ job }: RunContext, step: Phase['step']): Deployment => ({
+  job: job.name,
+  sourceNames: Object.keys(job.sources),
   inputBucket: 'input',
   lakeBucket: 'lake',
   database: 'bench',
@@ -82,7 +83,7 @@ export async function runOnFunctions(track: Track, job: string, input: string, l
       finishes[step] = track.once({
         label: `${label}, ${step}`,
         argv: [...compiled('functions/sandbox'), step, context.code, context.runId, work],
-        env: { ...env, [DEPLOYMENT_VARIABLE]: JSON.stringify(deploymentOf(context.job.name, step)) },
+        env: { ...env, [DEPLOYMENT_VARIABLE]: JSON.stringify(deploymentOf(context, step)) },
       });
     }),
   );

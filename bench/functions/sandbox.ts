@@ -9,7 +9,7 @@ import type { Phase, TaskRef } from '../../lib/engine/protocol/run-context';
 async function main([step, code, runId, workFile]: string[]): Promise<void> {
   const { choice, tasks } = JSON.parse(readFileSync(workFile!, 'utf8')) as { choice: JobChoice; tasks: TaskRef[] };
   const job = jobOf(choice);
-  const handler = { map, reduce }[step as Phase['step']].handlerFor({ jobs: { [job.name]: job }, code: code! });
+  const handler = { map, reduce }[step as Phase['step']].handlerFor({ jobs: { [job.name]: () => job }, code: code! });
   for (const task of tasks) {
     await handler({ runId: runId!, task }, {} as Context);
   }

@@ -9,10 +9,10 @@ import {
 } from '../../lib/constructs/runtime/protocol';
 import type { RunRecord } from '../../lib/engine/protocol/run-record';
 import { AWS_CLIENT_OPTIONS } from '../../lib/storage/aws-client-options';
-import { deployment, logger } from '../deployment';
+import { deployment, isProject, logger } from '../deployment';
 
-const { database, workGroup, job } = deployment;
-const { service, ...defaultDimensions } = metricDimensions(workGroup, job);
+const { database, workGroup } = deployment;
+const { service, ...defaultDimensions } = metricDimensions(workGroup, deployment.job);
 const metrics = new Metrics({ namespace: METRIC_NAMESPACE, serviceName: service, defaultDimensions });
 const events = new EventBridgeClient(AWS_CLIENT_OPTIONS);
 
@@ -31,10 +31,11 @@ export function logRecord(record: RunRecord): void {
   for (const [name, value] of Object.entries(values)) {
     metrics.addMetric(name, name === 'InputBytes' ? MetricUnit.Bytes : MetricUnit.Count, value);
   }
+  if (isProject) metrics.addMetadata('job', record.job);
   metrics.publishStoredMetrics();
 }
 
-export async function announcePublished({ executionArn, runId, summary }: Run): Promise<void> {
+export async function announcePublished(job: string, { executionArn, runId, summary }: Run): Promise<void> {
   const entry = {
     Source: PUBLISHED_EVENT.source,
     DetailType: PUBLISHED_EVENT.detailType,

@@ -1,16 +1,16 @@
 import { type Caught, CRASHES, type Run } from '../../lib/constructs/runtime/protocol';
 import { moreToDo } from '../../lib/engine/plan/listing';
-import type { LeaderContext, RunContext } from '../../lib/engine/protocol/run-context';
+import type { RunContext } from '../../lib/engine/protocol/run-context';
 import { pendingFiles, type RunRecord } from '../../lib/engine/protocol/run-record';
 import { findJson, scratchFolder } from '../../lib/engine/protocol/scratch';
 import { recordFailure } from '../../lib/engine/publish/publish';
 import { recordKey } from '../../lib/engine/state/run-records';
 import { causeOf } from '../caught';
 import { logger } from '../deployment';
-import { lease } from '../executions';
 import { lastSeenBy } from '../idle-check';
 import { ring } from '../ring';
 import { announcePublished } from './announce';
+import type { StepContext } from './lead-steps';
 
 /** A Map tells its parent only that some child failed, so the child leaves the cause here. */
 const noteKey = (context: RunContext): string => `${scratchFolder(context)}failure.json`;
@@ -22,15 +22,16 @@ const rethrown = ({ Error: name }: Caught, cause: string): Caught => ({
 });
 
 /** If a bell was dropped during this run, sends a check: the run may or may not have covered that upload. */
-export async function finish(run: Run, context: RunContext): Promise<Run> {
+export async function finish(run: Run, context: StepContext): Promise<Run> {
+  const { lease, name: job } = context.served;
   // While the lease is held, so that whoever finds it released knows that this was done.
-  if (run.status === 'published') await announcePublished(run);
+  if (run.status === 'published') await announcePublished(job, run);
   const record = (await findJson<RunRecord>(context.lake, recordKey(context.job.name, context.runId)))!;
   // A run that an earlier release planned does not say under what.
   const left = run.deployedAs === undefined ? undefined : await lastSeenBy(context, record, run.deployedAs);
   const { rung } = await lease.release(run.executionArn, left);
-  if (pendingFiles(record) > 0) await ring();
-  else if (rung) await ring({ check: true });
+  if (pendingFiles(record) > 0) await ring({ job });
+  else if (rung) await ring({ job, check: true });
   return run;
 }
 
@@ -50,7 +51,15 @@ export async function noteFailure(run: Run, context: RunContext): Promise<Run> {
   return { ...run, error: rethrown(run.error!, failure.cause) };
 }
 
-export async function fail(run: Run, context: LeaderContext): Promise<Run> {
+/** An execution that names no job of this function has no place in the lake for a record. */
+export function failWithoutJob(run: Run): Run {
+  const { cause } = failureOf(run.error!);
+  logger.error('The run failed', { cause });
+  return { ...run, error: rethrown(run.error!, cause) };
+}
+
+export async function fail(run: Run, context: StepContext): Promise<Run> {
+  const { lease, name: job } = context.served;
   try {
     const { cause, crashed } = (await findJson<Failure>(context.lake, noteKey(context))) ?? failureOf(run.error!);
     logger.error('The run failed', { runId: context.runId, cause });
@@ -60,6 +69,6 @@ export async function fail(run: Run, context: LeaderContext): Promise<Run> {
     // The listings cannot show a bell whose work this run took on and then failed to do, but the lease
     // does. And listing may be the very thing that fails.
     const { rung } = await lease.release(run.executionArn);
-    if (rung || (await moreToDo(context).catch(() => false))) await ring();
+    if (rung || (await moreToDo(context).catch(() => false))) await ring({ job });
   }
 }

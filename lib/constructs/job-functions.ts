@@ -51,7 +51,7 @@ export class JobFunctions extends Construct {
       retention: configuration.logRetention ?? RetentionDays.ONE_MONTH,
       removalPolicy: RemovalPolicy.DESTROY,
     });
-    const code = bundleHandlers(this, site);
+    const { code, deployment } = bundleHandlers(this, { ...site, placed: placedSources(site) });
     const newFunction = (
       name: HandlerName,
       purpose: string,
@@ -66,7 +66,12 @@ export class JobFunctions extends Construct {
         handler: 'index.handler',
         role: this.newRole(`${pascalCase(name)}Role`),
         logGroup: this.logGroup,
-        environment: { [DEPLOYMENT_VARIABLE]: Stack.of(this).toJsonString(deploymentOf(site, queue, memoryMib)) },
+        environment: {
+          [DEPLOYMENT_VARIABLE]: Stack.of(this).toJsonString({
+            ...deployment,
+            ...deploymentOf(site, queue, memoryMib),
+          }),
+        },
         timeout: Duration.seconds(LAMBDA_TIMEOUT_SECONDS),
         memorySize: memoryMib,
         ...options,
@@ -129,17 +134,13 @@ export class JobFunctions extends Construct {
 }
 
 function deploymentOf(site: JobSite, queue: IQueue, memoryMib: number): Deployment {
-  const { job, settings, configuration, storage } = site;
+  const { configuration, storage } = site;
   return {
-    job: job.name,
     inputBucket: storage.input.bucketName,
-    sourceNames: Object.keys(job.sources),
-    sources: placedSources(site),
     lakeBucket: storage.lake.bucketName,
     database: configuration.databaseName,
     workGroup: configuration.workGroupName,
     queueUrl: queue.queueUrl,
-    settings,
     shardBytes: configuration.shardBytes,
     memoryBytes: entryBytes(memoryMib),
     memory: configuration.memory,

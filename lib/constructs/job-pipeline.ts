@@ -37,7 +37,7 @@ export class JobPipeline extends Construct {
     for (const doubt of doubtfulPrefixesOf(site)) Validations.of(this).addWarning('shardlake:prefix', doubt);
     const trigger = new Trigger(this, 'Trigger', site);
     const functions = new JobFunctions(this, 'Functions', site, trigger.queue);
-    this.workflow = new Workflow(this, 'Workflow', site, functions);
+    this.workflow = new Workflow(this, 'Workflow', { ...site, jobs: [site], isProject: false }, functions);
     trigger.connect(functions.start, this.workflow);
 
     this.jobName = site.job.name;

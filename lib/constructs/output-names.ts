@@ -16,4 +16,10 @@ export const OUTPUTS = {
   queue: (job: string): string => `Queue${pascalCase(job)}`,
   /** A job's `PlacedSources` as JSON, if it has any. */
   sources: (job: string): string => `Sources${pascalCase(job)}`,
+  /** The names of the project's jobs, separated by commas. They are not in `jobs`. */
+  projectJobs: 'ProjectJobs',
+  projectStateMachine: 'ProjectStateMachine',
+  projectQueue: 'ProjectQueue',
+  /** `ProjectSources` as JSON, if any job of the project is not a table in its usual place. */
+  projectSources: 'ProjectSources',
 } as const;

@@ -21,6 +21,7 @@ export interface State {
   readonly Seconds?: number;
   readonly SecondsPath?: string;
   readonly Branches?: readonly Definition[];
+  readonly ItemsPath?: string;
   readonly Label?: string;
   readonly MaxConcurrency?: number;
   readonly ItemSelector?: object;
@@ -41,7 +42,7 @@ const WORK = 'Next End InputPath ResultSelector ResultPath OutputPath Retry Catc
 const FIELDS: Readonly<Record<string, string>> = {
   Pass: 'Next End InputPath Parameters Result ResultPath OutputPath',
   Task: `${WORK} Resource Parameters`,
-  Map: `${WORK} Label MaxConcurrency ItemReader ItemSelector ItemProcessor ResultWriter`,
+  Map: `${WORK} Label ItemsPath MaxConcurrency ItemReader ItemSelector ItemProcessor ResultWriter`,
   Parallel: `${WORK} Branches`,
   Choice: 'Choices Default InputPath OutputPath',
   Wait: 'Next End Seconds SecondsPath',
@@ -54,10 +55,16 @@ function only(what: string, given: unknown, ...modelled: unknown[]): void {
   throw new NotModelled(`${what} has ${JSON.stringify(given)}, which is not modelled.`);
 }
 
-function checkMap(name: string, { ItemProcessor, ItemReader, ResultWriter }: State): void {
+function checkMap(name: string, state: State): void {
+  const { ItemProcessor, ItemReader, ItemsPath, ResultWriter } = state;
   const { ProcessorConfig, ...processor } = ItemProcessor!;
-  only(name, ProcessorConfig, { Mode: 'DISTRIBUTED', ExecutionType: 'STANDARD' });
   checkModelled(processor);
+  if (ItemsPath) {
+    only(name, ProcessorConfig, { Mode: 'INLINE' });
+    onlyFields(name, state, `Type ${WORK} ItemsPath ItemProcessor`);
+    return;
+  }
+  only(name, ProcessorConfig, { Mode: 'DISTRIBUTED', ExecutionType: 'STANDARD' });
   only(name, ItemReader?.Resource, integration('s3:getObject'));
   only(name, ItemReader!.ReaderConfig, { InputType: 'JSON' });
   onlyFields(name, ItemReader!, 'Resource ReaderConfig Parameters');

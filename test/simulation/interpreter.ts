@@ -64,7 +64,7 @@ export class Interpreter {
       case 'Task':
         return working((parameters) => this.task(state.Resource!, this.execution.carry(parameters)));
       case 'Map':
-        return working((given) => this.map(state, given));
+        return working((given) => (state.ItemsPath ? this.inlineMap(state, given) : this.map(state, given)));
       case 'Parallel':
         return working((data) => Promise.all(state.Branches!.map((it) => this.walk(it, { next: it.StartAt, data }))));
       case 'Wait': {
@@ -123,6 +123,11 @@ export class Interpreter {
     const QueryExecution = await clock.pausedFor(athena.execute(parameters, this.caller));
     if (QueryExecution.Status?.State === 'SUCCEEDED') return { QueryExecution };
     throw new StatesError('States.TaskFailed', JSON.stringify({ QueryExecution }));
+  }
+
+  private async inlineMap({ ItemsPath, ItemProcessor }: State, input: unknown): Promise<unknown> {
+    const { items } = await fillIn<{ items: unknown[] }>({ 'items.$': ItemsPath }, input, this.execution.context);
+    return Promise.all(items.map((data) => this.walk(ItemProcessor!, { next: ItemProcessor!.StartAt, data })));
   }
 
   /** A Distributed Map. It tolerates no failure: the first stops the other children. */

@@ -1,15 +1,22 @@
 import { Stack } from 'aws-cdk-lib';
-import { reportSql, runsReports } from '../../engine/reports';
-import { layoutOf } from '../../engine/state/layout';
+import type { Job } from '../../engine/job';
+import { runsReports } from '../../engine/reports';
+import { SCRATCH_FOLDER } from '../../engine/state/layout';
 import type { JobFunctions, JobSite } from '../job-functions';
-import { CRASHES, type LeadStep, type Next } from '../runtime/protocol';
+import { CRASHES, EXECUTION_TIMEOUT_SECONDS, type LeadStep, type Next } from '../runtime/protocol';
 import { ATHENA_RETRIES, LAMBDA_RETRIES, THROTTLED } from './retries';
 
 /** A state of the Amazon States Language, without its transition. */
 type State = Readonly<Record<string, unknown>>;
 
+/** What a state machine serves: a project's jobs, or a job of its own. */
+export interface WorkflowSite extends Pick<JobSite, 'configuration' | 'storage' | 'queryLayer'> {
+  readonly jobs: readonly { readonly job: Job }[];
+  readonly isProject: boolean;
+}
+
 /** What the definition refers to. */
-interface Wiring extends JobSite {
+interface Wiring extends WorkflowSite {
   readonly functions: JobFunctions;
 }
 
@@ -60,9 +67,6 @@ const task = (wiring: Wiring, step: 'map' | 'reduce'): State => ({
 /** Ends in the error that `$.error` holds. */
 const FAIL: State = { Type: 'Fail', ErrorPath: '$.error.Error', CausePath: '$.error.Cause' };
 
-/** A run that has lasted this long is stuck, and its lease must come free. */
-const TIMEOUT_SECONDS = 24 * 3600;
-
 const is = (variable: string, value: string): State => ({ Variable: variable, StringEquals: value });
 const HAS_TASKS = { Variable: '$.phase.count', NumericGreaterThan: 0 };
 const RECORD_FAILURE = { Catch: [onError('Record failure')] };
@@ -84,10 +88,13 @@ const STATE_OF: Record<Next, string> = {
  */
 export function definitionOf(wiring: Wiring): State {
   const lead = (step: LeadStep): State => ({ ...leadStep(wiring, step), ...RECORD_FAILURE });
-  const storesReports = runsReports(wiring.job);
+  const storesReports = wiring.jobs.some(({ job }) => runsReports(job));
+  const input = wiring.isProject
+    ? 'project. Input: {"job": "<name>"}, with'
+    : `${wiring.jobs[0]!.job.name}. Input: {}, or`;
   return {
-    Comment: `shardlake ${wiring.job.name}. Input: {}, or any of "rebuild", "forget", "restore", "recover" and "onMissing".`,
-    TimeoutSeconds: TIMEOUT_SECONDS,
+    Comment: `shardlake ${input} any of "rebuild", "forget", "restore", "recover" and "onMissing".`,
+    TimeoutSeconds: EXECUTION_TIMEOUT_SECONDS,
     StartAt: 'Small run',
     States: {
       'Small run': { ...smallRun(wiring, 'Begin again'), Next: 'What is left' },
@@ -118,7 +125,7 @@ export function definitionOf(wiring: Wiring): State {
         Type: 'Choice',
         Choices: [
           { ...is('$.status', 'poisoned'), Next: 'Shuffle' },
-          ...(storesReports ? [{ ...is('$.status', 'published'), Next: 'Run reports' }] : []),
+          ...(storesReports ? [{ Variable: '$.reports', IsPresent: true, Next: 'Run reports' }] : []),
         ],
         Default: 'Finish',
       },
@@ -147,7 +154,7 @@ function distributed(wiring: Wiring, label: string, states: Record<string, State
       ReaderConfig: { InputType: 'JSON' },
       Parameters: { Bucket: wiring.storage.lake.bucketName, 'Key.$': '$.phase.itemsKey' },
     },
-    ItemSelector: { 'runId.$': '$.runId', 'task.$': '$$.Map.Item.Value' },
+    ItemSelector: { 'job.$': '$.job', 'runId.$': '$.runId', 'task.$': '$$.Map.Item.Value' },
     ItemProcessor: {
       // An Express child would have five minutes for its task and all its waiting.
       ProcessorConfig: { Mode: 'DISTRIBUTED', ExecutionType: 'STANDARD' },
@@ -159,7 +166,7 @@ function distributed(wiring: Wiring, label: string, states: Record<string, State
       Resource: integration(wiring, 's3:putObject'),
       Parameters: {
         Bucket: wiring.storage.lake.bucketName,
-        'Prefix.$': `States.Format('${layoutOf(wiring.job.name).scratch}{}/results', $.runId)`,
+        'Prefix.$': `States.Format('${SCRATCH_FOLDER}{}/{}/results', $.job, $.runId)`,
       },
     },
     ResultPath: null,
@@ -186,24 +193,26 @@ const reducerStates = (wiring: Wiring): Record<string, State> => ({
 
 /** Side by side, since Step Functions polls a query and may notice its end a minute late. */
 const reportQueries = (wiring: Wiring): State => ({
-  Type: 'Parallel',
-  Branches: Object.entries(wiring.job.reports).map(([name, report]) => ({
-    StartAt: `Query ${name}`,
+  Type: 'Map',
+  ItemsPath: '$.reports',
+  ItemProcessor: {
+    ProcessorConfig: { Mode: 'INLINE' },
+    StartAt: 'Query',
     States: {
-      [`Query ${name}`]: {
+      Query: {
         Type: 'Task',
         Resource: integration(wiring, 'athena:startQueryExecution.sync'),
         Parameters: {
-          QueryString: reportSql(report),
+          'QueryString.$': '$.sql',
           QueryExecutionContext: { Database: wiring.queryLayer.databaseName },
           WorkGroup: wiring.queryLayer.workGroupName,
         },
-        ResultSelector: { report: name, 'id.$': '$.QueryExecution.QueryExecutionId' },
+        ResultSelector: { 'id.$': '$.QueryExecution.QueryExecutionId' },
         Retry: ATHENA_RETRIES,
         End: true,
       },
     },
-  })),
+  },
   ResultPath: '$.queries',
   ...RECORD_FAILURE,
 });

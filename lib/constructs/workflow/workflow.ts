@@ -2,30 +2,31 @@ import { ArnFormat, Stack } from 'aws-cdk-lib';
 import { Policy, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { DefinitionBody, StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { layoutOf } from '../../engine/state/layout';
+import { layoutOf, SCRATCH_FOLDER } from '../../engine/state/layout';
 import { acknowledge } from '../acknowledge';
-import type { JobFunctions, JobSite } from '../job-functions';
+import type { JobFunctions } from '../job-functions';
 import { STATE_MACHINE_VARIABLE } from '../runtime/protocol';
-import { definitionOf } from './definition';
+import { definitionOf, type WorkflowSite } from './definition';
 
-/** A job's state machine, and everyone's rights to it. */
+/** The state machine of a job or a project, and everyone's rights to it. */
 export class Workflow extends Construct {
   readonly stateMachine: StateMachine;
   /** How the ARN of every run's execution starts, and that of no Map's child. */
   readonly executionArnPrefix: string;
 
-  constructor(scope: Construct, id: string, site: JobSite, functions: JobFunctions) {
+  constructor(scope: Construct, id: string, site: WorkflowSite, functions: JobFunctions) {
     super(scope, id);
     const { start, small, lead, map, reduce } = functions;
-    const { job, storage, queryLayer } = site;
+    const { storage, queryLayer } = site;
     const stack = Stack.of(this);
-    const { scratch } = layoutOf(job.name);
+    const scratch = site.isProject ? SCRATCH_FOLDER : layoutOf(site.jobs[0]!.job.name).scratch;
 
     const role = new Role(this, 'Role', { assumedBy: new ServicePrincipal('states.amazonaws.com') });
     const invoked = [small, lead, map, reduce].map(({ functionArn }) => functionArn);
     role.addToPolicy(allow(['lambda:InvokeFunction'], invoked));
     storage.grant(role, storage.lake, { read: [scratch], write: [scratch] });
-    if (job.storesReports) queryLayer.grantApiQuery(role, [job]);
+    const reporting = site.jobs.map(({ job }) => job).filter((job) => job.storesReports);
+    if (reporting.length > 0) queryLayer.grantApiQuery(role, reporting);
 
     const definition = definitionOf({ ...site, functions });
     this.stateMachine = new StateMachine(this, 'Machine', {

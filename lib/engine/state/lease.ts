@@ -27,6 +27,8 @@ const Claim = v.object({
   holder: v.string(),
   /** The run that one function call set out to take whole. */
   runId: v.optional(v.string()),
+  /** Tells which deployment an execution belongs to. */
+  workGroup: v.optional(v.string()),
   renewedAt: v.number(),
   /** The object outlives a release, because a store has no conditional delete. */
   released: v.boolean(),
@@ -39,7 +41,7 @@ const Claim = v.object({
 /** What the lease object says. */
 export type Claim = v.InferOutput<typeof Claim>;
 
-export type Claimant = Pick<Claim, 'kind' | 'holder' | 'runId'>;
+export type Claimant = Pick<Claim, 'kind' | 'holder' | 'runId' | 'workGroup'>;
 
 /** Keeps the runs of one job apart. Every change is a conditional PUT, and every method may be repeated. */
 export class Lease {
