@@ -48,3 +48,20 @@ it.each([
 ])('has a doubt about %j', async (input, text) => {
   expect((await guess(input)).survey.doubts).toEqual([expect.stringContaining(text)]);
 });
+
+it.each(['\n', '\r\n'])(
+  'unescapes backslashes in all the quoted fields of a file that escapes so, with %j',
+  async (end) => {
+    const values = ['say "hi"', ...Array.from({ length: 9000 }, (_, n) => ['a, b', 'C:\\dir', 'end\\', 'c'][n % 4]!)];
+    const lines = values.map((value, n) => `${n},"${value.replace(/["\\]/g, '\\$&')}"`);
+    const { rows } = await land(['n,text', ...lines, ''].join(end));
+    expect(sorted(rows)).toEqual(sorted(values.map((value, n) => [String(n), value])));
+  },
+);
+
+it('keeps two backslashes in a file that doubles its quotes', async () => {
+  const { rows } = await land(String.raw`n,text
+1,"say ""hi"""
+2,"\\host\share"`);
+  expect(rows).toContainEqual(['2', String.raw`\\host\share`]);
+});

@@ -49,6 +49,8 @@ interface PendingLine {
 class RowReader<R> implements LineHandler {
   /** An oversized line may open a quote, and the lines up to its end belong to the same reject. */
   readonly takesLongLines = true;
+  /** No scanner unescapes a backslash. */
+  readonly unscannable: string | undefined;
   readonly joiner: RowJoiner;
   private readonly dialect: CsvDialect;
   private readonly lastSkippedOffset: number;
@@ -64,6 +66,7 @@ class RowReader<R> implements LineHandler {
     private readonly log: RecordLog,
   ) {
     this.dialect = dialect;
+    this.unscannable = dialect.quoteEscape === 'backslash' ? '\\\\' : undefined;
     this.joiner = new RowJoiner(
       dialect,
       dialect.maxWidth,

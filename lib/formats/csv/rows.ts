@@ -56,10 +56,10 @@ function quotedField(
   const close = closingQuote(text, open + 1);
   const end = close < 0 ? -1 : endAfter(close + 1);
   if (end < 0 && quoteEscape === 'doubled') return close < 0 ? 'open' : undefined;
-  if (quoteEscape === 'backslash' && (end < 0 || text[close - 1] === '\\')) {
+  if (quoteEscape === 'backslash') {
     BACKSLASHED.lastIndex = open;
     const content = BACKSLASHED.exec(text)?.[1];
-    const escapedEnd = content?.includes('\\"') ? endAfter(BACKSLASHED.lastIndex) : -1;
+    const escapedEnd = content === undefined ? -1 : endAfter(BACKSLASHED.lastIndex);
     if (escapedEnd >= 0) return [content!.replace(/\\(["\\])/g, '$1'), escapedEnd];
     if (end < 0) return close < 0 || content === undefined ? 'open' : undefined;
   }
@@ -107,6 +107,7 @@ export function escapeShownBy(text: string, delimiter: string): Escape | undefin
 }
 
 function splitFields(text: string, { delimiter, quoteEscape }: Syntax): Split {
+  if (quoteEscape === 'backslash' && text.includes('\\\\')) return splitWith(text, delimiter, quoteEscape);
   if (!text.includes('\\"')) return splitWith(text, delimiter, 'doubled');
   const known = quoteEscape ?? escapeShownBy(text, delimiter);
   if (known) return splitWith(text, delimiter, known);

@@ -19,6 +19,8 @@ export interface LineHandler {
    * leaves, or `end`. That one line goes to `line`, and the rest come back here.
    */
   scan?(bytes: Buffer, start: number, end: number): number;
+  /** A line that has this text is not offered to `scan`. */
+  readonly unscannable?: string | undefined;
 }
 
 /** The start of a line whose end is in a later chunk. */
@@ -98,8 +100,9 @@ class LineSplitter {
 
   private takeLines(start: number, wholeEnd: number, isInRange: boolean): boolean {
     const { chunk, handler } = this;
-    for (let at = start; at < wholeEnd; ) {
-      if (isInRange && handler.scan && !this.isForeign) at = handler.scan(chunk, at, wholeEnd);
+    for (let at = start, scanEnd = -1; at < wholeEnd; ) {
+      if (scanEnd < at) scanEnd = this.scannableEnd(at, wholeEnd);
+      if (isInRange && handler.scan && !this.isForeign && at < scanEnd) at = handler.scan(chunk, at, scanEnd);
       if (at === wholeEnd) break;
       const byteOffset = this.offsetOf(at);
       if (byteOffset >= this.endByte) return false;
@@ -108,6 +111,15 @@ class LineSplitter {
       at = afterLineEnd(chunk, end);
     }
     return true;
+  }
+
+  /** The start of the first line from `start` on that is unscannable, or `wholeEnd`. */
+  private scannableEnd(start: number, wholeEnd: number): number {
+    const { unscannable } = this.handler;
+    let at = unscannable === undefined ? -1 : this.chunk.indexOf(unscannable, start);
+    if (at < 0 || at > wholeEnd) return wholeEnd;
+    while (at > start && !isLineEnd(this.chunk[at - 1]!)) at--;
+    return at;
   }
 
   private take(bytes: Buffer, start: number, end: number, byteOffset: number, ending: number): void {
