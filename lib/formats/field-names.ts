@@ -1,3 +1,5 @@
+import { shown } from '../schema/reject';
+
 /** What is left of a JSON key or an XML name when letter case, spaces, `_` and `-` are ignored. */
 export const looseName = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
@@ -53,4 +55,15 @@ export function placesOf(names: readonly string[], wanted: readonly string[]): n
   return wanted.map(
     (name) => places.get(name) ?? places.get(looseMatches(names, name, claimed)[0]!) ?? byOccurrence(name),
   );
+}
+
+/** A warning for each wanted name that a header lacks, and has in several other spellings. */
+export function spellingWarnings(names: readonly string[], wanted: readonly string[]): string[] {
+  const [claimed, present] = [new Set(wanted), new Set(names)];
+  return [...claimed].flatMap((name) => {
+    const [first, second] = present.has(name) ? [] : looseMatches([...present], name, claimed);
+    return second === undefined
+      ? []
+      : `both ${shown(first!)} and ${shown(second)} in its header could be ${shown(name)}. The first was taken. Name one exactly.`;
+  });
 }

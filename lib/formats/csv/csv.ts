@@ -1,6 +1,7 @@
 import type { Field } from '../../schema/field';
 import { Reject, shown } from '../../schema/reject';
 import type { Settings } from '../../setting';
+import { spellingWarnings } from '../field-names';
 import { type FileShard, type Format, type InputFile, type RecordLog, Uncuttable } from '../format';
 import type { FieldRecord, Wanted } from '../records';
 import { withLines } from '../text/long-head';
@@ -108,9 +109,11 @@ export const csvFields = (wanted?: (settings: Settings) => Wanted): Format<CsvHa
 
   async detect(head: Buffer, file: InputFile, settings: Settings): Promise<FieldsDialect> {
     const text = await withLines(detectText(head, file, settings), file, settings);
-    const { dialect, best } = detectDialect(text, settings, headerRules(wanted?.(settings), settings));
+    const asked = wanted?.(settings);
+    const { dialect, best } = detectDialect(text, settings, headerRules(asked, settings));
     return {
       ...dialect,
+      warnings: [...(dialect.warnings ?? []), ...spellingWarnings(dialect.names, asked?.names ?? [])],
       hasRowNames: best.header !== undefined && hasRowNames(best.header, best.rows, settings),
       hasFigures: isMostly(best.rows, ({ fields }) => fields.some(isFigure)),
     };

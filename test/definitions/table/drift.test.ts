@@ -78,3 +78,12 @@ it('warns when a delete is rejected', async () => {
   const { record } = await landed({ format: 'json', columns, key: ['id'], deletedWhen: { op: 'd' } }, content);
   expect(record.warnings).toEqual([expect.stringContaining('their keys are not deleted')]);
 });
+
+it.each([
+  ['Order ID,OrderId', [expect.stringMatching(/both "Order ID" and "OrderId" .* could be "order_id"/)]],
+  ['Order ID,order_id', []],
+  ['Order ID,note', []],
+])('warns of the header %s only if two of its names could be one column', async (header, warnings) => {
+  const declared: Declared = { columns: { order_id: 'int', rest: { type: 'json?', from: '*' } } };
+  expect(await warningsOf(declared, { a: `${header}\n1,2\n` })).toEqual(warnings);
+});
