@@ -65,3 +65,10 @@ it('keeps two backslashes in a file that doubles its quotes', async () => {
 2,"\\host\share"`);
   expect(rows).toContainEqual(['2', String.raw`\\host\share`]);
 });
+
+it('passes over labelled values above a table of three columns', async () => {
+  const { rows, types } = await land(
+    'Report\nAccount:;123\nFrom:;2024-01-01\n\nd;who;amt\n2024-01-01;a;1,5\n2024-01-02;b;2,5\n',
+  );
+  expect([Object.keys(types), rows.length]).toEqual([['d', 'who', 'amt'], 2]);
+});

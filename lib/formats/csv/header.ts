@@ -58,7 +58,9 @@ function countTitleBlock(rows: readonly Row[], wanted: Wanted | undefined): numb
   const block = rows.slice(0, first);
   // Pairs such as "Account,123" are titles too, unless they are a table of their own.
   const maxCells = hasWordAboveFigures(block) ? 1 : Math.max(1, width! / 2);
-  if (!isMostly(block, ({ fields }) => filledWidthOf(fields) <= maxCells)) return 0;
+  const isTitle = ({ fields }: Row): boolean =>
+    filledWidthOf(fields) <= (fields[0]!.endsWith(':') ? Math.max(2, maxCells) : maxCells);
+  if (!isMostly(block, isTitle)) return 0;
   const body = rows.slice(first);
   const isHeaded = wanted?.names.length
     ? namesFound(body[0]!.fields, wanted) > 1
