@@ -6,6 +6,7 @@ import { type InputFile, Refusal, silentLog } from '../formats/format';
 import type { FieldRecord, Wanted } from '../formats/records';
 import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
+import { snakeCase } from './names';
 import { sampleFile } from './sample';
 
 /* What `init` decides about delimited text before it looks at any value: the settings to write, and its doubts. */
@@ -19,6 +20,8 @@ const FIRST_ROWS = 100;
 const MAX_SHORT_SHARE = 0.1;
 /** A first line of so many words, alone in its row, is more like a sentence than like a name. */
 const SENTENCE_WORDS = 7;
+/** A column with so many rows for each value would likely repeat its first cell, if that were a value. */
+const ROWS_PER_VALUE = 5;
 
 /** A file's dialect, and the shape of its rows. */
 export interface Shape {
@@ -57,8 +60,37 @@ export function* settingsFor(shapes: readonly Shape[]): Iterable<SettledSetting>
   }
 }
 
+/** Words that are common in headers, and rare in values. */
+const COLUMN_WORD =
+  /(^|_)(id|key|code|(first|last|sur|user)?name|title|label|type|kind|category|class|group|status|value|text|word|description|comment|note|address|city|state|country|region|language|e?mail|url|path|source|target|from|to|question|answer)s?(_|$)/;
+
+/** How a text starts, and which kinds of character it has. */
+const styleOf = (text: string): string =>
+  [/^\p{Lu}/u, /^\p{Ll}/u, /\p{Ll}/u, /\d/, /[_@/]/].map((kind) => Number(kind.test(text))).join('');
+
+/** Whether anything shows that the cell is a name, and no value like those below it. */
+function standsOut(cell: string, below: readonly string[]): boolean {
+  if (cell === '' || below.includes(cell)) return false;
+  const isFewValues = below.length > 0 && new Set(below).size * ROWS_PER_VALUE <= below.length;
+  const hasOwnStyle = below.length > 0 && below.every((value) => styleOf(value) !== styleOf(cell));
+  return isFewValues || hasOwnStyle || COLUMN_WORD.test(snakeCase(cell));
+}
+
+/** Whether the row has three or more whole numbers that rise by equal steps, as ages, sizes or percentiles do. */
+function risesEvenly(row: readonly string[]): boolean {
+  const figures = row.filter(isFigure).map(Number);
+  const steps = new Set(figures.slice(1).map((figure, at) => figure - figures[at]!));
+  return figures.length > 2 && figures.every(Number.isInteger) && steps.size === 1 && figures[1]! > figures[0]!;
+}
+
+const mayHaveHeader = ({ dialect, firstRows: [first, ...below] }: Shape): boolean =>
+  !dialect.hasHeader && below.length > 0 && risesEvenly(first!) && !below.some(risesEvenly);
+
 /** Why the row that was taken for the header may be a record. */
-function headerDoubt({ dialect: { names, hasHeader, hasDirectives }, firstRows }: Shape): string | undefined {
+function headerDoubt(
+  { dialect: { names, hasHeader, hasDirectives }, firstRows }: Shape,
+  all: readonly Shape[],
+): string | undefined {
   if (!hasHeader || hasDirectives) return undefined;
   if (countsUp(names) && names.filter(isFigure).length < 4) return 'it has numbers';
   if (names.length === 1 && names[0]!.split(' ').length >= SENTENCE_WORDS && !/[?:]$/.test(names[0]!)) {
@@ -66,15 +98,24 @@ function headerDoubt({ dialect: { names, hasHeader, hasDirectives }, firstRows }
   }
   const isAllWords = !firstRows.some((row) => row.some(isFigure));
   const recurs = names.some((name, place) => name !== '' && firstRows.some((row) => row[place] === name));
-  return isAllWords && recurs ? 'one of its cells is also a value below it' : undefined;
+  if (isAllWords && recurs) return 'one of its cells is also a value below it';
+  const isShared = all.filter(({ dialect }) => dialect.names.join() === names.join()).length > 1;
+  const valuesAt = (place: number): string[] => firstRows.flatMap((row) => row[place] || []);
+  const isSure = isShared || firstRows.length === 0 || names.some((name, place) => standsOut(name, valuesAt(place)));
+  return isSure ? undefined : 'it looks like the rows below it';
 }
 
 /** `isHeaderStated` if the user has said whether there is one. */
 export function* doubtsAbout(shapes: readonly Shape[], isHeaderStated: boolean): Iterable<string> {
-  const doubtful = isHeaderStated ? undefined : shapes.find(headerDoubt);
+  const doubtful = isHeaderStated ? undefined : shapes.find((shape) => headerDoubt(shape, shapes));
   if (doubtful) {
     const row = shown(doubtful.dialect.names.join(doubtful.dialect.delimiter));
-    yield `in ${doubtful.file.path}, ${row} was taken for the header, but ${headerDoubt(doubtful)}. If it is a record, run init with --no-header.`;
+    yield `in ${doubtful.file.path}, ${row} was taken for the header, but ${headerDoubt(doubtful, shapes)}. If it is a record, run init with --no-header.`;
+  }
+  const headed = isHeaderStated ? undefined : shapes.find(mayHaveHeader);
+  if (headed) {
+    const row = shown(headed.firstRows[0]!.join(headed.dialect.delimiter));
+    yield `in ${headed.file.path}, ${row} was taken for a record, but its numbers rise by equal steps. If it is the header, run init with --header.`;
   }
   const warned = shapes.find(({ dialect }) => dialect.warnings?.length);
   if (warned) yield `${warned.file.path}: ${warned.dialect.warnings![0]}`;

@@ -43,6 +43,10 @@ it.each([
 
 it.each([
   [{ a: '1,Ada,Oslo\n2,Bo,Rome\n', b: 'U,1,Ada,Paris\nD,2,Bo,Rome\n' }, 'widths differ'],
+  ['Ann,Oslo,red\nBob,Rome,blue\nCy,Paris,green\n', '--no-header'],
+  ['Ann;;Oslo\nBob;5;Rome\nCy;7;Paris\n', '--no-header'],
+  ['apple\npear\nplum\n', '--no-header'],
+  ['town,10,20,30\nOslo,5.5,6.1,1.2\nRome,7,8,3\n', 'with --header'],
   ['ann,red\nbob,red\ncy,blue\n', '--no-header'],
   ['the server was started by the night shift\nit stopped\nand then it ran again\n', '--no-header'],
 ])('has a doubt about %j', async (input, text) => {
@@ -71,4 +75,13 @@ it('passes over labelled values above a table of three columns', async () => {
     'Report\nAccount:;123\nFrom:;2024-01-01\n\nd;who;amt\n2024-01-01;a;1,5\n2024-01-02;b;2,5\n',
   );
   expect([Object.keys(types), rows.length]).toEqual([['d', 'who', 'amt'], 2]);
+});
+
+it.each([
+  'Name,City\nBob,Rome\nCy,Paris\n',
+  'fruit,colour\nApple,Red\nPlum,Blue\n',
+  `fruit,colour\n${'apple,red\nplum,blue\n'.repeat(5)}`,
+  { a: 'fruit,colour\napple,red\n', b: 'fruit,colour\nplum,blue\n' },
+])('is sure of the header of %j', async (input) => {
+  expect((await guess(input)).survey.doubts).toEqual([]);
 });
