@@ -58,9 +58,9 @@ function markByCustom(marked: readonly NumberEvidence[]): Settled<DecimalMark> |
 function markOf(survey: Survey, columns: readonly ColumnProfile[]): Settled<DecimalMark> | undefined {
   const isSemicolon = hasDelimiter(survey, ';');
   const marked = columns.map(({ numbers }) => numbers.point).filter(({ holds, marked }) => holds && marked);
-  // Where commas separate the fields, "3,5" is as likely a list. It then decides nothing for another column.
+  // Unless semicolons separate the fields, "3,5" is as likely a list. It then decides nothing for another column.
   const mayBeList = ({ header, numbers }: ColumnProfile): boolean =>
-    hasDelimiter(survey, ',') && !numbers.comma.isSurelyNoList && !isMoneyName(snakeCase(header));
+    !isSemicolon && !numbers.comma.isSurelyNoList && !isMoneyName(snakeCase(header));
   const proving = columns.filter((column) => marked.length === 0 || !(proofOf(column, 'comma') && mayBeList(column)));
   const proven = byVote<DecimalMark>(isSemicolon ? ['comma', 'point'] : ['point', 'comma'], proving, proofOf);
   if (proven?.value === 'comma')

@@ -22,7 +22,7 @@ const LABEL_NAME =
 const ACCOUNT_NAME = /(^|_)(account|acct|routing|card)(_?(id|no|num|number))?$/;
 const ACCOUNT_DIGITS = 11;
 /** Under such a name, points and commas separate the parts of a version or a list. */
-const PARTS_NAME = /(^|_)(version|ver|firmware|ip|ip_address|ids)$/;
+const PARTS_NAME = /(^|_)(version|ver|firmware|ip|ip_address|ids)$|^(release|revision|section)$/;
 
 const text = (note?: string): TypeGuess => ({ type: 'string', note });
 
@@ -48,7 +48,7 @@ export function mayBeNumber(column: ColumnProfile, format: FormatName): boolean 
 export const isTimes = ({ header, times, numbers }: ColumnProfile): boolean =>
   times.holds &&
   (times.holdsForAll || !numbers.point.holdsForAll) &&
-  !(times.shortYear !== undefined && PARTS_NAME.test(snakeCase(header)));
+  !(times.shortYear?.includes('.') && PARTS_NAME.test(snakeCase(header)));
 
 function asTime({ times }: ColumnProfile, { order }: Conventions): TypeGuess {
   const { ordered, doubtful, shortYear, future, finer } = times;

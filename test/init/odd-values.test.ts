@@ -167,3 +167,13 @@ describe('day', () => {
     expect(MAX_FILE_DAYS).toBeLessThan(MAX_PARTITIONS_PER_FILE);
   });
 });
+
+it.each(['\t', '|'])('lets no list set the decimal mark of another column, between %j', async (delimiter) => {
+  const { rows } = await land('tags;weight\n3,5;1.250\n7;2.500\n'.replaceAll(';', delimiter));
+  expect(rows).toContainEqual(['3,5', '1.25']);
+});
+
+it('keeps release 1.10 apart from 1.1, and a date of release a date', async () => {
+  expect((await land('release,n\n1.10,1\n1.1,2\n')).types.release).toBe('string?');
+  expect((await land('release,n\n09-Mar-11,1\n')).types.release).toBe('date?');
+});
