@@ -30,6 +30,8 @@ export class ColumnProfile {
   isAllStrings = true;
   /** Every value so far is a few capitals, among which NA is Namibia or North America. */
   isAllCodes = true;
+  /** Some value is two capitals, as NA is. */
+  hasShortCode = false;
   readonly markers = new Set<string>();
   readonly isIdentifier: boolean;
   readonly booleans: BooleanEvidence = new BooleanEvidence(this);
@@ -69,6 +71,7 @@ export class ColumnProfile {
     this.isAllStrings &&= field.kind === 'string';
     if (isKnown || this.hasNested) return false;
     this.isAllCodes &&= /^[A-Z]{2,5}$/.test(text);
+    this.hasShortCode ||= /^[A-Z]{2}$/.test(text);
     let [fitsAll, isSuspect] = [true, false];
     for (const evidence of this.open) {
       if (evidence.add(text, field)) continue;

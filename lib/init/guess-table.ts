@@ -12,7 +12,7 @@ import type { ColumnProfile } from './column-profile';
 import { type Conventions, conventionsOf, hasDelimiter } from './conventions';
 import { guessType, isTimes, mayBeNumber, type TypeGuess } from './guess-type';
 import { exactFrom, labelsOf } from './json-members';
-import { columnNames } from './names';
+import { columnNames, snakeCase } from './names';
 import { keyOf, shapingOf } from './shaping';
 import type { Survey } from './survey';
 
@@ -22,6 +22,9 @@ const [MAX_SPARSE_DAYS, FEW_ROWS] = [2000, 100];
 export const MAX_FILE_DAYS = 9500;
 /** Markers that could be meant as text: an allergy None, a strand -, a name Nan. */
 const MAY_BE_TEXT = /^(None|none|NONE|[Nn]il|NIL|Na[nt]?|\P{L}{1,3})$/u;
+
+/** Under such a name, NA may be Namibia, North America or sodium. */
+const CODE_NAME = /(^|_)(country|iso\d?|alpha_?2|cc|region|continent|market|territory|symbol|ticker|code)(_|$)/;
 
 export interface TableGuess {
   readonly definition: TableDefinition;
@@ -71,14 +74,27 @@ function nullsOf(columns: readonly Guessed[], { sampled }: Survey): string[] {
   return [...nulls].filter(isNeeded).sort();
 }
 
+const mayHaveCodeNA = ({ header, values, isAllCodes, hasShortCode }: ColumnProfile): boolean =>
+  (values > 0 && isAllCodes) || hasShortCode || CODE_NAME.test(snakeCase(header));
+
 /** The column's markers, where they are not the table's. */
 function ownNulls({ type, profile }: Guessed, nulls: readonly string[]): string[] | undefined {
   if (isText(type)) {
-    const hasCodeNA = profile.values > 0 && profile.isAllCodes && nulls.includes('NA');
+    const hasCodeNA = mayHaveCodeNA(profile) && nulls.includes('NA');
     return hasCodeNA ? nulls.filter((marker) => marker !== 'NA') : undefined;
   }
   const own = [...profile.markers].filter((marker) => MAY_BE_TEXT.test(marker) && !nulls.includes(marker));
   return own.length > 0 ? [...nulls, ...own].sort() : undefined;
+}
+
+/** Only other columns show that a marker in a column of text means null, so the user is told what becomes of it. */
+function markerNote(column: Guessed, nulls: readonly string[]): string | undefined {
+  const seen = isText(column.type) ? nulls.filter((marker) => column.profile.markers.has(marker)) : [];
+  const own = ownNulls(column, nulls) ?? nulls;
+  const nulled = seen.filter((marker) => own.includes(marker));
+  if (nulled.length > 0)
+    return `${nulled.map(shown).join(', ')} becomes null. If it is a value, give the column nulls: []`;
+  return seen.length > 0 ? `"NA" stays text, as it may be a code. If it is null, remove the column's nulls` : undefined;
 }
 
 function declare(
@@ -198,8 +214,10 @@ export function guessTable(name: string, survey: Survey, given: Settings, inputB
       ...(Object.keys(settings).length > 0 && { settings }),
     },
     notes: new Map(
-      guessed.flatMap(({ name, note, profile }) => {
-        const text = mayExplode && profile.hasListOfObjects ? explodeAdvice(profile.header) : note;
+      guessed.flatMap((column) => {
+        const { name, note, profile } = column;
+        const advice = mayExplode && profile.hasListOfObjects ? explodeAdvice(profile.header) : note;
+        const text = [advice, markerNote(column, nulls)].filter(Boolean).join('; ');
         return text ? [[name, text]] : [];
       }),
     ),

@@ -177,3 +177,14 @@ it('keeps release 1.10 apart from 1.1, and a date of release a date', async () =
   expect((await land('release,n\n1.10,1\n1.1,2\n')).types.release).toBe('string?');
   expect((await land('release,n\n09-Mar-11,1\n')).types.release).toBe('date?');
 });
+
+it.each([
+  ['country', 'NA', 'NA', 'stays text'],
+  ['iso2', 'de', 'NA', 'stays text'],
+  ['area', 'EU\n3,Asia-Pacific', 'NA', 'stays text'],
+  ['sex', 'male', null, 'becomes null'],
+])('says what becomes of NA in the text column %s', async (name, other, value, note) => {
+  const { rows, notes } = await land(`n,${name}\n1,NA\nNA,${other}\n`);
+  expect(rows).toContainEqual(['1', value]);
+  expect(notes[name]).toContain(note);
+});
