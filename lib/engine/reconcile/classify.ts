@@ -12,6 +12,7 @@ import {
   nameOf,
   RESTORABLE_DAYS,
   sourceOf,
+  type Version,
 } from '../state/files';
 import { partitionsIn } from '../state/partition-set';
 import { pathIdentity } from '../state/path-identity';
@@ -157,18 +158,30 @@ function equalContentWarnings({ known, file, version }: Continued, settings: Rec
   return [['that were taken to be renamed', text]];
 }
 
-/** A correction usually covers the same partitions. An overwrite that does not may be new data under an old name. */
-function overwriteWarnings({ known: { version }, file }: Missing, { job }: ReconcileSettings): Warning[] {
-  const covered = new Set(partitionsIn(file!.version?.partitions ?? ''));
-  const lost = partitionsIn(version.partitions)
+/** What an overwrite did that a correction, which usually covers the same partitions, would not. */
+function lossBy(
+  before: Version,
+  after: Version | undefined,
+  { reducers, landing }: ReconcileSettings['job'],
+): string | undefined {
+  const covered = new Set(partitionsIn(after?.partitions ?? ''));
+  const lost = partitionsIn(before.partitions)
     .filter((id) => !covered.has(id))
     .map(splitPartitionId)
-    .flatMap(([reducer, value]) => (Object.hasOwn(job.reducers, reducer) ? value : []));
-  if (lost.length === 0 && !isKept(version)) return [];
-  const effect =
-    lost.length > 0
-      ? `took all its rows out of ${someOf([...new Set(lost)])}`
-      : 'took out the rows that were kept when it was deleted';
+    .flatMap(([reducer, value]) => (Object.hasOwn(reducers, reducer) ? value : []));
+  const hasHashedBuckets = landing && Object.values(reducers).every(({ partitionKey }) => partitionKey === 'bucket');
+  if (!hasHashedBuckets) return lost.length > 0 ? `took all its rows out of ${someOf([...new Set(lost)])}` : undefined;
+  if (landing.isKeyed) return lost.length > 0 ? 'took out rows whose keys the new version does not have' : undefined;
+  // Without a key, the bucket comes from the file's first bytes and tells nothing.
+  const records = after?.records ?? 0;
+  return records * 2 < before.records ? `took out its ${before.records} records, and put in ${records}` : undefined;
+}
+
+/** An overwrite that loses rows may be new data under an old name. */
+function overwriteWarnings({ known: { version }, file }: Missing, { job }: ReconcileSettings): Warning[] {
+  const loss = lossBy(version, file!.version, job);
+  if (loss === undefined && !isKept(version)) return [];
+  const effect = loss ?? 'took out the rows that were kept when it was deleted';
   const remedy = `shardlake restore brings them back within ${RESTORABLE_DAYS} days. If the name is used again for new data, set on-overwrite=keep.`;
   return [['that were overwritten', `Replacing ${version.key} ${effect}. ${remedy}`]];
 }

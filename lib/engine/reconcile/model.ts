@@ -41,7 +41,7 @@ export interface Observed {
 }
 
 export interface ReconcileSettings {
-  readonly job: Pick<Job, 'sources' | 'reducers'>;
+  readonly job: Pick<Job, 'landing' | 'reducers' | 'sources'>;
   readonly nowMs: number;
   /** `on-overwrite=keep`. */
   readonly keepsOverwritten: boolean;

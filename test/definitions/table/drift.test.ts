@@ -87,3 +87,15 @@ it.each([
   const declared: Declared = { columns: { order_id: 'int', rest: { type: 'json?', from: '*' } } };
   expect(await warningsOf(declared, { a: `${header}\n1,2\n` })).toEqual(warnings);
 });
+
+it.each([
+  [{}, lines(40, (n) => `${n},2`), []],
+  [{}, '1,1\n', [expect.stringContaining('took out its 40 records, and put in 1.')]],
+  [{ key: ['id'] }, lines(40, (n) => `${n},2`), []],
+  [{ key: ['id'] }, '1,1\n', [expect.stringContaining('whose keys the new version does not have')]],
+])('warns of an overwrite in a table without day only if it loses rows: %j %#', async (extra, rows, warnings) => {
+  const table = new TableRun({ ...SALES, ...extra }, { a: `id,amount\n${lines(40, (n) => `${n},1`)}` });
+  await table.run();
+  table.add({ a: `id,amount\n${rows}` });
+  expect(await table.run()).toMatchObject({ files: { replaced: 1 }, warnings });
+});
