@@ -16,6 +16,8 @@ export const unknownType = (column: string, type: unknown): string =>
 /** A fault for each field of `given` that is not known. */
 export function* unknownFields(owner: string, given: object, known: readonly string[]): Iterable<string> {
   for (const field of Object.keys(given)) {
-    if (!known.includes(field)) yield `${owner} has no ${withNearest(field, known)}: it takes ${known.join(', ')}`;
+    if (known.includes(field)) continue;
+    const all = nearestName(field, known) === undefined ? `: it takes ${known.join(', ')}` : '';
+    yield `${owner} has no ${withNearest(field, known)}${all}`;
   }
 }

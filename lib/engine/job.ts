@@ -56,6 +56,10 @@ export interface Source<Handler = unknown> {
   readonly readsPath?: boolean;
   /** A column holds the path, so a run says when it takes a file for another by its bytes alone. */
   readonly storesPath?: boolean;
+  /** A file without records is usual, and worth no warning. */
+  readonly hasEmptyFiles?: boolean | undefined;
+  /** Those of `pathKeys` that compare as a type, so that `month=1` equals `month=01`. */
+  readonly pathTypes?: PathTypes;
   /** Files whose paths do not match it are passed over. `pathValuesOf` gives the values of the others. */
   readonly pathTemplate?: PathTemplate | undefined;
   /** Names of path values. Files that differ in one are different files, even with equal content. */
@@ -78,10 +82,20 @@ export interface SnapshotRule {
   /** A template for the file that says that a snapshot is complete. Without it, a snapshot is complete at once. */
   readonly ready?: string | undefined;
   /** How `latest` is parsed. Without it, it compares as text in which runs of digits are numbers. */
-  readonly column?:
-    | { readonly type: ColumnType; readonly nulls: readonly string[]; readonly unit?: string | undefined }
-    | undefined;
+  readonly column?: PathType | undefined;
+  /** As the source's `pathTypes`. */
+  readonly types?: PathTypes;
 }
+
+/** How a column parses a path value. */
+export interface PathType {
+  readonly type: ColumnType;
+  readonly nulls: readonly string[];
+  readonly unit?: string | undefined;
+}
+
+/** By the value's name. */
+export type PathTypes = Readonly<Record<string, PathType>>;
 
 export interface MapContext {
   /** The file's path below its source, without `.gz`. */

@@ -14,6 +14,8 @@ export interface FormatEntry {
   readonly ranks?: 'records' | 'files';
   /** The paths of the files that its maker writes beside the data. They are passed over. */
   readonly manifests?: RegExp;
+  /** Its maker writes a file for each partition, also for one without records. */
+  readonly hasEmptyFiles?: boolean;
   /** Those that only this format has. */
   readonly settings?: Readonly<Record<string, Setting>>;
   /** Only for a format that takes `records`: what that names. */
@@ -65,6 +67,7 @@ const FORMATS = {
   dynamodb: {
     hasPositions: false,
     ranks: 'records',
+    hasEmptyFiles: true,
     manifests: /(^|\/)manifest-(summary|files)\.(json|md5|checksum)$/,
     load: (): FormatModule => (require('./dynamodb') as typeof import('./dynamodb')).dynamodbFormat,
   },

@@ -15,11 +15,17 @@ export class Reject {
     readonly needsSetting = false,
     /** The column or function that it is about. Unlike the message, it holds no text of the record. */
     readonly column?: string,
+    /** What `reject-text=omit` may give as the cause, if that says more than the reason. It holds no text of the record. */
+    readonly bareCause?: string,
   ) {}
 
   /** The same reject, with the column's name before its message. */
   inColumn(column: string): Reject {
-    return new Reject(this.reason, `${column}: ${this.message}`, this.needsSetting, column);
+    return new Reject(this.reason, `${column}: ${this.message}`, this.needsSetting, column, this.bareCause);
+  }
+
+  withBareCause(cause: string | undefined): Reject {
+    return new Reject(this.reason, this.message, this.needsSetting, this.column, cause);
   }
 }
 

@@ -36,7 +36,9 @@ export function saySummary(record: RunRecord, place: readonly [flag: string, val
   const { records, files, lookups } = record;
   const listed = (counts: object): string =>
     Object.entries(counts)
-      .flatMap(([kind, value]) => (value > 0 ? [`${count(value)} ${kind}`] : []))
+      .flatMap(([kind, value]) =>
+        value > 0 ? [`${count(value)} ${value === 1 ? kind.replace(/s\b/, '') : kind}`] : [],
+      )
       .join(', ');
   const color = files.refused > 0 ? colors.yellow : colors.green;
   process.stderr.write(`${colors.bold(record.job)}: ${color(outcomeOf(record))}\n`);

@@ -1,15 +1,13 @@
-import { messageOf, RunStopped } from '../../errors';
+import { RunStopped } from '../../errors';
 import { Refusal } from '../../formats/format';
-import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { TimeScope } from '../day-of';
+import { rejectOfThrown } from '../thrown';
 import type { JobDefinition } from './definition';
 
 /** An error that the user's code throws for one record rejects that record. */
 export const asReject = (error: unknown): unknown =>
-  error instanceof Reject || error instanceof Refusal || error instanceof RunStopped
-    ? error
-    : new Reject('malformed', messageOf(error));
+  error instanceof Refusal || error instanceof RunStopped ? error : rejectOfThrown(error);
 
 /** Whatever an asynchronous step did after its first `await` would be lost without a trace. */
 export function checkSynchronous(step: string, result: unknown): unknown {

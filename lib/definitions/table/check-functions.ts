@@ -68,6 +68,20 @@ const isSameStep = (a: string, b: string | undefined): boolean =>
 const encloses = (outer: TableColumn, inner: TableColumn): boolean =>
   pathsOf(outer).some((start) => pathsOf(inner).some((path) => start.every((step, at) => isSameStep(step, path[at]))));
 
+export const exposure = (hidden: TableColumn, other: TableColumn): string =>
+  `${hidden.name} is private, but ${other.name} would store its field`;
+
+/** As far as `from` shows. Only a file tells whether a place and a name are the same field. */
+export function* exposures(columns: readonly TableColumn[]): Iterable<string> {
+  for (const hidden of columns.filter(({ isPrivate }) => isPrivate)) {
+    for (const other of columns.filter(({ isPrivate }) => !isPrivate)) {
+      if ([other.from].flat()[0] === REST)
+        yield `${hidden.name} is private, so it cannot stand beside ${other.name}, which is from '${REST}'`;
+      else if (encloses(other, hidden)) yield exposure(hidden, other);
+    }
+  }
+}
+
 export function* privacyFaults({ columns, declared, stored, day, key, latestBy, thenBy }: Table): Iterable<string> {
   if (columns.length === 0) yield 'all its columns are private';
   for (const column of declared.filter(({ isPrivate }) => isPrivate)) {
@@ -77,10 +91,6 @@ export function* privacyFaults({ columns, declared, stored, day, key, latestBy, 
         yield `${name} is private, so ${role} cannot name it: compute a column from it`;
     if ([from].flat().some((source) => /^\$(file$|path\.|offset$)/.test(String(source))))
       yield `${name} cannot be private: the lake records the paths of files and the offsets of rejects`;
-    for (const other of stored.filter(({ isPrivate }) => !isPrivate)) {
-      if (other.from === REST)
-        yield `${name} is private, so it cannot stand beside ${other.name}, which is from '${REST}'`;
-      else if (encloses(other, column)) yield `${name} is private, but ${other.name} would store its field`;
-    }
   }
+  yield* exposures(stored);
 }

@@ -1,7 +1,9 @@
 /* A table's `path`, and its columns that are from `$path`. */
 
+import type { PathTypes } from '../../engine/job';
 import { withoutCodecSuffix } from '../../formats/codecs';
 import { PathTemplate, templateFault } from '../../path-template';
+import { isText, scalarType } from '../../schema/columns';
 import { withNearest } from '../unknown-names';
 import type { TableDefinition } from './definition';
 import type { Table, TableColumn } from './table';
@@ -25,6 +27,19 @@ export const pathKeysOf = ({ stored, definition: { snapshot } }: Table): string[
       ...(snapshot ? [snapshot.latest, ...(snapshot.per ?? [])] : []),
     ]),
   ].sort();
+
+/** A timestamp depends on settings, and a value that columns take in different ways may differ in one of them. Those compare as text. */
+export function pathTypesOf({ stored }: Table): PathTypes {
+  const columns = stored.filter(isFromPath);
+  const readingOf = ({ type, nulls, unit }: TableColumn): string => JSON.stringify([scalarType(type), nulls, unit]);
+  const typed = columns.filter(
+    (column) =>
+      !isText(column.type) &&
+      scalarType(column.type) !== 'timestamp' &&
+      columns.every((other) => other.from !== column.from || readingOf(other) === readingOf(column)),
+  );
+  return Object.fromEntries(typed.map(({ from, type, nulls, unit }) => [pathNameOf(from), { type, nulls, unit }]));
+}
 
 /** Whether the template leaves room for a folder `name=value`. */
 export const mayHaveFolder = (template: string, name: string): boolean =>

@@ -5,12 +5,13 @@ import { withoutCodecSuffix } from '../../formats/codecs';
 import { PathTemplate, templateFault } from '../../path-template';
 import { unknownFields, withNearest } from '../unknown-names';
 import type { TableDefinition } from './definition';
-import { mayHaveFolder, pathNameOf, templateOf } from './paths';
+import { mayHaveFolder, pathNameOf, pathTypesOf, templateOf } from './paths';
 import type { Table } from './table';
 
 const FIELDS = ['latest', 'per', 'ready'];
 
-export function snapshotRuleOf({ definition, stored }: Table): SnapshotRule | undefined {
+export function snapshotRuleOf(table: Table): SnapshotRule | undefined {
+  const { definition, stored } = table;
   if (definition.snapshot === undefined) return undefined;
   const { latest, per = [], ready } = definition.snapshot;
   const column = stored.find(({ from }) => pathNameOf(from) === latest);
@@ -18,6 +19,7 @@ export function snapshotRuleOf({ definition, stored }: Table): SnapshotRule | un
     path: templateOf(definition)?.text,
     latest,
     per,
+    types: pathTypesOf(table),
     ready: ready ? withoutCodecSuffix(ready) : undefined,
     column: column && { type: column.type, nulls: column.nulls, unit: column.unit },
   };

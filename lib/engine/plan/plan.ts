@@ -63,7 +63,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
   for (const passed of [...(options.strays ?? []), ...strays, ...passedOver]) passOver(record, passed);
   warnOfUnmatchedGlobs(globs, root, record);
 
-  await checkUnmatched(listing, ledger, options, record);
+  const unmatched = await checkUnmatched(listing, ledger, options, record);
   await checkRequests(context, ledger, options, files);
   const comparison = await compare(context, ledger, { config, options, record }, files);
   const { toRead, changed, leaving: _, staying: __, ...changes } = comparison;
@@ -71,7 +71,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
   if (files.some(({ source, size }) => size > 0 && policyOf(job, source).feedsTables))
     checkLookupsListed(context, files);
   checkLookupSizes(context, files);
-  await checkKeptFiles(ledger, config, options, comparison);
+  await checkKeptFiles(context, ledger, config, options, comparison);
 
   const taken = await withinBacklog(context, options, comparison);
   const isTaken = new Set(taken.length < toRead.length ? taken : []);
@@ -99,6 +99,7 @@ export async function draftRun(context: RunContext, asked: RunOptions, input: Li
       deferred: later.filter((file) => changed.has(file)),
     },
     snapshots,
+    ...(unmatched.length > 0 && { unmatched }),
     hasMarks: checkpoints !== undefined,
   };
   return { state: { step: 'map', code: context.code, record, shards, nextFileId, plan }, checkpoints };

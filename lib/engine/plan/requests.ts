@@ -64,12 +64,16 @@ export async function withForgetsRepeated(
 
 /** Reconcile would stop as well, but only after every other file had been read again. */
 export async function checkKeptFiles(
+  { job }: RunContext,
   ledger: Ledger,
   config: RunConfig,
   options: RunOptions,
   { toRead, emptied }: Comparison,
 ): Promise<void> {
-  const sources = withStaleKept(ledger.root, config);
+  // A file that is read may complete a snapshot that supersedes the kept ones.
+  const sources = withStaleKept(ledger.root, config).filter(
+    (source) => !(job.sources[source]?.snapshot && toRead.some((file) => file.source === source)),
+  );
   if (sources.length === 0 || options.onMissing || options.mirrorDeletes || options.forget) return;
   const back = new Set([...toRead, ...emptied].map((file) => nameOf(keyOf(file))));
   const missing: string[] = [];

@@ -79,21 +79,21 @@ export function withinTemplates(job: Templated, listing: Listing): Listing {
 
 /**
  * A file that has rows and no longer matches is treated as deleted, though it is still in the input. The run says so,
- * and stops if that would take the rows out without the user's word.
+ * and stops if that would take the rows out without the user's word. Returns their names.
  */
 export async function checkUnmatched(
   { unmatched = [] }: Listing,
   { listed, kept }: Ledger,
   { mirrorDeletes, forget = [], onMissing }: RunOptions,
   record: RunRecord,
-): Promise<void> {
+): Promise<string[]> {
   const forgotten = new Set(forget.map(nameOf));
   const names = unmatched.map((file) => nameOf(keyOf(file))).filter((name) => !forgotten.has(name));
   await Promise.all([listed.load(names), kept.load(mirrorDeletes ? names : [])]);
   const leftOut = names.filter(
     (name) => listed.get(name)?.accepted ?? (mirrorDeletes && kept.get(name)?.some(wasDeleted)),
   );
-  if (leftOut.length === 0) return;
+  if (leftOut.length === 0) return [];
   const fact = `The job's path no longer matches files that have rows in the tables: ${someOf(leftOut)}.`;
   if (mirrorDeletes && onMissing !== 'drop') {
     throw new RunStopped(
@@ -101,4 +101,5 @@ export async function checkUnmatched(
     );
   }
   warn(record, `${fact} They are no longer read, and count as deleted files.`);
+  return leftOut;
 }

@@ -128,7 +128,7 @@ export const withStaleKept = (root: Manifest, config: RunConfig): string[] =>
 
 export const cannotReadAgain = (files: string): RunStopped =>
   new RunStopped(
-    `This run has to read every file again, but the version in the tables is deleted, archived or overwritten by a refused one: ${files}. ` +
+    `This run has to read every file again, but the version in the tables is deleted, left out, archived or overwritten by a refused one: ${files}. ` +
       'Put it back, or say what becomes of its rows with --on-missing keep or --on-missing drop. Nothing was changed.',
   );
 

@@ -20,8 +20,10 @@ export interface Snapshot {
   readonly addresses: [id: number, address: string][];
   readonly columns?: ColumnHistory | undefined;
   readonly lookups: Record<string, Segment[]>;
-  /** This run mapped the versions from this id on, so only they can be refused. */
+  /** This run mapped the versions from this id on, so they can be refused. */
   readonly firstNewId: number;
+  /** So can those that were staged in a waiting snapshot, since no reducer has seen them. */
+  readonly staged?: Ranges;
   /** Names the folders of its Parquet files. Those of a round that was given up stand in the way of the next. */
   readonly folder: string;
 }

@@ -103,6 +103,8 @@ export interface Plan {
   readonly changes: Changes;
   /** By source, for those that have snapshots. */
   readonly snapshots: Readonly<Record<string, SnapshotInput>>;
+  /** The names of the files that have rows and are in the input, but no longer match their source's template. */
+  readonly unmatched?: readonly string[];
   /** Whether the run has stored prefix checkpoints for its mappers. */
   readonly hasMarks: boolean;
 }

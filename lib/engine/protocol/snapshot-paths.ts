@@ -1,11 +1,10 @@
 import { folderValues, PathTemplate, type PathValues, pathValuesOf } from '../../path-template';
-import { decimalOf, scalarType } from '../../schema/columns';
-import { unitsOf } from '../../schema/numbers';
-import { fieldParser, type Parsed } from '../../schema/parse-field';
+import type { Parsed } from '../../schema/parse-field';
 import { Reject } from '../../schema/reject';
 import type { Settings } from '../../setting';
 import type { SnapshotRule } from '../job';
 import { byteOrder } from '../state/files';
+import { comparable, pathParser } from '../state/path-identity';
 
 /** The snapshot that a path belongs to. */
 export interface SnapshotId {
@@ -47,13 +46,7 @@ export class SnapshotPaths {
     this.template = path === undefined ? undefined : new PathTemplate(path);
     this.marker = ready === undefined ? undefined : new PathTemplate(ready);
     this.names = [...per, latest];
-    const parser = column && fieldParser(column.type, { ...column, settings });
-    this.parse = (text: string): Parsed | null | Reject => {
-      if (!parser) return text;
-      const value = parser({ text, kind: 'bare' });
-      const isDecimal = typeof value === 'string' && scalarType(column.type) === 'decimal';
-      return isDecimal ? unitsOf(value, decimalOf(column.type))! : value;
-    };
+    this.parse = column ? pathParser(column, settings) : (text: string): string => text;
   }
 
   /** A `Reject` says why a path that matches the template belongs to no snapshot. */
@@ -68,7 +61,7 @@ export class SnapshotPaths {
     if (rank instanceof Reject)
       return new Reject('malformed', `the ${latest} in its path does not fit: ${rank.message}`);
     return {
-      series: JSON.stringify(per.map((name) => values.get(name))),
+      series: comparable(per, (name) => values.get(name), this.rule.types),
       rank,
       label: this.names.map((name) => `${name}=${values.get(name)}`).join(', '),
     };

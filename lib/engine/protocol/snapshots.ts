@@ -2,6 +2,7 @@ import { Reject } from '../../schema/reject';
 import { addTo } from '../groups';
 import { isVersion, keyOf, nameIn, nameOf, pathOf, type Version } from '../state/files';
 import type { Ledger } from '../state/ledger';
+import type { Manifest } from '../state/manifest';
 import { numbersOf } from '../state/ranges';
 import type { ListedFile, SnapshotInput } from './run-state';
 import type { SnapshotId, SnapshotPaths } from './snapshot-paths';
@@ -102,3 +103,9 @@ export async function surveySnapshots(
   for (const snapshot of byId.values()) addTo(bySeries, snapshot.series, snapshot);
   return { series: [...bySeries.values()].map((all) => all.sort((a, b) => paths.compare(b, a))), ofFile, others };
 }
+
+/** The ids of the staged versions of all sources, in rising order. */
+export const stagedIn = ({ sources }: Manifest): number[] =>
+  Object.values(sources)
+    .flatMap(({ snapshots }) => numbersOf(snapshots?.staged ?? []))
+    .sort((a, b) => a - b);

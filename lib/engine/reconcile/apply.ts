@@ -1,6 +1,6 @@
 import { RunStopped } from '../../errors';
 import { cannotReadAgain, isStale, isUndecided, withStaleKept } from '../protocol/config-hashes';
-import { countsFor, MAX_LISTED, NAMES_IN_MESSAGE, someOf } from '../protocol/run-record';
+import { countsFor, someOf } from '../protocol/run-record';
 import { columnsAddedSince } from '../state/column-history';
 import {
   asLive,
@@ -31,12 +31,15 @@ interface Batch {
 
 const isOfKept = (change: Change): boolean => 'known' in change && isKept(change.known.version);
 
-/** Enters the changes in the ledger, and counts them in the run record. `files` are those that they were found from. */
+/**
+ * Enters the changes in the ledger, and counts them in the run record. `files` are those that they were found from.
+ * The caller must `settle` what it returns, once it knows which versions leave for other reasons.
+ */
 export async function applyChanges(
   transaction: Transaction,
   changes: readonly Change[],
   files: readonly ObservedFile[],
-): Promise<void> {
+): Promise<Pick<StaleVersions, 'settle'>> {
   const { ledger, plan } = transaction;
   const stale = new StaleVersions(transaction);
   for (const mapKey of plan.changes.vanished) ledger.listed.set(mapKey, undefined);
@@ -60,10 +63,10 @@ export async function applyChanges(
     const stays = stale.checkListed(accepted!);
     ledger.listed.set(name, stays || refused ? { accepted: stays, refused } : undefined);
   }
-  stale.stopIfUndecided();
   // Last, so that an accepted file has its name whatever else was listed under it.
   for (const change of changes)
     if ('version' in change) ledger.listed.set(change.file.name, { accepted: change.version });
+  return stale;
 }
 
 function applyChange(batch: Batch, change: Change): void {
@@ -98,10 +101,7 @@ function applyChange(batch: Batch, change: Change): void {
     case 'none': {
       const { refusal, deferred } = change.file;
       if (deferred === 'still-changing') counts.pending++;
-      if (!refusal) break;
-      // The run's total includes the lookups' refusals.
-      for (const total of new Set([counts, record.files])) total.refused++;
-      if (record.refusals.length < MAX_LISTED) record.refusals.push({ file: refusal.key, cause: refusal.cause });
+      if (refusal) transaction.countRefusal(refusal.key, refusal.cause);
       break;
     }
     default:
@@ -144,26 +144,22 @@ const keptWarning = (added: readonly string[] = []): string =>
 
 /** Applies `--on-missing` to the versions that a change of job or settings should read again, but that cannot be read. */
 class StaleVersions {
-  private readonly missing: string[] = [];
-  private missingCount = 0;
-  private readonly refusals: RefusedVersion[] = [];
+  /** `refusal` is that of the same content, under the new job. */
+  private readonly unread: { id: number; key: string; refusal: RefusedVersion | undefined }[] = [];
 
   constructor(private readonly transaction: Transaction) {}
 
   /** Whether the rows of an unread version must leave. `refused` is what its name holds now, if that was refused. */
   drops(version: Version, refused?: ObservedFile): boolean {
-    const { plan, ledger, warnings } = this.transaction;
+    const { plan, ledger } = this.transaction;
     const { onMissing } = plan.options;
     // The new job may take the old entries as they are. But a refusal may show that the edit is wrong.
     if (!isStale(plan.terms, version) || (!refused && ledger.root.taken.includes(version.mapping))) return false;
     // An earlier run has decided about all the kept versions of a source whose mapping it recorded.
     if (isKept(version) && !isUndecided(ledger.root, plan.terms, sourceOf(version.key))) return false;
     if (onMissing === 'drop') return true;
-    if (onMissing === 'keep')
-      warnings.about(version.key, keptWarning(columnsAddedSince(ledger.root.columns, version.id)));
-    else if (refused && (isVersion(version, refused.file) || refused.prints[0] === printOf(version)))
-      this.refusals.push(refused.refusal!);
-    else if (this.missingCount++ < NAMES_IN_MESSAGE) this.missing.push(version.key);
+    const isSame = refused && (isVersion(version, refused.file) || refused.prints[0] === printOf(version));
+    this.unread.push({ id: version.id, key: version.key, refusal: isSame ? refused.refusal : undefined });
     return false;
   }
 
@@ -183,14 +179,31 @@ class StaleVersions {
     for (const [source, mapping] of Object.entries(plan.terms.mappings)) ledger.root.sources[source]!.mapping = mapping;
   }
 
-  stopIfUndecided(): void {
-    const [first] = this.refusals;
+  /** Warns of the versions that stay, or stops the run. One that has left, as a superseded snapshot has, needs no decision. */
+  settle(): void {
+    const { plan, ledger, warnings } = this.transaction;
+    const staying = this.unread.filter(({ id }) => !this.transaction.isGone(id));
+    if (plan.options.onMissing === 'keep') {
+      for (const { id, key } of staying) warnings.about(key, keptWarning(columnsAddedSince(ledger.root.columns, id)));
+      return;
+    }
+    const refusals = staying.flatMap(({ refusal }) => refusal ?? []);
+    const [first] = refusals;
     if (first) {
       throw new RunStopped(
-        `This version of the job, or its settings, would refuse what was accepted before: ${someOf(this.refusals.map(({ key }) => key))}. ` +
+        `This version of the job, or its settings, would refuse what was accepted before: ${someOf(refusals.map(({ key }) => key))}. ` +
           `${first.key}: ${first.cause} Mend that or undo any change of the job, or else say what becomes of the rows with --on-missing keep or --on-missing drop. Nothing was changed.`,
       );
     }
-    if (this.missingCount > 0) throw cannotReadAgain(someOf(this.missing, this.missingCount));
+    const keys = staying.map(({ key }) => key);
+    const unmatched = new Set(plan.unmatched);
+    const leftOut = keys.filter((key) => unmatched.has(nameOf(key)));
+    if (leftOut.length === keys.length && keys.length > 0) {
+      throw new RunStopped(
+        `This run has to read every file again, but the job's path no longer matches files that have rows in the tables: ${someOf(keys)}. ` +
+          'Mend the path, or say what becomes of their rows with --on-missing keep or --on-missing drop. Nothing was changed.',
+      );
+    }
+    if (keys.length > 0) throw cannotReadAgain(someOf(keys));
   }
 }

@@ -194,7 +194,8 @@ export function recordReads(
       if (once) said.add(signature(text));
       if (!once || !saidBefore.has(signature(text))) warnings.about(key, text);
     }
-    if (records.accepted === 0 && !filtered) {
+    const mayBeEmpty = records.read === 0 && context.job.sources[source]!.hasEmptyFiles;
+    if (records.accepted === 0 && !filtered && !mayBeEmpty) {
       const cause =
         records.skipped > 0
           ? 'it holds only a header, blank lines or records that the job skips.'

@@ -86,8 +86,9 @@ export async function reconcile(
     snapshots.snapshotOf,
   );
   for (const [kind, text] of warnings) transaction.warnings.add(kind, text);
-  await applyChanges(transaction, changes, files);
-  await snapshots.apply(results.files);
+  const stale = await applyChanges(transaction, changes, files);
+  await snapshots.apply(results.files, blamed);
+  stale.settle();
 
   const transitions = transaction.transitions();
   for (const { version, to } of transitions)

@@ -17,6 +17,7 @@ import { isKept, keyOf, nameIn, nameOf, pathOf, sourceOf } from '../state/files'
 import { numbersOf, rangesOf } from '../state/ranges';
 import type { SnapshotOfName } from './checks';
 import { type Candidate, chooseSnapshot, type Verdict } from './choose-snapshot';
+import { refusalOf } from './observe';
 import type { Transaction } from './transaction';
 
 const STATE_ORDER: readonly SnapshotState['state'][] = ['refused', 'waiting', 'current', 'superseded'];
@@ -72,13 +73,34 @@ export class SnapshotSwitch {
     return snapshot && { id: snapshot, isLive: () => isLive(snapshot), records: () => recordsIn(snapshot.versions) };
   };
 
-  async apply(results: readonly FileResult[]): Promise<void> {
+  /** `blamed` has, by id, why a reducer failed on a version. */
+  async apply(results: readonly FileResult[], blamed: Readonly<Record<number, string>>): Promise<void> {
     const { ledger, record } = this.transaction;
+    await this.refuseBlamed(blamed);
     for (const [source, entry] of Object.entries(ledger.root.sources)) {
       if (this.sources.has(source)) await this.applyTo(source, new Set(results.map(({ file }) => keyOf(file))));
       else if (entry.snapshots) await this.release(source);
     }
     if (this.sources.size > 0) record.snapshots = this.states.sort(byUrgency).slice(0, MAX_LISTED);
+  }
+
+  /** A version that an earlier run staged meets the reducers only when its snapshot is to become current. */
+  private async refuseBlamed(blamed: Readonly<Record<number, string>>): Promise<void> {
+    const { transaction } = this;
+    const { ledger, plan, record } = transaction;
+    if (Object.keys(blamed).length === 0) return;
+    const files = Object.values(plan.snapshots).flatMap(({ files }) => files);
+    await ledger.listed.load(files.map((file) => nameOf(keyOf(file))));
+    for (const file of files) {
+      const name = nameOf(keyOf(file));
+      const version = ledger.listed.get(name)?.accepted;
+      const cause = version && blamed[version.id];
+      if (!cause) continue;
+      ledger.listed.set(name, { refused: refusalOf(plan.terms, file, cause, true) });
+      record.files[transaction.hasChanged(version) ? 'renamed' : 'unchanged']--;
+      transaction.setStatus(version, 'live', 'gone');
+      transaction.countRefusal(keyOf(file), cause);
+    }
   }
 
   /** The job no longer has snapshots, so all its files count. */
@@ -130,7 +152,7 @@ export class SnapshotSwitch {
         const { state, cause } = verdict;
         const versions = snapshot.versions.filter(({ isInInput }) => isInInput || staysLive(snapshot));
         this.states.push({ source, snapshot: snapshot.label, state, cause });
-        if (state === 'superseded') await this.supersede(snapshot, versions);
+        if (state === 'superseded') await this.supersede(snapshot, versions, read);
         else this.place(versions, state === 'current');
         if (state === 'current') currents.set(snapshot.series, snapshot);
         else if (state !== 'superseded') for (const { version } of versions) staged.push(version.id);
@@ -171,7 +193,11 @@ export class SnapshotSwitch {
   }
 
   /** The ledger forgets it wholly. Later plans withhold its files, because a newer snapshot is in the tables. */
-  private async supersede({ refused }: Snapshot, versions: readonly HeldVersion[]): Promise<void> {
+  private async supersede(
+    { refused }: Snapshot,
+    versions: readonly HeldVersion[],
+    read: ReadonlySet<string>,
+  ): Promise<void> {
     const { ledger, record } = this.transaction;
     for (const held of versions) {
       if (held.isInInput && !this.transaction.hasChanged(held.version) && record.files.unchanged > 0)
@@ -179,6 +205,10 @@ export class SnapshotSwitch {
       await this.drop(held);
     }
     for (const key of refused) ledger.listed.set(nameOf(key), undefined);
+    // A file that no longer counts is no reason for the run to fail.
+    const moot = new Set(refused.filter((key) => read.has(key)));
+    record.files.refused -= moot.size;
+    if (moot.size > 0) record.refusals = record.refusals.filter(({ file }) => !moot.has(file));
     record.files.removed += versions.length;
   }
 
@@ -188,9 +218,7 @@ export class SnapshotSwitch {
     for (const { mapKey, version } of versions) {
       this.refused.add(mapKey);
       if (version.id >= plan.root.nextFileId) record.files[record.files.added > 0 ? 'added' : 'changed']--;
-      record.files.refused++;
-      if (record.refusals.length < MAX_LISTED)
-        record.refusals.push({ file: version.key, cause: snapshotRefusal(label, cause) });
+      this.transaction.countRefusal(version.key, snapshotRefusal(label, cause));
     }
   }
 

@@ -1,9 +1,9 @@
 import type { RunContext } from '../protocol/run-context';
-import { countsFor, NAMES_IN_MESSAGE, type RunRecord, someOf, warn } from '../protocol/run-record';
+import { countsFor, MAX_LISTED, NAMES_IN_MESSAGE, type RunRecord, someOf, warn } from '../protocol/run-record';
 import type { Plan } from '../protocol/run-state';
+import { stagedIn } from '../protocol/snapshots';
 import { type KeptVersion, sourceOf, type Version, versionKey, wasDeleted } from '../state/files';
 import { type Ledger, openLedger } from '../state/ledger';
-import { numbersOf } from '../state/ranges';
 
 /** Of one kind. A thousand more like them would only push other kinds out of the record. */
 const LINES_PER_KIND = 10;
@@ -63,9 +63,7 @@ export class Transaction {
     readonly record: RunRecord,
   ) {
     this.ledger = openLedger(context.lake, plan.root, context.runId);
-    this.staged = new Set(
-      Object.values(plan.root.sources).flatMap(({ snapshots }) => numbersOf(snapshots?.staged ?? [])),
-    );
+    this.staged = new Set(stagedIn(plan.root));
     for (const [source, mapping] of Object.entries(plan.terms.mappings))
       this.ledger.root.sources[source] ??= { mapping, kept: 0, deleted: 0 };
   }
@@ -79,6 +77,10 @@ export class Transaction {
     return this.byId.has(id);
   }
 
+  isGone(id: number): boolean {
+    return this.byId.get(id)?.to === 'gone';
+  }
+
   /** The net change of each version, in the order of ids. */
   transitions(): Transition[] {
     return [...this.byId.values()].sort((a, b) => a.version.id - b.version.id);
@@ -88,6 +90,13 @@ export class Transaction {
   retract(version: Version): void {
     this.setStatus(version, 'live', 'gone');
     countsFor(this.context.job, this.record, version.key).removed++;
+  }
+
+  countRefusal(file: string, cause: string): void {
+    const { context, record } = this;
+    // The run's total includes the lookups' refusals.
+    for (const total of new Set([countsFor(context.job, record, file), record.files])) total.refused++;
+    if (record.refusals.length < MAX_LISTED) record.refusals.push({ file, cause });
   }
 
   addKept(name: string, version: KeptVersion): void {

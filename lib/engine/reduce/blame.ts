@@ -32,11 +32,13 @@ export class Blame {
   }
 
   async find(lane: Lane, failure: LaneFailed): Promise<void> {
-    const { firstNewId } = this.reducer.snapshot;
+    const { firstNewId, staged = [] } = this.reducer.snapshot;
+    const wasStaged = new Set(numbersOf(staged));
+    const isSuspect = (id: number): boolean => id >= firstNewId || wasStaged.has(id);
     this.wroteRows ||= failure.wroteRows;
     const known = new Set(this.blamed.map(({ id }) => id));
     const ids = numbersOf(lane.files).filter((id) => !known.has(id));
-    const [old, suspects] = [ids.filter((id) => id < firstNewId), ids.filter((id) => id >= firstNewId)];
+    const [old, suspects] = [ids.filter((id) => !isSuspect(id)), ids.filter(isSuspect)];
     const oldFailure = await this.trial(lane, old);
     if (oldFailure) return this.blameLookup(lane, oldFailure);
     const ordered = await this.lightestFirst(lane, suspects);

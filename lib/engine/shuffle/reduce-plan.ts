@@ -4,11 +4,12 @@ import type { ReducePlan } from '../protocol/reduce-tasks';
 import type { LeaderContext, RunContext } from '../protocol/run-context';
 import { type RunRecord, warn } from '../protocol/run-record';
 import type { IndexChanges, Plan } from '../protocol/run-state';
+import { stagedIn } from '../protocol/snapshots';
 import { addressOf, nameIn, originNow, type Version } from '../state/files';
 import { keysOf, type Ledger, locationsOf, segmentsOf } from '../state/ledger';
 import { EMPTY_PARTITION, idKey, type PartitionEntry } from '../state/manifest';
 import { bytesOf } from '../state/partials/read-blocks';
-import { countOf, type Ranges, shared, union } from '../state/ranges';
+import { countOf, type Ranges, rangesOf, shared, union } from '../state/ranges';
 import { lookupId, type PartitionId, partitionId, reducersOf, splitPartitionId } from '../state/tables';
 import { planMerges } from './compaction';
 import { shareOutLanes } from './lanes';
@@ -104,6 +105,7 @@ export async function planReduce(
       columns: plan.root.columns,
       lookups,
       firstNewId: plan.root.nextFileId,
+      staged: rangesOf(stagedIn(plan.root)),
       folder,
     },
   };

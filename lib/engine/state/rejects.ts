@@ -17,10 +17,17 @@ const columns = {
   cause: 'string',
 } as const;
 
-type StoredReject = [byteOffset: number, reason: RejectReason, record: string, cause: string, column?: string];
+type StoredReject = [
+  byteOffset: number,
+  reason: RejectReason,
+  record: string,
+  cause: string,
+  column?: string | null,
+  bareCause?: string,
+];
 
 const BARE_CAUSES: Readonly<Record<RejectReason, string>> = {
-  malformed: 'it is malformed, or a function failed on it.',
+  malformed: 'it is malformed.',
   field_count: 'the row has too many or too few fields.',
   missing_value: 'a value is missing.',
   bad_time: 'it is no time or date that can be read with these settings.',
@@ -30,8 +37,10 @@ const BARE_CAUSES: Readonly<Record<RejectReason, string>> = {
 };
 
 /** For `reject-text=omit`. It takes nothing from the message, which may quote the record or come from a user's code. */
-export function withoutText({ reason, column }: Pick<Reject, 'reason' | 'column'>): Reject {
-  const bare = new Reject(reason, BARE_CAUSES[reason]);
+export function withoutText({ reason, column, bareCause }: Pick<Reject, 'reason' | 'column' | 'bareCause'>): Reject {
+  const usual =
+    reason === 'malformed' && column !== undefined ? "it does not fit the column's type." : BARE_CAUSES[reason];
+  const bare = new Reject(reason, bareCause ?? usual).withBareCause(bareCause);
   return column === undefined ? bare : bare.inColumn(column);
 }
 
@@ -48,7 +57,8 @@ export const asSentence = (text: string): string => cutText(text).replace(/(?<![
 
 export function emitReject(emit: Emitter, bucket: string, byteOffset: number, reject: Reject, record: string): void {
   const stored: StoredReject = [byteOffset, reject.reason, cutText(record), cutText(reject.message)];
-  if (reject.column !== undefined) stored.push(reject.column);
+  if (reject.bareCause !== undefined) stored.push(reject.column ?? null, reject.bareCause);
+  else if (reject.column !== undefined) stored.push(reject.column);
   const bytes = Buffer.from(JSON.stringify(stored));
   emit.append(emit.target(REJECTS_REDUCER, bucket), bytes, 0, bytes.length, 1);
 }
@@ -71,8 +81,10 @@ async function writeRejects(partition: Partition<RejectsTables>, table: string, 
     stored = sourceKey === currentKey ? stored + 1 : 1;
     currentKey = sourceKey;
     if (stored > MAX_STORED_REJECTS) return;
-    const [byteOffset, reason, text, message, column] = JSON.parse(parts.at(-1)!) as StoredReject;
-    const [record, cause] = isOmitted ? ['', withoutText({ reason, column }).message] : [text, message];
+    const [byteOffset, reason, text, message, column, bareCause] = JSON.parse(parts.at(-1)!) as StoredReject;
+    const [record, cause] = isOmitted
+      ? ['', withoutText({ reason, column: column ?? undefined, bareCause }).message]
+      : [text, message];
     partition.tables[table]!.write({ source_key: sourceKey, byte_offset: byteOffset, reason, record, cause });
   });
 }

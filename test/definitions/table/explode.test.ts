@@ -56,7 +56,7 @@ it("falls back on the record's field, and leaves the element's other fields to '
   const { rows } = await landed({ ...LINES, columns }, '{"unit":"kg","a":1,"items":[{"unit":"g"},{"b":2}]}\n');
   expect(rows).toEqual([
     ['g', '{"a":1}'],
-    ['kg', '{"a":1,"items[]":{"b":2}}'],
+    ['kg', '{"a":1,"items":{"b":2}}'],
   ]);
 });
 

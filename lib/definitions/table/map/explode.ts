@@ -15,7 +15,8 @@ function elementsOf(list: Field | null | undefined, { explode, format }: TableDe
   if (list.kind === 'nested' && list.text.startsWith('[')) return membersOf(list.text).fields;
   // XML has a list only where an element is repeated.
   if (format === 'xml') return [list];
-  throw new Reject('malformed', `explode needs a list in ${explode}, and it is ${shown(list.text)}.`);
+  const need = `explode needs a list in ${explode}`;
+  throw new Reject('malformed', `${need}, and it is ${shown(list.text)}.`).withBareCause(`${need}.`);
 }
 
 /** A record without elements stands for itself, so the element's columns are null in its one row. */

@@ -80,17 +80,24 @@ const NODES: Tree<Node> = {
 };
 
 /** Names the fields below `parent` that no column took, or with `keepsRest` returns them as members of an object. */
-function leftOver(parent: Node, prefix: string, keepsRest: boolean, leave: (name: string) => void): string {
+function leftOver(
+  parent: Node,
+  prefix: string,
+  keepsRest: boolean,
+  leave: (name: string) => void,
+  restNames?: PickerOptions['restNames'],
+): string {
   const { names, nodes } = open(parent);
   const rest: string[] = [];
   for (const [place, node] of nodes.entries()) {
     const { field, members, isTaken } = node;
     if (isTaken || (members && (field === null || field.text === ''))) continue;
     const name = nameAt(names, place);
+    const key = JSON.stringify(restNames?.get(name) ?? name);
     if (members && field?.kind === 'nested') {
       const inner = leftOver(node, `${prefix}${name}.`, keepsRest, leave);
-      if (inner !== '') rest.push(`${JSON.stringify(name)}:{${inner}}`);
-    } else if (keepsRest) rest.push(`${JSON.stringify(name)}:${jsonOf(field)}`);
+      if (inner !== '') rest.push(`${key}:{${inner}}`);
+    } else if (keepsRest) rest.push(`${key}:${jsonOf(field)}`);
     else leave(prefix + name);
   }
   return rest.join(',');
@@ -105,6 +112,13 @@ type Alternative = readonly (FieldPath | number)[];
 
 /** Bounds the cache of lists of names, for JSON whose keys differ in every record. */
 const MAX_SHAPES = 1000;
+
+interface PickerOptions {
+  /** Called for each field of each new list of names. It may throw. */
+  checkUse?(use: Use): void;
+  /** The keys that some fields of the record get among the rest, in place of their names. */
+  readonly restNames?: ReadonlyMap<string, string>;
+}
 
 /** Finds the fields of the columns in records. One field may feed several columns. */
 export class FieldPicker {
@@ -123,6 +137,7 @@ export class FieldPicker {
     private readonly isDelimited = false,
     /** For the picker of an object inside the records: its path, with a dot after it. */
     readonly prefix = '',
+    private readonly options: PickerOptions = {},
   ) {
     const spelled = wants.map(alternativesOf);
     this.paths = spelled.flat(2).filter((part) => typeof part === 'string');
@@ -130,6 +145,10 @@ export class FieldPicker {
       typeof part === 'number' ? part : new FieldPath(part, this.paths);
     this.alternatives = spelled.map((list) => list.map((parts) => parts.map(pathOf)));
     this.jsonColumns = new Set(wants.filter(({ kind }) => kind === 'json').map(({ column }) => column));
+  }
+
+  get columns(): number[] {
+    return this.wants.map(({ column }) => column);
   }
 
   /** For each of a record's names. */
@@ -148,7 +167,8 @@ export class FieldPicker {
     leave: (name: string) => void,
   ): string {
     const { uses, isDirect } = this.planOf(record.names);
-    if (!isDirect) return leftOver(this.search(record, picked), '', keepsRest, leave);
+    const { restNames } = this.options;
+    if (!isDirect) return leftOver(this.search(record, picked), '', keepsRest, leave, restNames);
     const rest: string[] = [];
     for (let place = 0; place < record.fields.length; place++) {
       const field = record.fields[place]!;
@@ -156,7 +176,7 @@ export class FieldPicker {
       for (const column of columns) picked[column] = this.valueFor(column, field);
       if (columns.length > 0) continue;
       const name = nameAt(record.names, place);
-      if (keepsRest) rest.push(`${JSON.stringify(name)}:${jsonOf(field)}`);
+      if (keepsRest) rest.push(`${JSON.stringify(restNames?.get(name) ?? name)}:${jsonOf(field)}`);
       else leave(name);
     }
     return rest.join(',');
@@ -198,7 +218,11 @@ export class FieldPicker {
     }
     const shape = JSON.stringify(names);
     if (this.plans.size >= MAX_SHAPES) this.plans.clear();
-    if (!this.plans.has(shape)) this.plans.set(shape, this.isDelimited ? this.planHeader(names) : this.planKeys(names));
+    if (!this.plans.has(shape)) {
+      const plan = this.isDelimited ? this.planHeader(names) : this.planKeys(names);
+      for (const use of plan.uses) this.options.checkUse?.(use);
+      this.plans.set(shape, plan);
+    }
     this.lastNames = names;
     this.lastPlan = this.plans.get(shape)!;
     return this.lastPlan;

@@ -1,3 +1,4 @@
+import { RunStopped } from '../../../errors';
 import { type ColumnName, chosenColumns, spelledColumn } from '../../../formats/chosen-columns';
 import type { CsvDialect } from '../../../formats/csv/dialect';
 import { placesOf } from '../../../formats/field-names';
@@ -8,9 +9,11 @@ import { type ColumnType, isNullable } from '../../../schema/columns';
 import { fieldParser, nullMarkers } from '../../../schema/parse-field';
 import { shown } from '../../../schema/reject';
 import { columnsSetting, type Settings } from '../../../setting';
+import { exposure, exposures } from '../check-functions';
 import { isFromPath } from '../paths';
 import { isEssential, OFFSET, REST, storedName, TABLE_SOURCE, type Table, type TableColumn } from '../table';
-import { alternativesOf, type ColumnSources, FieldPicker, kindOf } from './field-picker';
+import { elementKey } from './explode';
+import { alternativesOf, type ColumnSources, FieldPicker, kindOf, nameAt, type Use } from './field-picker';
 
 /** For a column with a list in `from`: whether a field would be null in it, if it allowed null. */
 function nullTestOf({ type, from, nulls }: TableColumn): ColumnSources['isNull'] {
@@ -48,6 +51,8 @@ export class Placement {
     const sources = table.stored.map((column) =>
       isFromPath(column) ? [] : (choiceOf(column) ?? [column.from].flat()),
     );
+    const [fault] = exposures(table.stored.map((column) => ({ ...column, from: choiceOf(column) ?? column.from })));
+    if (fault) throw new RunStopped(`With ${name}=${value}, ${fault}. Change that setting. Nothing was changed.`);
     this.restColumns = [...sources.keys()].filter((column) => sources[column]![0] === REST);
     this.offsetColumns = [...sources.keys()].filter((column) => sources[column]![0] === OFFSET);
     this.sources = sources.map((list) => (list[0] === REST || list[0] === OFFSET ? [] : list));
@@ -60,7 +65,10 @@ export class Placement {
     const { explode } = table.definition;
     this.listColumn = explode === undefined ? undefined : wants.length;
     if (explode !== undefined) wants.push({ column: wants.length, sources: [explode], kind: 'json' });
-    this.picker = new FieldPicker(wants, formatEntry(table.definition.format).isDelimited);
+    this.picker = new FieldPicker(wants, formatEntry(table.definition.format).isDelimited, '', {
+      checkUse: (use) => this.checkPrivacy(use),
+      restNames: new Map(explode === undefined ? [] : [[elementKey(explode), explode]]),
+    });
     this.chosen = new Set(table.stored.filter((column) => choiceOf(column)?.length).map((column) => column.name));
     const all = wants.flatMap(alternativesOf).flat();
     this.wanted = {
@@ -71,9 +79,32 @@ export class Placement {
     this.settingName = name;
   }
 
-  /** Whether the file has no header, or one that names a column. */
+  /** Refuses a file in which one field is, or encloses, a private column's, and also feeds a column that is stored. */
+  private checkPrivacy({ columns, inner }: Use): void {
+    const storedOf = (indexes: readonly number[]): TableColumn[] =>
+      indexes.flatMap((at) => this.table.stored[at] ?? []);
+    const hidden = storedOf([...columns, ...(inner?.columns ?? [])]).find(({ isPrivate }) => isPrivate);
+    const other = storedOf(columns).find(({ isPrivate }) => !isPrivate);
+    if (hidden && other)
+      throw new Refusal(`${exposure(hidden, other)}. Check the places in from and in ${this.settingName}.`);
+  }
+
+  /** Whether the file has no header, or one that names a column and every private one. Any other may be a record. */
   isSureOfHeader({ names }: CsvDialect): boolean {
-    return !names.some(Boolean) || placesOf(names, this.wanted.names).some((place) => place >= 0);
+    const namesAny = (sources: readonly ColumnName[]): boolean =>
+      placesOf(
+        names,
+        sources.filter((source) => typeof source === 'string'),
+      ).some((place) => place >= 0);
+    const hidden = this.sources.filter((_, column) => this.table.stored[column]!.isPrivate);
+    return !names.some(Boolean) || [this.wanted.names, ...hidden].every(namesAny);
+  }
+
+  /** Names a field of a delimited file without quotes, which `reject-text=omit` would empty: by its header if that is safe, or else by its place. */
+  unquoted(dialect: CsvDialect, field: string): string {
+    if (this.isSureOfHeader(dialect) && /^[\p{L}\p{N} _./-]{1,60}$/u.test(field)) return field;
+    const place = dialect.names.findIndex((_, at) => nameAt(dialect.names, at) === field);
+    return place < 0 ? shown(field) : `at place ${place + 1}`;
   }
 
   /** Refuses a delimited file that lacks a column which every row needs or the setting names, or has none of the table's. */

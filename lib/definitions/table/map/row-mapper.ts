@@ -25,6 +25,8 @@ export interface MapperOptions {
   readonly log: RecordLog;
   readonly batch: RowBatch;
   readonly router: Router;
+  /** How a warning names a field, if not in quotes. */
+  readonly nameField?: ((field: string) => string) | undefined;
   /** Only for a table with functions. Every row goes through it before it joins the batch. */
   readonly shaper?: RowShaper | undefined;
 }
@@ -67,7 +69,8 @@ export class RowMapper {
     if (this.isNamed(field)) return;
     this.leftOver.add(field);
     const remedy = "To keep it, add a column for it, or one with from: '*'.";
-    this.options.log.warnOnce(`no column of ${this.options.table.name} takes the field ${shown(field)}. ${remedy}`);
+    const { log, table, nameField = shown } = this.options;
+    log.warnOnce(`no column of ${table.name} takes the field ${nameField(field)}. ${remedy}`);
   };
 
   record(record: FieldRecord, byteOffset?: number): 'skipped' | undefined {

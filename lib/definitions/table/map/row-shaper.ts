@@ -1,9 +1,9 @@
 import { FAILED, FILTERED, RETURNED } from '../../../engine/job';
-import { messageOf } from '../../../errors';
 import type { FileShard, RecordLog } from '../../../formats/format';
 import { scalarType } from '../../../schema/columns';
 import { Reject } from '../../../schema/reject';
 import { enterScope, leaveScope, type TimeScope } from '../../day-of';
+import { Misuse, rejectOfThrown } from '../../thrown';
 import { FILE, type Table } from '../table';
 import * as layout from '../wasm/layout';
 import { ComputedCells } from './computed-cells';
@@ -32,12 +32,12 @@ class UserFunction {
     if (typeof result !== 'object' || typeof (result as Partial<Promise<unknown>> | null)?.then !== 'function')
       return result;
     Promise.resolve(result).catch(() => undefined);
-    throw new TypeError('it returned a promise. It must do all its work before it returns.');
+    throw new Misuse('it returned a promise. It must do all its work before it returns.');
   }
 
   rejectFor(error: unknown): Reject {
     this.hasFailed = true;
-    return (error instanceof Reject ? error : new Reject('malformed', messageOf(error))).inColumn(this.name);
+    return rejectOfThrown(error).inColumn(this.name);
   }
 }
 

@@ -1,7 +1,9 @@
 /* The `row` that a table's functions are given. A cell becomes a value only when a function asks for it. */
+
 import { didYouMean } from '../../../did-you-mean';
 import { type ColumnType, decimalOf, scalarType } from '../../../schema/columns';
 import { dayText } from '../../../schema/time-zone';
+import { Misuse } from '../../thrown';
 import { type Cells, hashWords, holdsBytes, numberAt } from '../blocks/cells';
 import type { Table } from '../table';
 
@@ -105,7 +107,12 @@ const refusingOtherNames = (names: readonly string[]): object =>
       get(target: object, name: string | symbol, receiver: unknown): unknown {
         if (typeof name === 'symbol' || name in target || name === 'toJSON' || name === 'then')
           return Reflect.get(target, name, receiver);
-        throw new TypeError(`The row has no column "${name}".${didYouMean(name, names)}`);
+        // The name may be a value of the record, as in row[row.email].
+        const offer = didYouMean(name, names);
+        throw new Misuse(
+          `The row has no column "${name}".${offer}`,
+          `it asks for a column that the row does not have.${offer}`,
+        );
       },
     },
   );

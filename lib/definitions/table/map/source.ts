@@ -19,7 +19,7 @@ import { isNullable } from '../../../schema/columns';
 import { TimeZone } from '../../../schema/time-zone';
 import { columnsSetting, type Settings } from '../../../setting';
 import { BlockWriter, blockHead } from '../blocks/block-format';
-import { isFromPath, pathKeysOf, templateOf } from '../paths';
+import { isFromPath, pathKeysOf, pathTypesOf, templateOf } from '../paths';
 import { snapshotRuleOf } from '../snapshot';
 import { batchColumnsOf, FILE, hasFunctions, OFFSET, TABLE_SOURCE, type Table } from '../table';
 import { csvScanner } from './csv-scanner';
@@ -95,7 +95,11 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         const shaper = hasFunctions(table.definition)
           ? new RowShaper(table, batch, router.isDelete, shard, log)
           : undefined;
-        const mapper = new RowMapper({ table, placement: placementOf(settings), settings, log, batch, router, shaper });
+        const placement = placementOf(settings);
+        const header = isCsv(table, shard.dialect) ? shard.dialect : undefined;
+        const nameField =
+          header && omitsText(settings) ? (field: string) => placement.unquoted(header, field) : undefined;
+        const mapper = new RowMapper({ table, placement, settings, log, batch, router, shaper, nameField });
         const handler: CsvHandler<FieldRecord> & JsonFieldsHandler = {
           record(record, byteOffset) {
             if (record.change && !table.takesChanges) throw new Refusal(CHANGES_NEED_KEY);
@@ -107,7 +111,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         await fields.read(shard, handler, log);
         shaper?.finish();
         router.flush();
-        mapper.drift.finish(log, router.upserts, isCsv(table, shard.dialect) ? shard.dialect.names : undefined);
+        mapper.drift.finish(log, router.upserts, header?.names);
       } finally {
         batch.release();
       }
@@ -117,15 +121,17 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
 
 export function tableSource(table: Table): Source<MapContext> {
   const format = tableFormat(table);
-  const { ranks, manifests } = formatEntry(table.definition.format);
+  const { ranks, manifests, hasEmptyFiles } = formatEntry(table.definition.format);
   return {
     summary: `The records of ${table.name}`,
     format,
     manifests,
+    hasEmptyFiles,
     // A key's ties are settled by path.
     readsPath: table.key.length > 0 || ranks === 'files' || table.columns.some(({ from }) => from === FILE),
     pathTemplate: templateOf(table.definition),
     pathKeys: pathKeysOf(table),
+    pathTypes: pathTypesOf(table),
     snapshot: snapshotRuleOf(table),
     storesPath: table.columns.some(({ from }) => from === FILE),
     ...(table.key.length > 0 && { ordered: table.latestBy ? {} : { remedy: BY_PATH } }),
