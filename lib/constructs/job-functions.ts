@@ -1,15 +1,16 @@
 import { Duration, RemovalPolicy, Size, Stack } from 'aws-cdk-lib';
-import { PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { type IRole, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import * as lambda from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import { layoutOf } from '../engine/state/layout';
 import { acknowledge } from './acknowledge';
 import { bundleHandlers, type HandlerName } from './bundles';
 import type { ChosenJob, Configuration } from './configuration';
-import { grantInput, placedSources } from './job-input';
+import { placedSources, sourceAreas } from './job-input';
 import { pascalCase } from './output-names';
+import { grantedLayout, type PipelineSite } from './pipeline-site';
+import { inputAreas } from './project-access';
 import type { QueryLayer } from './query-layer';
 import {
   DEPLOYMENT_VARIABLE,
@@ -35,7 +36,7 @@ export interface JobSite extends ChosenJob {
   readonly queryLayer: QueryLayer;
 }
 
-/** A job's five functions, each with a role of its own, and the log that they share. */
+/** A pipeline's five functions, each with a role of its own, and the log that they share. */
 export class JobFunctions extends Construct {
   readonly logGroup: LogGroup;
   readonly start: lambda.Function;
@@ -43,15 +44,17 @@ export class JobFunctions extends Construct {
   readonly lead: lambda.Function;
   readonly map: lambda.Function;
   readonly reduce: lambda.Function;
+  readonly roles: IRole[] = [];
 
-  constructor(scope: Construct, id: string, site: JobSite, queue: IQueue) {
+  constructor(scope: Construct, id: string, site: PipelineSite, queue: IQueue) {
     super(scope, id);
-    const { job, configuration, queryLayer } = site;
+    const { label, configuration, queryLayer } = site;
     this.logGroup = new LogGroup(this, 'Logs', {
       retention: configuration.logRetention ?? RetentionDays.ONE_MONTH,
       removalPolicy: RemovalPolicy.DESTROY,
     });
-    const { code, deployment } = bundleHandlers(this, { ...site, placed: placedSources(site) });
+    const jobs = site.jobs.map((job) => ({ ...job, placed: placedSources(job) }));
+    const { code, deployment } = bundleHandlers(this, site.isProject ? jobs : jobs[0]!);
     const newFunction = (
       name: HandlerName,
       purpose: string,
@@ -59,7 +62,7 @@ export class JobFunctions extends Construct {
       options?: lambda.FunctionOptions,
     ): lambda.Function =>
       new lambda.Function(this, pascalCase(name), {
-        description: `shardlake ${job.name}: ${purpose}`,
+        description: `shardlake ${label}: ${purpose}`,
         runtime: lambda.Runtime.NODEJS_24_X,
         architecture: lambda.Architecture.ARM_64,
         code: code[name],
@@ -90,7 +93,7 @@ export class JobFunctions extends Construct {
     this.grantStorage(site);
     queue.grant(this.start, 'sqs:SendMessage');
     for (const leader of [this.small, this.lead]) {
-      queryLayer.grantPartitions(leader, job);
+      queryLayer.grantPartitions(leader, site.isProject ? 'all' : jobs[0]!.job);
       queue.grant(leader, 'sqs:SendMessage');
       leader.addToRolePolicy(
         new PolicyStatement({
@@ -106,34 +109,40 @@ export class JobFunctions extends Construct {
   private newRole(id: string): Role {
     const role = new Role(this, id, { assumedBy: new ServicePrincipal('lambda.amazonaws.com') });
     this.logGroup.grantWrite(role);
+    this.roles.push(role);
     return role;
   }
 
-  private grantStorage(site: JobSite): void {
-    const { storage, job } = site;
+  private grantStorage(site: PipelineSite): void {
+    const { storage, jobs } = site;
     const { lake } = storage;
-    const { lease, state, pages, roots, runs, scratch, partials, data, reports } = layoutOf(job.name);
+    const { lease, state, pages, roots, runs, scratch, partials, data, reports } = grantedLayout(site);
+    const areas = inputAreas(site, sourceAreas);
+    const grantInput = (grantee: lambda.Function, use: 'read' | 'list' = 'read'): void => {
+      for (const { bucket, prefixes } of areas) storage.grant(grantee, bucket, { [use]: prefixes });
+    };
 
-    grantInput(site, this.start, 'list');
+    grantInput(this.start, 'list');
     storage.grant(this.start, lake, { read: [lease], write: [lease] });
-    grantInput(site, this.map);
+    grantInput(this.map);
     storage.grant(this.map, lake, { read: [scratch], write: [scratch, partials] });
     storage.grant(this.reduce, lake, { read: [scratch, partials], write: [scratch, partials, data] });
     const leading = [state, runs, scratch];
     const swept = [scratch, partials, data, pages, roots, runs];
-    grantInput(site, this.lead);
+    grantInput(this.lead);
     storage.grant(this.lead, lake, { read: leading, write: leading, delete: swept });
-    grantInput(site, this.small);
+    grantInput(this.small);
     storage.grant(this.small, lake, {
       read: [...leading, partials],
       write: [...leading, partials, data],
       delete: swept,
     });
-    if (job.storesReports) storage.grant(this.lead, lake, { read: [QUERY_RESULTS], write: [reports] });
+    if (jobs.some(({ job }) => job.storesReports))
+      storage.grant(this.lead, lake, { read: [QUERY_RESULTS], write: [reports] });
   }
 }
 
-function deploymentOf(site: JobSite, queue: IQueue, memoryMib: number): Deployment {
+function deploymentOf(site: PipelineSite, queue: IQueue, memoryMib: number): Deployment {
   const { configuration, storage } = site;
   return {
     inputBucket: storage.input.bucketName,

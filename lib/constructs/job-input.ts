@@ -1,8 +1,8 @@
-import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { JobSite } from './job-functions';
-import { defaultPrefix, type PlacedSources } from './runtime/source-places';
-import { type ChosenSource, isSameBucket } from './source-configuration';
+import { folderNamesOf } from './runtime/project-layout';
+import type { PlacedSources } from './runtime/source-places';
+import { type ChosenSource, isSameBucket, usualPrefix } from './source-configuration';
 import { NOT_IN_POLICIES } from './storage';
 
 /** Where a job's source is. */
@@ -17,10 +17,20 @@ export interface Area {
   readonly prefixes: string[];
 }
 
-export const sourcesOf = ({ job, sources, storage }: JobSite): JobSource[] =>
-  Object.keys(job.sources).map((name) => {
-    const chosen = Object.hasOwn(sources, name) ? sources[name]! : { prefix: defaultPrefix(job.name, name) };
-    return { ...chosen, name, bucket: chosen.bucket ?? storage.input };
+/** The job's folders in the input bucket. A project also reads the job's name with underscores. */
+const foldersOf = ({ job, inProject }: JobSite): string[] => (inProject ? folderNamesOf(job.name) : [job.name]);
+
+const usualPrefixes = (site: JobSite, source: string): string[] =>
+  foldersOf(site).map((folder) => usualPrefix(site, source, folder));
+
+/** A source with two folders is listed twice. */
+export const sourcesOf = (site: JobSite): JobSource[] =>
+  Object.keys(site.job.sources).flatMap((name) => {
+    const usual = usualPrefixes(site, name);
+    const chosen = Object.hasOwn(site.sources, name) ? site.sources[name]! : { prefix: usual[0]! };
+    const bucket = chosen.bucket ?? site.storage.input;
+    const isUsual = isSameBucket(bucket, site.storage.input) && chosen.prefix === usual[0];
+    return (isUsual ? usual : [chosen.prefix]).map((prefix) => ({ ...chosen, name, prefix, bucket }));
   });
 
 /** As the functions and the command line are told. */
@@ -32,7 +42,7 @@ export const placedSources = ({ sources, storage }: JobSite): PlacedSources =>
     ]),
   );
 
-function areasOf(sources: readonly JobSource[]): Area[] {
+export function areasOf(sources: readonly Pick<JobSource, 'bucket' | 'prefix'>[]): Area[] {
   const areas: Area[] = [];
   for (const { bucket, prefix } of sources) {
     const area = areas.find((known) => isSameBucket(known.bucket, bucket));
@@ -44,12 +54,17 @@ function areasOf(sources: readonly JobSource[]): Area[] {
 
 export const isInUsualPlaces = (site: JobSite): boolean =>
   sourcesOf(site).every(
-    ({ name, bucket, prefix }) => bucket === site.storage.input && prefix === defaultPrefix(site.job.name, name),
+    ({ name, bucket, prefix }) => bucket === site.storage.input && usualPrefixes(site, name).includes(prefix),
   );
+
+/** What the job reads. */
+export const sourceAreas = (site: JobSite): Area[] => areasOf(sourcesOf(site));
 
 /** Where the job's files arrive. A tool that syncs all its sources at once has to list the folder above them. */
 export const uploadAreas = (site: JobSite): Area[] =>
-  isInUsualPlaces(site) ? [{ bucket: site.storage.input, prefixes: [`${site.job.name}/`] }] : areasOf(sourcesOf(site));
+  isInUsualPlaces(site)
+    ? [{ bucket: site.storage.input, prefixes: foldersOf(site).map((folder) => `${folder}/`) }]
+    : sourceAreas(site);
 
 /** Where an upload starts a run. The job's other sources are read on the schedule. */
 export function watchedAreas(site: JobSite): Area[] {
@@ -57,12 +72,6 @@ export function watchedAreas(site: JobSite): Area[] {
   const watched = sources.filter((source) => site.storage.isWatched(source));
   return watched.length === sources.length ? uploadAreas(site) : areasOf(watched);
 }
-
-/** Lets `grantee` read the job's sources, or only list them, and see nothing else of their buckets. */
-export const grantInput = (site: JobSite, grantee: IGrantable, use: 'read' | 'list' = 'read'): Grant =>
-  areasOf(sourcesOf(site))
-    .map(({ bucket, prefixes }) => site.storage.grant(grantee, bucket, { [use]: prefixes }))
-    .reduce((all, grant) => all.combine(grant));
 
 /** Warns of a source without globs whose prefix also holds all the files of another source. */
 export function overlapsOf(site: JobSite): string[] {

@@ -1,5 +1,5 @@
 import { Validations } from 'aws-cdk-lib';
-import { Metric, type MetricOptions, Stats } from 'aws-cdk-lib/aws-cloudwatch';
+import type { Metric, MetricOptions } from 'aws-cdk-lib/aws-cloudwatch';
 import { type EventPattern, type OnEventOptions, Rule } from 'aws-cdk-lib/aws-events';
 import type { Grant, IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
@@ -7,54 +7,47 @@ import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { tablesOf } from '../engine/state/tables';
-import { withOwnPolicy } from './acknowledge';
-import { JobFunctions, type JobSite } from './job-functions';
+import type { JobSite } from './job-functions';
 import { doubtfulPrefixesOf, overlapsOf, uploadAreas } from './job-input';
-import { METRIC_NAMESPACE, type MetricName, metricDimensions, PUBLISHED_EVENT } from './runtime/protocol';
-import { failedExecutions, Trigger } from './trigger';
-import { Workflow } from './workflow/workflow';
+import type { Pipeline } from './pipeline';
+import { executionNamePrefix, PUBLISHED_EVENT } from './runtime/protocol';
+import { failedExecutions } from './trigger';
 
-/** One deployed job. */
+/** One deployed job. A project's jobs share their state machine, queue, log group and metrics. */
 export class JobPipeline extends Construct {
   readonly jobName: string;
   readonly sourceNames: readonly string[];
   readonly tableNames: readonly string[];
-  /** An execution waits its turn, and its input may carry `rebuild`, `forget` and `onMissing`. */
+  /** An execution waits its turn, and its input may carry `rebuild`, `forget` and `onMissing`. In a project it must carry `job`. */
   readonly stateMachine: IStateMachine;
-  /** Any message here asks for a run. */
+  /** Any message here asks for a run. In a project it asks for all jobs, unless it is `{"job": "<name>"}`. */
   readonly queue: IQueue;
   /** The log of all the job's functions. */
   readonly logGroup: ILogGroup;
-  private readonly workflow: Workflow;
+  private readonly pipeline: Pipeline;
 
   constructor(
     scope: Construct,
     id: string,
     private readonly site: JobSite,
+    pipelineIn: (scope: Construct) => Pipeline,
   ) {
     super(scope, id);
     for (const overlap of overlapsOf(site)) Validations.of(this).addWarning('shardlake:overlappingSources', overlap);
     for (const doubt of doubtfulPrefixesOf(site)) Validations.of(this).addWarning('shardlake:prefix', doubt);
-    const trigger = new Trigger(this, 'Trigger', site);
-    const functions = new JobFunctions(this, 'Functions', site, trigger.queue);
-    this.workflow = new Workflow(this, 'Workflow', { ...site, jobs: [site], isProject: false }, functions);
-    trigger.connect(functions.start, this.workflow);
+    this.pipeline = pipelineIn(this);
 
     this.jobName = site.job.name;
     this.sourceNames = Object.keys(site.job.sources);
     this.tableNames = tablesOf(site.job).map(({ name }) => name);
-    this.stateMachine = this.workflow.stateMachine;
-    this.queue = trigger.queue;
-    this.logGroup = functions.logGroup;
+    this.stateMachine = this.pipeline.workflow.stateMachine;
+    this.queue = this.pipeline.queue;
+    this.logGroup = this.pipeline.logGroup;
   }
 
   /** Lets `grantee` add, replace and list this job's input files, and ask for a run. It cannot read or delete them. */
   grantUpload(grantee: IGrantable): Grant {
-    const { storage } = this.site;
-    const uploader = withOwnPolicy(grantee, storage);
-    return uploadAreas(this.site)
-      .map(({ bucket, prefixes }) => storage.grant(uploader, bucket, { write: prefixes }))
-      .reduce((all, grant) => all.combine(grant), this.queue.grant(uploader, 'sqs:SendMessage'));
+    return this.pipeline.grantUpload(grantee, uploadAreas(this.site));
   }
 
   /** Lets `grantee` query this job's tables in the workgroup, and read its stored reports. */
@@ -73,11 +66,12 @@ export class JobPipeline extends Construct {
 
   /** Matches each run that failed, timed out or was stopped. The event is Step Functions' own. */
   onRunFailed(id: string, options?: OnEventOptions): Rule {
-    return this.onEvent(id, options, failedExecutions(this.workflow));
+    const namePrefix = this.site.inProject ? executionNamePrefix(this.jobName) : '';
+    return this.onEvent(id, options, failedExecutions(this.pipeline.workflow, namePrefix));
   }
 
   metricRunsPublished(options?: MetricOptions): Metric {
-    return this.metric('RunsPublished', options);
+    return this.pipeline.metric('RunsPublished', options);
   }
 
   metricRunsFailed(options?: MetricOptions): Metric {
@@ -85,29 +79,19 @@ export class JobPipeline extends Construct {
   }
 
   metricFilesRefused(options?: MetricOptions): Metric {
-    return this.metric('FilesRefused', options);
+    return this.pipeline.metric('FilesRefused', options);
   }
 
   metricRecordsAccepted(options?: MetricOptions): Metric {
-    return this.metric('RecordsAccepted', options);
+    return this.pipeline.metric('RecordsAccepted', options);
   }
 
   metricRecordsRejected(options?: MetricOptions): Metric {
-    return this.metric('RecordsRejected', options);
+    return this.pipeline.metric('RecordsRejected', options);
   }
 
   metricInputBytes(options?: MetricOptions): Metric {
-    return this.metric('InputBytes', options);
-  }
-
-  private metric(metricName: MetricName, options?: MetricOptions): Metric {
-    return new Metric({
-      namespace: METRIC_NAMESPACE,
-      metricName,
-      dimensionsMap: metricDimensions(this.site.configuration.workGroupName, this.jobName),
-      statistic: Stats.SUM,
-      ...options,
-    }).attachTo(this);
+    return this.pipeline.metric('InputBytes', options);
   }
 
   private onEvent(id: string, options: OnEventOptions | undefined, pattern: EventPattern): Rule {

@@ -7,7 +7,7 @@ import { Construct, type IConstruct } from 'constructs';
 import { glueColumns, PARQUET_STORAGE } from '../catalog/catalog';
 import type { Job } from '../engine/job';
 import { reportSql } from '../engine/reports';
-import { layoutOf } from '../engine/state/layout';
+import { DATA_FOLDER, layoutOf } from '../engine/state/layout';
 import { tablesOf } from '../engine/state/tables';
 import { catalogKeyOf } from './account-props';
 import { withOwnPolicy } from './acknowledge';
@@ -50,6 +50,12 @@ const allow = (grantee: IGrantable, actions: string[], ...resourceArns: string[]
 
 const together = (...grants: (Grant | undefined)[]): Grant =>
   grants.filter((grant) => grant !== undefined).reduce((all, grant) => all.combine(grant));
+
+/** No IAM policy has room for the names of a project's jobs, so a grant for a project is for `'all'`, by wildcards. */
+type GrantedJobs = readonly Job[] | 'all';
+
+const tableNamesOf = (jobs: GrantedJobs): string[] =>
+  jobs === 'all' ? ['*'] : jobs.flatMap(tablesOf).map(({ name }) => name);
 
 /** The Glue database with its tables, the Athena workgroup with its saved queries, and the rights to both. */
 export class QueryLayer extends Construct {
@@ -101,15 +107,16 @@ export class QueryLayer extends Construct {
   }
 
   /** Lets `grantee` query the tables of `jobs` in the workgroup, also from the console, and read their stored reports. */
-  grantQuery(grantee: IGrantable, jobs: readonly Job[]): Grant {
+  grantQuery(grantee: IGrantable, jobs: GrantedJobs): Grant {
     const reader = withOwnPolicy(grantee, this);
     return this.grantApiQuery(reader, jobs).combine(this.grantConsole(reader));
   }
 
   /** To query the tables of `jobs` in the workgroup through the API, and read their stored reports. */
-  grantApiQuery(grantee: IGrantable, jobs: readonly Job[]): Grant {
+  grantApiQuery(grantee: IGrantable, jobs: GrantedJobs): Grant {
     const { storage, workGroupName, lakeFormation } = this;
-    const folders = jobs.flatMap(({ name, storesReports }) => {
+    const readable = jobs === 'all' ? [{ name: '*', storesReports: true }] : jobs;
+    const folders = readable.flatMap(({ name, storesReports }) => {
       const { data, reports } = layoutOf(name);
       return storesReports ? [data, reports] : [data];
     });
@@ -145,36 +152,39 @@ export class QueryLayer extends Construct {
   }
 
   /** Lake Formation has no permission for partitions alone, so only IAM keeps `grantee` from changing the tables. */
-  grantPartitions(grantee: IGrantable, job: Job): Grant {
+  grantPartitions(grantee: IGrantable, jobs: Job | 'all'): Grant {
     const { storage, databaseId, lakeFormation } = this;
     if (lakeFormation === 'registered') {
-      const resourceArn = storage.lake.arnForObjects(layoutOf(job.name).data.slice(0, -1));
+      const folder = jobs === 'all' ? DATA_FOLDER : layoutOf(jobs.name).data;
+      const resourceArn = storage.lake.arnForObjects(folder.slice(0, -1));
       const resource = { dataLocation: { catalogId: Stack.of(this).account, resourceArn } };
       permit(grantee, 'DATA_LOCATION_ACCESS', { id: databaseId, resource });
     }
-    return this.onTables(grantee, [job], [...READ_PARTITIONS, ...WRITE_PARTITIONS], 'ALL');
+    return this.onTables(grantee, jobs === 'all' ? jobs : [jobs], [...READ_PARTITIONS, ...WRITE_PARTITIONS], 'ALL');
+  }
+
+  tableArns(jobs: GrantedJobs): string[] {
+    return tableNamesOf(jobs).map((name) => this.arn('glue', 'table', `${this.databaseName}/${name}`));
   }
 
   /** Glue checks a call against the table, its database and the catalog. */
-  private onTables(grantee: IGrantable, jobs: readonly Job[], actions: string[], permission: Permission): Grant {
+  private onTables(grantee: IGrantable, jobs: GrantedJobs, actions: string[], permission: Permission): Grant {
     const { tables, catalogKey, lakeFormation } = this;
-    const names = jobs.flatMap(tablesOf).map(({ name }) => name);
     if (lakeFormation) {
       const [catalogId, databaseName, id] = [Stack.of(this).account, this.databaseName, this.databaseId];
       permit(grantee, 'DESCRIBE', { id, resource: { database: { catalogId, name: databaseName } } });
-      for (const name of names) {
-        const resource = { table: { catalogId, databaseName, name } };
+      for (const name of tableNamesOf(jobs)) {
+        const resource = { table: { catalogId, databaseName, ...(name === '*' ? { tableWildcard: {} } : { name }) } };
         permit(grantee, permission, { id: `${name}-${id}`, resource, madeBy: tables.get(name) });
       }
     }
-    const tableArns = names.map((name) => this.arn('glue', 'table', `${this.databaseName}/${name}`));
     return together(
       allow(
         grantee,
         actions,
         this.arn('glue', 'catalog'),
         this.arn('glue', 'database', this.databaseName),
-        ...tableArns,
+        ...this.tableArns(jobs),
       ),
       catalogKey?.grant(grantee, ...USE_CATALOG_KEY),
     );

@@ -11,7 +11,7 @@ export interface SourceProps {
   /**
    * A folder of the bucket, with or without its last `/`; `''` is the whole bucket. It has no wildcards.
    *
-   * @default - `<job>/<source>/`
+   * @default - `<job>/<source>/`, or `<job>/` for a table of a project
    */
   readonly prefix?: string;
 
@@ -65,12 +65,31 @@ export interface JobProps {
   readonly sources?: Readonly<Record<string, SourceProps>>;
 }
 
+export interface ProjectProps {
+  /** Holds a module for each job. A relative path starts at the working directory. */
+  readonly folder: string;
+
+  /**
+   * Settings and sources of the project's jobs, by name.
+   *
+   * @default - every job has its default settings, and reads the folder of its name in `inputBucket`
+   */
+  readonly jobs?: Readonly<Record<string, Omit<JobProps, 'job'>>>;
+}
+
 export interface ShardlakeProps extends AccountProps {
   /**
-   * The jobs to deploy: names of built-in jobs, paths of modules, or either with settings and sources.
+   * A folder of modules, alone or with settings and sources. Its jobs share one set of functions, roles and alarms.
+   *
+   * @default - no project
+   */
+  readonly project?: string | ProjectProps;
+
+  /**
+   * The jobs that get their own functions and roles: names of built-in jobs, paths of modules, or either with settings and sources.
    * A relative path starts at the working directory.
    *
-   * @default - all built-in jobs
+   * @default - all built-in jobs, or none if there is a `project`
    */
   readonly jobs?: readonly (string | JobProps)[];
 

@@ -4,11 +4,13 @@ import type { Construct } from 'constructs';
 import { chooseJob, jobOf } from '../definitions/loading/job-choice';
 import { didYouMean } from '../did-you-mean';
 import { BadUsage, messageOf } from '../errors';
-import { builtInJobs } from '../jobs';
 import { accountFromContext } from './account-props';
+import { isNamed, ownJobsOf, projectJobsIn, projectOf } from './configuration';
 import { Shardlake } from './shardlake';
 import type { JobProps, ShardlakeProps } from './shardlake-props';
 import { type BucketEnvironment, type NamedSource, sourcesFromContext } from './source-flags';
+
+type ChosenJobs = Pick<ShardlakeProps, 'jobs' | 'project'>;
 
 export interface ShardlakeStackProps extends Omit<ShardlakeProps, 'inputBucket' | 'lakeBucket'> {
   /** @default - a new bucket */
@@ -31,18 +33,24 @@ export class ShardlakeStack extends Stack {
       inputBucket: this.adopt('inputBucket', inputBucketName),
       lakeBucket: this.adopt('lakeBucket', lakeBucketName),
       ...props,
-      jobs: this.withSources(props.jobs ?? Object.keys(builtInJobs), sources),
+      ...(Object.keys(sources).length > 0 && this.withSources(props, sources)),
     });
     this.shardlake.addOutputs();
   }
 
-  private withSources(given: NonNullable<ShardlakeProps['jobs']>, sources: Record<string, NamedSource>): JobProps[] {
-    const jobs = given.map((job) => (typeof job === 'string' ? { job } : job));
-    const loaded = Object.keys(sources).length > 0 ? jobs.map(({ job }) => jobOf(chooseJob(job))) : [];
+  /** `jobs` and `project`, with each of `sources` put into the props of its job. */
+  private withSources(props: ChosenJobs, sources: Record<string, NamedSource>): ChosenJobs {
+    const jobs = ownJobsOf(props);
+    const project = props.project === undefined ? undefined : projectOf(props.project);
+    const members = { ...project?.jobs };
+    const loaded = [
+      ...jobs.map(({ job }) => jobOf(chooseJob(job))),
+      ...(project ? projectJobsIn(project.folder).map(({ job }) => job) : []),
+    ];
     const names = loaded.map(({ name, newName }) => newName ?? name);
     for (const [key, { bucketName, account, region, ...source }] of Object.entries(sources)) {
       const [job, name] = key.split('.') as [string, string];
-      const at = loaded.findIndex(({ name, newName }) => job === name || job === newName);
+      const at = loaded.findIndex((it) => isNamed(it, job));
       if (at < 0) {
         throw new BadUsage(
           `The source ${key} is of no job that is deployed.${didYouMean(job, names)} The jobs are ${names.join(', ')}.`,
@@ -50,9 +58,15 @@ export class ShardlakeStack extends Stack {
       }
       const id = ['Source', bucketName, account, region].filter(Boolean).join('-');
       const bucket = this.adopt(`The bucket of ${key}`, bucketName, id, { account, region });
-      jobs[at] = { ...jobs[at]!, sources: { ...jobs[at]!.sources, [name]: { ...source, bucket } } };
+      const placed = <Props extends Omit<JobProps, 'job'>>(given: Props): Props => ({
+        ...given,
+        sources: { ...given.sources, [name]: { ...source, bucket } },
+      });
+      const member = Object.keys(members).find((it) => isNamed(loaded[at]!, it)) ?? job;
+      if (at < jobs.length) jobs[at] = placed(jobs[at]!);
+      else members[member] = placed({ ...members[member] });
     }
-    return jobs;
+    return { jobs, project: project && { ...project, jobs: members } };
   }
 
   private adopt(prop: string, bucketName: string | undefined, id = prop, env?: BucketEnvironment): IBucket | undefined {
@@ -80,6 +94,7 @@ export function stackFromContext(app: App): ShardlakeStack {
     throw new BadUsage(`dashboard cannot be "${dashboard}". Give true or false.`);
   }
   return new ShardlakeStack(app, name, {
+    project: context('project'),
     jobs: context('jobs')
       ?.split(',')
       .map((job) => job.trim())

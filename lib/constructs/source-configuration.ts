@@ -21,6 +21,16 @@ export interface ChosenSource {
   readonly watch?: boolean | undefined;
 }
 
+/** A job, and whether it is in a project, which decides its layout. */
+export interface JobLayout {
+  readonly job: Job;
+  readonly inProject: boolean;
+}
+
+/** Where a source is unless the props say otherwise. A project's table has the whole of its folder. */
+export const usualPrefix = ({ job, inProject }: JobLayout, source: string, folder = job.name): string =>
+  defaultPrefix(folder, source, inProject && job.landing !== undefined);
+
 /** The name of a bucket that an app makes is a token, even if the app has chosen it. */
 const nameOf = (bucket: IBucket): string =>
   (bucket.node.defaultChild as CfnBucket | undefined)?.bucketName ?? bucket.bucketName;
@@ -53,13 +63,18 @@ function globsOf(prop: string, globs: readonly string[] | undefined): string[] |
   return globs.length > 0 ? [...globs] : undefined;
 }
 
-function configureSource(job: string, name: string, props: SourceProps, lakeBucket: IBucket | undefined): ChosenSource {
-  const prop = `${job}: sources.${name}`;
+function configureSource(
+  layout: JobLayout,
+  name: string,
+  props: SourceProps,
+  lakeBucket: IBucket | undefined,
+): ChosenSource {
+  const prop = `${layout.job.name}: sources.${name}`;
   if (typeof props !== 'object' || props === null) throw new BadUsage(`${prop} must be like { prefix: "exports/" }.`);
   for (const field of Object.keys(props).filter((field) => !FIELDS.includes(field))) {
     throw new BadUsage(`${prop} has no field "${field}".${didYouMean(field, FIELDS)} It has ${FIELDS.join(', ')}.`);
   }
-  const { bucket, prefix = defaultPrefix(job, name), include, exclude, watch } = props;
+  const { bucket, prefix = usualPrefix(layout, name), include, exclude, watch } = props;
   if (watch !== undefined && typeof watch !== 'boolean') {
     throw new BadUsage(`${prop}.watch cannot be ${JSON.stringify(watch)}. Give true or false.`);
   }
@@ -82,15 +97,16 @@ function configureSource(job: string, name: string, props: SourceProps, lakeBuck
 }
 
 export function configureSources(
-  job: Job,
+  layout: JobLayout,
   given: Readonly<Record<string, SourceProps>>,
   lakeBucket: IBucket | undefined,
 ): Record<string, ChosenSource> {
+  const { job } = layout;
   const names = Object.keys(job.sources);
   for (const name of Object.keys(given).filter((name) => !names.includes(name))) {
     throw new BadUsage(`${job.name} has no source "${name}".${didYouMean(name, names)} It has ${names.join(', ')}.`);
   }
   return Object.fromEntries(
-    Object.entries(given).map(([name, props]) => [name, configureSource(job.name, name, props, lakeBucket)]),
+    Object.entries(given).map(([name, props]) => [name, configureSource(layout, name, props, lakeBucket)]),
   );
 }

@@ -3,7 +3,7 @@ import { type CommonGrantOptions, Grant, type IGrantable } from 'aws-cdk-lib/aws
 import type { IKey } from 'aws-cdk-lib/aws-kms';
 import * as s3 from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { layoutOf } from '../engine/state/layout';
+import { layoutOf, SCRATCH_FOLDER } from '../engine/state/layout';
 import { acknowledge } from './acknowledge';
 import type { Configuration } from './configuration';
 import { QUERY_RESULTS } from './runtime/protocol';
@@ -30,7 +30,7 @@ export const NOT_IN_POLICIES = /[^\t\n\r\x20-\xff]/gu;
  * Matches the keys that start with `prefix`. IAM's wildcards and variables stay text, and CDK's tokens stay tokens.
  * A character that a policy cannot hold becomes a wildcard. AWS does not say whether a surrogate pair is one character or two.
  */
-const below = (prefix: string): string =>
+export const below = (prefix: string): string =>
   `${prefix
     .replace(/\$\{Token\[[^\]]+\]\}|[*?]|\$(?=\{)/g, (text) => (text.length > 1 ? text : `\${${text}}`))
     .replace(NOT_IN_POLICIES, (character) => (character.length > 1 ? '?*' : '?'))}*`;
@@ -51,7 +51,8 @@ export class Storage extends Construct {
     private readonly configuration: Configuration,
   ) {
     super(scope, id);
-    const expiring = [QUERY_RESULTS, ...configuration.jobs.map(({ job }) => layoutOf(job.name).scratch)];
+    const scratch = configuration.jobs.map(({ job }) => layoutOf(job.name).scratch);
+    const expiring = [QUERY_RESULTS, ...(configuration.project === undefined ? scratch : [SCRATCH_FOLDER])];
     this.input = configuration.inputBucket ?? this.newInputBucket();
     this.lake = configuration.lakeBucket ?? this.newBucket('Lake', expiring);
     const sources = configuration.jobs.flatMap(({ job, sources }) =>
@@ -80,6 +81,8 @@ export class Storage extends Construct {
   grant(grantee: IGrantable, bucket: s3.IBucket, access: Access): Grant {
     const { list = [], read = [], write = [], delete: remove = [] } = access;
     const visible = [...list, ...read, ...write];
+    // The lake's prefixes are our own, and a `*` in one stands for any job.
+    const patternOf = bucket === this.lake ? (prefix: string): string => `${prefix}*` : below;
     const allow = (actions: string[], resourceArns: string[], conditions?: GrantConditions): Grant =>
       Grant.addToPrincipalOrResource({ grantee, actions, resourceArns, conditions, resource: bucket });
     const onObjects: [string[], readonly string[]][] = [
@@ -89,10 +92,10 @@ export class Storage extends Construct {
     ];
     // A reader of the lake needs 404 rather than 403 for a missing key, and S3 does not promise that under a condition.
     const listsAll = (bucket === this.lake && read.length > 0) || visible.includes('');
-    const listed = listsAll ? undefined : { StringLike: { 's3:prefix': visible.map(below) } };
+    const listed = listsAll ? undefined : { StringLike: { 's3:prefix': visible.map(patternOf) } };
     let grant = allow(['s3:ListBucket'], [bucket.bucketArn], listed);
     for (const [actions, prefixes] of onObjects) {
-      const arns = prefixes.map((prefix) => bucket.arnForObjects(below(prefix)));
+      const arns = prefixes.map((prefix) => bucket.arnForObjects(patternOf(prefix)));
       if (arns.length > 0) grant = grant.combine(allow(actions, arns));
     }
     if (read.length + write.length === 0) return grant;

@@ -5,8 +5,9 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Queue, QueueEncryption } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import { acknowledge } from './acknowledge';
-import type { JobSite } from './job-functions';
 import { watchedAreas } from './job-input';
+import type { PipelineSite } from './pipeline-site';
+import { inputAreas } from './project-access';
 import type { Bell } from './runtime/protocol';
 import type { Workflow } from './workflow/workflow';
 
@@ -16,11 +17,11 @@ const BATCH_WINDOW = Duration.seconds(20);
 /** Over the six timeouts and a window that Lambda's guide asks for. The alarm for a stuck trigger counts on it. */
 export const REDELIVERY = Duration.minutes(10);
 
-/** Matches a run's execution that ended without finishing. */
-export const failedExecutions = ({ executionArnPrefix }: Workflow): EventPattern => ({
+/** Matches a run's execution that ended without finishing, and whose name starts with `namePrefix`. */
+export const failedExecutions = ({ executionArnPrefix }: Workflow, namePrefix = ''): EventPattern => ({
   source: ['aws.states'],
   detailType: ['Step Functions Execution Status Change'],
-  detail: { status: ['FAILED', 'TIMED_OUT', 'ABORTED'], executionArn: [{ prefix: executionArnPrefix }] },
+  detail: { status: ['FAILED', 'TIMED_OUT', 'ABORTED'], executionArn: [{ prefix: executionArnPrefix + namePrefix }] },
 });
 
 const finishedDeploys = ({ stackId }: Stack): EventPattern => ({
@@ -40,17 +41,17 @@ const spellingsOf = (prefix: string): string[] => [
   ),
 ];
 
-/** A job's trigger: its queue, and the rules and schedules that send bells to it. */
+/** A pipeline's trigger: its queue, and the rules and schedules that send bells to it. */
 export class Trigger extends Construct {
   readonly queue: Queue;
 
   constructor(
     scope: Construct,
     id: string,
-    private readonly site: JobSite,
+    private readonly site: PipelineSite,
   ) {
     super(scope, id);
-    const { job, configuration } = site;
+    const { jobs, isProject, configuration } = site;
     this.queue = new Queue(this, 'Bells', {
       encryption: QueueEncryption.SQS_MANAGED,
       enforceSSL: true,
@@ -58,22 +59,27 @@ export class Trigger extends Construct {
     });
     acknowledge(this.queue, 'SQS3');
 
-    for (const [at, { bucket, prefixes }] of watchedAreas(site).entries()) {
+    for (const [at, { bucket, prefixes }] of inputAreas(site, watchedAreas).entries()) {
       const key = [...new Set(prefixes.flatMap(spellingsOf))].map((prefix) => ({ prefix }));
-      this.ringOn(at === 0 ? 'Upload' : `Upload${at + 1}`, {
-        eventPattern: {
-          source: ['aws.s3'],
-          detailType: ['Object Created', 'Object Deleted', 'Object Restore Completed'],
-          detail: { bucket: { name: [bucket.bucketName] }, ...(!prefixes.includes('') && { object: { key } }) },
+      this.ringOn(
+        at === 0 ? 'Upload' : `Upload${at + 1}`,
+        {
+          eventPattern: {
+            source: ['aws.s3'],
+            detailType: ['Object Created', 'Object Deleted', 'Object Restore Completed'],
+            detail: { bucket: { name: [bucket.bucketName] }, ...(!prefixes.includes('') && { object: { key } }) },
+          },
         },
-      });
+        isProject ? 'the event' : {},
+      );
     }
     // A deploy may bring new settings, new code, empty tables or a bucket that is already full.
     this.ringOn('Deploy', { eventPattern: finishedDeploys(Stack.of(this)) }, { deployed: true });
     this.ringOn('Schedule', { schedule: configuration.schedule ?? Schedule.rate(Duration.hours(1)) }, { check: true });
     // The default schedule is already as frequent as a job can ask for.
-    if (configuration.schedule && job.everyHours) {
-      this.ringOn('JobSchedule', { schedule: Schedule.rate(Duration.hours(job.everyHours)) }, { check: true });
+    const hours = jobs.flatMap(({ job }) => job.everyHours ?? []);
+    if (configuration.schedule && hours.length > 0) {
+      this.ringOn('JobSchedule', { schedule: Schedule.rate(Duration.hours(Math.min(...hours))) }, { check: true });
     }
   }
 
@@ -91,11 +97,15 @@ export class Trigger extends Construct {
       maxBatchingWindow: BATCH_WINDOW,
     });
     // A schedule rings as soon as it is made, and its run needs its rights and its tables.
-    mapping.node.addDependency(workflow, this.site.queryLayer.scopeOf(this.site.job));
+    mapping.node.addDependency(workflow, ...this.site.jobs.map(({ job }) => this.site.queryLayer.scopeOf(job)));
   }
 
-  private ringOn(id: string, when: RuleProps, message: Bell = {}): void {
-    const target = new SqsQueue(this.queue, { message: RuleTargetInput.fromObject(message) });
+  /** An S3 event is itself a bell, whose key tells a project which job to run. */
+  private ringOn(id: string, when: RuleProps, message: Bell | 'the event'): void {
+    const target = new SqsQueue(
+      this.queue,
+      message === 'the event' ? {} : { message: RuleTargetInput.fromObject(message) },
+    );
     new Rule(this, id, { ...when, targets: [target] });
   }
 }

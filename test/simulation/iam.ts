@@ -19,7 +19,9 @@ export class Iam {
 
   /** Roles that a later deploy removes are kept, since their requests are judged afterwards. */
   deploy(template: Template): void {
-    const attached = template.all<Policy & { Roles: string[] }>('IAM::Policy').map(({ properties }) => properties);
+    const attached = ['IAM::Policy', 'IAM::ManagedPolicy']
+      .flatMap((type) => template.all<Partial<Policy> & { Roles?: string[] }>(type))
+      .map(({ id, properties }) => ({ PolicyName: id, PolicyDocument: {}, Roles: [] as string[], ...properties }));
     for (const { name, arn, properties } of template.all<{ Policies?: Policy[] }>('IAM::Role')) {
       const policies = [...(properties.Policies ?? []), ...attached.filter(({ Roles }) => Roles.includes(name))];
       const documents = policies.map(({ PolicyName, PolicyDocument }) => ({

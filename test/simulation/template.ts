@@ -22,6 +22,7 @@ export interface Resource<Properties> {
 const TYPES = [
   'S3::Bucket S3::BucketPolicy SQS::Queue SQS::QueuePolicy Events::Rule Lambda::Function Lambda::EventSourceMapping',
   'StepFunctions::StateMachine Glue::Database Glue::Table Athena::WorkGroup Athena::NamedQuery IAM::Role IAM::Policy',
+  'IAM::ManagedPolicy Logs::QueryDefinition',
   'Logs::LogGroup CloudWatch::Alarm CloudWatch::Dashboard LakeFormation::PrincipalPermissions KMS::Key Custom::S3BucketNotifications',
 ].flatMap((line) => line.split(' '));
 

@@ -11,8 +11,11 @@ export const LAMBDA_TIMEOUT_SECONDS = 900;
 /** A run that has lasted this long is stuck, and its lease must come free. */
 export const EXECUTION_TIMEOUT_SECONDS = 24 * 3600;
 
+/** No job's name has an underscore, so a rule can tell the executions of `orders` from those of `orders-eu`. */
+export const executionNamePrefix = (job: string): string => `${job}_`;
+
 /** Random, since a name stays taken for 90 days. With the longest job name it has 77 of the 80 characters allowed. */
-export const newExecutionName = (job: string): string => `${job}-${crypto.randomUUID()}`;
+export const newExecutionName = (job: string): string => executionNamePrefix(job) + crypto.randomUUID();
 
 /** The end of the id of an execution's run, by which people find the one from the other. */
 export function runIdEnding(executionArn: string): string {

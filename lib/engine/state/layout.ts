@@ -22,6 +22,7 @@ export interface Layout {
 export const JOBS_FOLDER = 'jobs/';
 export const RUNS_FOLDER = 'runs/';
 export const SCRATCH_FOLDER = 'scratch/';
+export const DATA_FOLDER = 'data/';
 
 export const layoutOf = (job: string): Layout => ({
   state: `${JOBS_FOLDER}${job}/`,
@@ -33,7 +34,7 @@ export const layoutOf = (job: string): Layout => ({
   runs: `${RUNS_FOLDER}${job}/`,
   scratch: `${SCRATCH_FOLDER}${job}/`,
   partials: `partials/${job}/`,
-  data: `data/${job}/`,
+  data: `${DATA_FOLDER}${job}/`,
   reports: `reports/${job}/`,
 });
 
