@@ -31,7 +31,8 @@ export function addOutputs(scope: Shardlake, pipelines: readonly Pipeline[]): vo
     if (site.isProject) {
       const sources = projectSourcesOf(site.jobs.map((member) => ({ ...member, placed: placedSources(member) })));
       output(OUTPUTS.projectJobs, site.jobs.map(({ job }) => job.name).join(','), 'The jobs of the project');
-      if (Object.keys(sources).length > 0) output(OUTPUTS.projectSources, Stack.of(scope).toJsonString(sources), 'Where the jobs of the project read');
+      if (Object.keys(sources).length > 0)
+        output(OUTPUTS.projectSources, Stack.of(scope).toJsonString(sources), 'Where the jobs of the project read');
       output(
         OUTPUTS.projectStateMachine,
         stateMachine.stateMachineArn,

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { largeProject } from '../constructs/projects';
 import { appStack, embed, scratch, synthesize, unusualProps } from '../constructs/synthesize';
 import { pythonBin } from './python';
 
@@ -25,6 +26,7 @@ it.each([
   ['the default stack', () => appStack()],
   ['adopted buckets', () => appStack({ jobs: 'top-pages', inputBucket: 'old-in', lakeBucket: 'old-lake' })],
   ['unusual props', () => embed(unusualProps).stack],
+  ['a project of 150 tables', () => largeProject(() => ({ jobs: ['top-pages'] })).stack],
 ])('cfn-lint finds nothing in %s', (_, newStack) => {
   expect(findingsOf(synthesize(newStack()).json)).toEqual([]);
 });
