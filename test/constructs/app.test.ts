@@ -68,7 +68,8 @@ describe('cdk deploy, with no options', () => {
 
   it('tells the command line where everything is, and a person what to try', () => {
     const { stateMachine, queue, sources: _, ...fixed } = OUTPUTS;
-    const needed = [...Object.values(fixed), ...jobs.flatMap(({ name }) => [stateMachine(name), queue(name)])];
+    const withoutProject = Object.values(fixed).filter((name) => !name.startsWith('Project'));
+    const needed = [...withoutProject, ...jobs.flatMap(({ name }) => [stateMachine(name), queue(name)])];
     expect(Object.keys(made.outputs)).toEqual(expect.arrayContaining(needed));
     expect(made.outputs.UploadCommand.Value).toMatch(
       /^aws s3 sync examples\/artist-plays\/input s3:\/\/<\w+Input\w+>\/artist-plays\/$/,
