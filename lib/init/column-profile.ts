@@ -10,7 +10,7 @@ import { type DecimalMark, NumberEvidence } from './number-evidence';
 import { TimeEvidence } from './time-evidence';
 
 /** What R, pandas, spreadsheets, SAS, MySQL and people write where they have no value. */
-const NULL_MARKER =
+export const NULL_MARKER =
   /^(n\/?a|n\.a\.|#n\/a|<na>|nan|nat|null|\(null\)|none|nil|-{1,3}|[–—?]|\.{1,3}|\*{1,3}|#div\/0!|0000-00-00( 00:00:00)?)$/i;
 const IDENTIFIER_NAME = /(^|_)(id|code|key|no|nr|num|number|ref|sku|part|serial|model|ticket|invoice)$/;
 /** A number, an amount such as USD 5, or a code such as A12. But not m2, or a sentence with a year in it. */

@@ -6,6 +6,7 @@ import { type InputFile, Refusal, silentLog } from '../formats/format';
 import type { FieldRecord, Wanted } from '../formats/records';
 import { shown } from '../schema/reject';
 import type { Settings } from '../setting';
+import { NULL_MARKER } from './column-profile';
 import { snakeCase } from './names';
 import { sampleFile } from './sample';
 
@@ -70,7 +71,7 @@ const styleOf = (text: string): string =>
 
 /** Whether anything shows that the cell is a name, and no value like those below it. */
 function standsOut(cell: string, below: readonly string[]): boolean {
-  if (cell === '' || below.includes(cell)) return false;
+  if (cell === '' || NULL_MARKER.test(cell) || below.includes(cell)) return false;
   const isFewValues = below.length > 0 && new Set(below).size * ROWS_PER_VALUE <= below.length;
   const hasOwnStyle = below.length > 0 && below.every((value) => styleOf(value) !== styleOf(cell));
   return isFewValues || hasOwnStyle || COLUMN_WORD.test(snakeCase(cell));

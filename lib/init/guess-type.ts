@@ -88,12 +88,13 @@ function asNumber({ header, numbers, times }: ColumnProfile, { mark }: Conventio
   const type = evidence.typeFor(snakeCase(header));
   if (type === undefined) return text('no type of number holds all its digits');
   const isNamedDate = /(^|_)(date|datetime|timestamp)$/.test(snakeCase(header));
-  const { unit, withUnit, marked, isSurelyNoList } = evidence;
+  const { unit, withUnit, bare, marked, isSurelyNoList } = evidence;
   const notes = [
     butFor('numbers', evidence),
     isNamedDate && `${shown(times.firstMisfit ?? '')} is not surely a time, so it stays a number`,
     unit === BRACKETS && `brackets, as in ${shown(withUnit!)}, make an amount negative`,
     unit !== BRACKETS && unit && `unit ${unit}: ${shown(withUnit!)} is stored without it`,
+    unit === '%' && bare && Number(bare) !== 0 && `${shown(bare)} has no %, and is stored as it is written`,
     mark?.mayBeList && marked && !isSurelyNoList && `if ${shown(marked)} is a list, declare a string`,
   ];
   return { type, unit, note: notes.filter(Boolean).join('; ') || undefined };

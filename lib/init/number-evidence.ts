@@ -72,7 +72,8 @@ export class NumberEvidence extends Evidence {
   /** A value such as 12E3. */
   private codeLike: string | undefined;
   private isReal = false;
-  private hasBare = false;
+  /** A value without the unit. */
+  bare: string | undefined;
   private hasLongBrackets = false;
   /** Some value that has a mark could not be a list of whole numbers, as 3,5 could. */
   isSurelyNoList = false;
@@ -96,7 +97,7 @@ export class NumberEvidence extends Evidence {
   /** A value that is a number only by its looks, as no other value shows that the column has such numbers. */
   get doubtful(): string | undefined {
     // (1) may be a footnote, and (212) with no other numbers an area code.
-    const isAmount = this.hasLongBrackets && (this.hasBare || this.marked !== undefined);
+    const isAmount = this.hasLongBrackets && (this.bare !== undefined || this.marked !== undefined);
     if (this.unit === BRACKETS && !isAmount) return this.withUnit;
     return this.isReal ? undefined : this.codeLike;
   }
@@ -118,7 +119,7 @@ export class NumberEvidence extends Evidence {
     if (plain) this.note(plain[1]!.length, plain[2]?.length ?? 0);
     else if (NO_QUANTITY.test(text)) return parseDouble(text, mark) instanceof Reject ? false : this.ruleOut();
     else if (!this.takesUnusual(text, mark)) return false;
-    if (unit === undefined) this.hasBare = true;
+    if (unit === undefined) this.bare = this.bare && Number(this.bare) !== 0 ? this.bare : written;
     else if (this.unit === undefined || (this.unit === BRACKETS && unit !== BRACKETS))
       [this.unit, this.withUnit] = [unit, written];
     this.hasLongBrackets ||= unit === BRACKETS && written.length > '(1)'.length;

@@ -1,3 +1,4 @@
+import { isFigure } from '../formats/csv/header-rules';
 import type { FieldRecord } from '../formats/records';
 import { shown } from '../schema/reject';
 import type { TableProfile } from './column-profile';
@@ -36,6 +37,8 @@ export class OddRows {
   private held: OddRow[] = [];
   private counts: Record<Kind, number> = { total: 0, header: 0, blank: 0 };
   private rows = 0;
+  /** The file's first row with a blank first cell. If it is also the last row, and all figures, it is likely a total. */
+  private unlabelled: (OddRow & { readonly number: number }) | undefined;
 
   constructor(private readonly profile: TableProfile) {}
 
@@ -43,8 +46,11 @@ export class OddRows {
   holds(record: FieldRecord, path: string): boolean {
     const kind = this.kindOf(record);
     this.rows++;
+    const copy = (): FieldRecord => ({ names: record.names, fields: [...record.fields] });
+    if (kind === undefined && !record.fields[0]?.text.trim())
+      this.unlabelled ??= { path, kind: 'total', record: copy(), number: this.rows };
     if (kind === undefined || ++this.counts[kind] > MAX_ODD_ROWS) return false;
-    this.held.push({ path, kind, record: { names: record.names, fields: [...record.fields] } });
+    this.held.push({ path, kind, record: copy() });
     return true;
   }
 
@@ -71,6 +77,9 @@ export class OddRows {
       const isOdd = isKeptOut[index] || row.kind === 'total' || (row.kind === 'blank' && isFew('blank'));
       if (isOdd) this.found.push(row);
     }
+    const last = this.rows > 2 && this.unlabelled?.number === this.rows ? this.unlabelled : undefined;
+    if (last?.record.fields.every((field) => !field?.text.trim() || isFigure(field.text))) this.found.push(last);
+    this.unlabelled = undefined;
     [this.held, this.counts, this.rows] = [[], { total: 0, header: 0, blank: 0 }, 0];
   }
 

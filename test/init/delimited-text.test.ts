@@ -45,6 +45,7 @@ it.each([
   [{ a: '1,Ada,Oslo\n2,Bo,Rome\n', b: 'U,1,Ada,Paris\nD,2,Bo,Rome\n' }, 'widths differ'],
   ['Ann,Oslo,red\nBob,Rome,blue\nCy,Paris,green\n', '--no-header'],
   ['Ann;;Oslo\nBob;5;Rome\nCy;7;Paris\n', '--no-header'],
+  ['Ann,NA,Oslo\nBob,5,Rome\nCy,7,Paris\n', '--no-header'],
   ['apple\npear\nplum\n', '--no-header'],
   ['town,10,20,30\nOslo,5.5,6.1,1.2\nRome,7,8,3\n', 'with --header'],
   ['ann,red\nbob,red\ncy,blue\n', '--no-header'],
@@ -85,3 +86,10 @@ it.each([
 ])('is sure of the header of %j', async (input) => {
   expect((await guess(input)).survey.doubts).toEqual([]);
 });
+
+it.each(['[1,2]\n[3,4]\n', '["a", "b"]\r\n["x", 4]\r\n'])(
+  'takes the lists %j for no delimited text',
+  async (content) => {
+    await expect(guess(content)).rejects.toThrow('Rows that are lists are not read');
+  },
+);

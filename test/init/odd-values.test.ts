@@ -188,3 +188,18 @@ it.each([
   expect(rows).toContainEqual(['1', value]);
   expect(notes[name]).toContain(note);
 });
+
+it('names a bare number among percentages', async () => {
+  expect((await guess('rate\n5%\n0\n0.05\n')).notes.rate).toContain('"0.05" has no %');
+  expect((await guess('rate\n5%\n0\n')).notes.rate).not.toContain('has no %');
+});
+
+it.each([
+  ['a,1\nb,2\n,3\n', true],
+  ['a,1\n,2\nb,3\n', false],
+  ['a,1\n,2\n,3\n', false],
+])('takes only a last row without a label for a total: %j', (rows, isTotal) => {
+  const folder = tempFolder();
+  writeFiles(folder, { 'a.csv': `shop,qty\n${rows}` });
+  expect(shell(folder, 'shardlake init a.csv').stderr.includes('",3", which looks like a total')).toBe(isTotal);
+});

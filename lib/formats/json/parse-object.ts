@@ -54,7 +54,8 @@ function objectText(encoding: Encoding, bytes: Buffer, start: number, end: numbe
   // Files that were joined end to end keep their byte-order marks, which `trim` takes for white space.
   const trimmed = text.trim();
   if (trimmed.startsWith('{')) return trimmed;
-  const isRow = /^\[\s*(["\d-]|null|true|false).*\]$/s.test(trimmed);
+  // A file with a list on each line is read element by element, so a lone value is a sign of one too.
+  const isRow = /^(\[\s*(["\d-]|null|true|false).*\]|"[^"]*"|-?[\d.]+)$/s.test(trimmed);
   const remedy = isRow
     ? ' Rows that are lists are not read: save each as an object with named fields, or the file as CSV.'
     : '';
