@@ -23,7 +23,11 @@ export function addOutputs(scope: Shardlake, pipelines: readonly Pipeline[]): vo
   );
   output(OUTPUTS.lakeBucket, lakeBucket.bucketName, 'Holds the tables and the record of each run');
   output(OUTPUTS.database, databaseName, 'The Glue database');
-  output(OUTPUTS.workGroup, workGroupName, 'The Athena workgroup, with a saved query for each report');
+  output(
+    OUTPUTS.workGroup,
+    workGroupName,
+    'The Athena workgroup, with a saved query for each report of a job under jobs',
+  );
   const ownJobs = pipelines.filter(({ site }) => !site.isProject).map(({ site }) => site.label);
   if (ownJobs.length > 0) output(OUTPUTS.jobs, ownJobs.join(','), 'The deployed jobs');
   for (const { site, workflow, queue } of pipelines) {

@@ -92,10 +92,11 @@ export class QueryLayer extends Construct {
         },
       },
     }).ref;
-    for (const { job } of jobs) {
+    for (const { job, inProject } of jobs) {
       const folder = new Construct(this, pascalCase(job.name));
       this.addTables(folder, job);
-      this.addSavedQueries(folder, job);
+      // Each is a resource, and a project's would crowd out its tables.
+      if (!inProject) this.addSavedQueries(folder, job);
     }
     this.catalogKey = catalogKeyOf(this, catalogKey);
     this.lakeFormation = lakeFormation;
