@@ -1,6 +1,7 @@
 import { BadUsage, RunStopped } from '../../errors';
 import { columnsSettingName, type Settings } from '../../setting';
 import type { Job } from '../job';
+import { omitsText } from '../job-settings';
 import { policyOf } from '../source-policy';
 import { withColumns } from '../state/column-history';
 import { sourceOf, type Version } from '../state/files';
@@ -27,12 +28,16 @@ export interface RunConfig {
   readonly unversionedCode?: string | undefined;
 }
 
-/** A refused file is tried again when this changes: with its mapping, and if the cause lay outside the file, with `circumstances` too. */
+/**
+ * A refused file is tried again when this changes: with its mapping, with `reject-text` since its stored cause may
+ * quote it, and if the cause lay outside the file, with `circumstances` too.
+ */
 export const trialOf = (
-  { mappings, circumstances, unversionedCode = '' }: RunConfig,
+  { settings, mappings, circumstances, unversionedCode = '' }: RunConfig,
   source: string,
   isCircumstantial = false,
-): string => `${READERS}-${mappings[source]}${unversionedCode}${isCircumstantial ? `-${circumstances}` : ''}`;
+): string =>
+  `${READERS}-${mappings[source]}${unversionedCode}${omitsText(settings) ? '-omit' : ''}${isCircumstantial ? `-${circumstances}` : ''}`;
 
 /** The trial of a file that `min-records` or `max-shrink-percent` refused. */
 export const checksTrialOf = (config: RunConfig, source: string): string =>

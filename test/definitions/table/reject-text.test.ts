@@ -1,5 +1,7 @@
 import { csv, defineJob, sum } from '../../../lib/definitions/api';
 import type { Job } from '../../../lib/engine/job';
+import { loadManifest } from '../../../lib/engine/state/stored-manifest';
+import { statusOf } from '../../../lib/engine/status';
 import { LocalRun } from '../../engine/local-run';
 import { filesHolding } from './lake-text';
 import { TableRun } from './tables';
@@ -15,6 +17,16 @@ it('takes the text out of the rejects that a table has, and reads no file for th
   expect(await table.query('SELECT record FROM t_rejects')).toEqual([['SECRET,bob@x']]);
   expect((await table.run(OMIT)).records.read).toBe(0);
   expect(await table.query(REJECTS)).toEqual(BARE);
+});
+
+it('takes the text out of the cause that status gives for a refused file', async () => {
+  const table = new TableRun({ columns: { n: 'int' } }, { 'a.csv': 'n\nSECRET\n' });
+  await table.run();
+  await table.run(OMIT);
+  const { lake, sources } = table.context();
+  const { refused } = await statusOf(lake, (await loadManifest(lake, 't'))!.manifest, sources);
+  expect(refused).toMatchObject([{ cause: expect.stringMatching(/n: it is no number that fits\.$/) }]);
+  expect((await table.run()).status).toBe('idle');
 });
 
 it('is omit for a table with a private column, whatever the lake remembers or a run asks for', async () => {
