@@ -24,7 +24,7 @@ function project(module: string, files: Record<string, string | Buffer>) {
 it.each(Object.keys(FEEDS))('writes a private value of %s nowhere', async (format) => {
   const { path, lake, run } = project(moduleOf(format), FEEDS[format]!);
   const first = await run();
-  expect(first.stderr).toMatch(/2 files refused.*\d records skipped by where/s);
+  expect(first.stderr).toMatch(/2 files refused.* (1 record|(?!1 )\d+ records) skipped by where/s);
   const others = [await run('--rebuild', '--json'), await shardlake('status', path, '--lake', lake)];
   expect(JSON.stringify([first, others])).not.toContain(SECRET);
   expect(await queryLake(lake, 'SELECT count(*) FROM people')).toEqual([[397]]);
