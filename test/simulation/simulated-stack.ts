@@ -122,7 +122,9 @@ export class SimulatedStack {
 
   /** Starts an execution by hand, as the console or the command line would. */
   startRun(job: string, input: unknown = {}): Execution {
-    return this.stepFunctions.start(this.outputs[OUTPUTS.stateMachine(job)]!, input);
+    const own = this.outputs[OUTPUTS.stateMachine(job)];
+    if (own) return this.stepFunctions.start(own, input);
+    return this.stepFunctions.start(this.outputs[OUTPUTS.projectStateMachine]!, { job, ...(input as object) });
   }
 
   /** Lets time pass until every queue is empty, and every execution has ended or waits for a held call. */

@@ -3,11 +3,12 @@ import { DescribeExecutionCommand, SFNClient, StartExecutionCommand } from '@aws
 import { SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import * as v from 'valibot';
 import { OUTPUTS } from '../../constructs/output-names';
-import type { StackRequest } from '../../constructs/runtime/protocol';
-import { foldersOf, PlacedSources } from '../../constructs/runtime/source-places';
+import { newExecutionName, runIdEnding, type StackRequest } from '../../constructs/runtime/protocol';
+import { foldersOf, type JobPlaces, PlacedSources, ProjectSources } from '../../constructs/runtime/source-places';
+import { TABLE_SOURCE } from '../../definitions/table/table';
 import { didYouMean } from '../../did-you-mean';
 import type { RunContext } from '../../engine/protocol/run-context';
-import type { RunRecord } from '../../engine/protocol/run-record';
+import { type RunRecord, someOf } from '../../engine/protocol/run-record';
 import { findJson } from '../../engine/protocol/scratch';
 import { recordKeysSince } from '../../engine/state/run-records';
 import { BadUsage, messageOf, RunStopped } from '../../errors';
@@ -20,18 +21,26 @@ import { openAthena, pauseAfter } from './athena';
 /** Between Step Functions, which starts an execution, and the function that names its run. */
 const CLOCK_SKEW_MS = 10 * 60 * 1000;
 
+const NAMES_SHOWN = 20;
+
 /** A deployment, found through its stack's outputs, with the credentials and region of the environment. */
 export class DeployedStack {
   readonly lake: ObjectStore;
+  /** Those of `jobs`, and then those of the project. */
   readonly jobs: readonly string[];
   readonly database: string;
+  private readonly projectJobs: readonly string[];
+  private readonly projectSources: ProjectSources;
 
   private constructor(
     readonly name: string,
     private readonly outputs: ReadonlyMap<string, string>,
   ) {
     this.lake = new S3Store(this.output(OUTPUTS.lakeBucket));
-    this.jobs = this.output(OUTPUTS.jobs).split(',');
+    this.projectJobs = outputs.get(OUTPUTS.projectJobs)?.split(',') ?? [];
+    this.projectSources = this.json(OUTPUTS.projectSources, ProjectSources);
+    const ownJobs = this.projectJobs.length > 0 ? outputs.get(OUTPUTS.jobs) : this.output(OUTPUTS.jobs);
+    this.jobs = [...new Set([...(ownJobs ? ownJobs.split(',') : []), ...this.projectJobs])];
     this.database = this.output(OUTPUTS.database);
   }
 
@@ -51,22 +60,21 @@ export class DeployedStack {
 
   /** The job's sources that the stack's props speak of. */
   placed(job: string): PlacedSources {
-    const json = this.outputs.get(OUTPUTS.sources(job)) ?? '{}';
-    return v.parse(v.pipe(v.string(), v.parseJson(), PlacedSources), json);
+    return this.placesOf(job).sources ?? {};
   }
 
-  /** Where the stack reads these sources of the job. */
+  /** Where the stack reads these sources of the job. The outputs name all those of a project's job, so it gets them all. */
   sources(job: string, names: readonly string[]): RunContext['sources'] {
     this.checkJob(job);
-    const deployed = { job, inputBucket: this.output(OUTPUTS.inputBucket), sources: this.placed(job) };
-    return foldersOf(deployed, names, (bucket, folder) => new S3Store(bucket, folder));
+    const deployed = { ...this.placesOf(job), inputBucket: this.output(OUTPUTS.inputBucket) };
+    return foldersOf(deployed, [...names, ...(deployed.sourceNames ?? [])], (bucket, folder) => new S3Store(bucket, folder));
   }
 
   /** Asks for a run, which a bucket does not in its first minutes. A stack of an earlier release cannot be asked. */
   async ring(job: string): Promise<void> {
-    const QueueUrl = this.outputs.get(OUTPUTS.queue(job));
+    const QueueUrl = this.outputs.get(this.isInProject(job) ? OUTPUTS.projectQueue : OUTPUTS.queue(job));
     if (QueueUrl === undefined) return;
-    await new SQSClient(AWS_CLIENT_OPTIONS).send(new SendMessageCommand({ QueueUrl, MessageBody: '{}' }));
+    await new SQSClient(AWS_CLIENT_OPTIONS).send(new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify({ job }) }));
   }
 
   sql(): SqlEngine {
@@ -82,11 +90,14 @@ export class DeployedStack {
   ): Promise<RunRecord> {
     this.checkJob(job);
     const client = new SFNClient(AWS_CLIENT_OPTIONS);
-    // A name of our own makes a retried request start one execution, and is the end of the run's id.
-    const name = crypto.randomUUID();
-    const stateMachineArn = this.output(OUTPUTS.stateMachine(job));
+    // A name of our own makes a retried request start one execution, and leads to the run's id.
+    // A job of its own may be on an earlier release, which refuses `job` and keeps only the start of a long name.
+    const [name, input, machine] = this.isInProject(job)
+      ? [newExecutionName(job), { job, ...request }, OUTPUTS.projectStateMachine]
+      : [crypto.randomUUID(), request, OUTPUTS.stateMachine(job)];
+    const stateMachineArn = this.output(machine);
     const { executionArn, startDate } = await client.send(
-      new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(request) }),
+      new StartExecutionCommand({ stateMachineArn, name, input: JSON.stringify(input) }),
     );
     onStarted(executionArn!);
     for (let polls = 0; !signal?.aborted; polls++) {
@@ -96,7 +107,7 @@ export class DeployedStack {
         continue;
       }
       const since = await recordKeysSince(this.lake, job, (startDate?.getTime() ?? 0) - CLOCK_SKEW_MS);
-      const stored = since.find((key) => key.endsWith(`-${name}.json`));
+      const stored = since.find((key) => key.endsWith(`-${runIdEnding(name)}.json`));
       const record = stored === undefined ? undefined : await findJson<RunRecord>(this.lake, stored);
       if (record && (status === 'SUCCEEDED' || record.status === 'failed')) return record;
       throw new RunStopped(`${executionArn} ended as ${status}. ${cause ?? error ?? ''}`);
@@ -107,8 +118,22 @@ export class DeployedStack {
   checkJob(job: string): void {
     if (this.jobs.includes(job)) return;
     throw new BadUsage(
-      `The stack ${this.name} has no job "${job}".${didYouMean(job, this.jobs)} It has ${this.jobs.join(', ')}.`,
+      `The stack ${this.name} has no job "${job}".${didYouMean(job, this.jobs)} It has ${this.jobs.length > NAMES_SHOWN ? someOf(this.jobs) : this.jobs.join(', ')}.`,
     );
+  }
+
+  private isInProject(job: string): boolean {
+    return this.projectJobs.includes(job);
+  }
+
+  private placesOf(job: string): JobPlaces & { sourceNames?: readonly string[] | undefined } {
+    if (!this.isInProject(job)) return { job, sources: this.json(OUTPUTS.sources(job), PlacedSources) };
+    const { sourceNames, sources } = Object.hasOwn(this.projectSources, job) ? this.projectSources[job]! : {};
+    return { job, sources, sourceNames: sourceNames ?? [TABLE_SOURCE], inProject: sourceNames ? 'job' : 'table' };
+  }
+
+  private json<T>(key: string, schema: v.GenericSchema<unknown, T>): T {
+    return v.parse(schema, JSON.parse(this.outputs.get(key) ?? '{}'));
   }
 
   private output(key: string): string {
