@@ -9,16 +9,16 @@ export const tableModule = (name: string, before = '', more = '') => `import { d
 
 /** Has a source of another name than a table's, and stores a report. */
 export const SALES_MODULE = `import { csv, dayOf, defineJob, sum } from 'shardlake';
-  export default defineJob({
+  const job = defineJob({
     name: 'sales',
     sources: { orders: csv({ placed: 'time', cents: 'count' }) },
     tables: { revenue: { cents: 'bigint' } },
     reports: { days: () => 'SELECT count(*) AS days FROM revenue', total: () => 'SELECT sum(cents) AS total FROM revenue' },
-    storesReports: true,
     map: (order, emit) => emit(dayOf(order.placed), 'all', order.cents),
     combine: sum,
     reduce: (_, cents, { write }) => write('revenue', { cents }),
-  });`;
+  });
+  export default { ...job, storesReports: true };`;
 
 /** A new folder with these modules, by job name. */
 export function folderOf(modules: Record<string, string>) {
