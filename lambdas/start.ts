@@ -24,14 +24,16 @@ const LAST_BEGIN_MS = 25_000;
 /** A job that is not decided in this time gets a run, which has more. */
 const DECISION_MS = 20_000;
 
-type Rung = readonly [job: ServedJob, bells: readonly Bell[]];
+const RETRY_SECONDS = 60;
+
+type JobBells = readonly [job: ServedJob, bells: readonly Bell[]];
 
 /** 'too large' if a check would have to list more than `mostKeys`. */
 type Answer = 'run' | 'no run' | 'too large';
 
 const asksForRun = ({ check, ended }: Bell): boolean => !check && ended === undefined;
 
-async function decide([job, bells]: Rung, mostKeys: number): Promise<Answer> {
+async function decide([job, bells]: JobBells, mostKeys: number): Promise<Answer> {
   const hasRung = bells.some(({ ended }) => ended === undefined);
   try {
     const claim = await job.lease.read();
@@ -55,49 +57,55 @@ async function decide([job, bells]: Rung, mostKeys: number): Promise<Answer> {
   }
 }
 
-function decideInTime(rung: Rung, mostKeys: number): Promise<Answer> {
+function decideInTime(jobBells: JobBells, mostKeys: number): Promise<Answer> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, DECISION_MS, 'run');
-    void decide(rung, mostKeys)
+    void decide(jobBells, mostKeys)
       .then(resolve, reject)
       .finally(() => clearTimeout(timer));
   });
 }
 
 /** Starts at most one execution for each job. Returns the names of the jobs that it started. */
-async function answer(routed: readonly Rung[], lastBeginAt: number): Promise<string[]> {
+async function answer(routed: readonly JobBells[], lastBeginAt: number): Promise<string[]> {
   const started: string[] = [];
-  const late: Rung[] = [];
-  const errors: unknown[] = [];
+  const late: JobBells[] = [];
+  const failed: { jobBells: JobBells; error: unknown }[] = [];
 
   /** Returns the jobs that are too large to be listed beside others. */
-  async function answerEach(batch: readonly Rung[], concurrency: number): Promise<Rung[]> {
+  async function answerEach(batch: readonly JobBells[], concurrency: number): Promise<JobBells[]> {
     const mostKeys = Math.floor(mostFiles(deployment.memoryBytes) / concurrency);
-    const large: Rung[] = [];
-    const answerOne = async (rung: Rung): Promise<void> => {
-      const [{ name }] = rung;
-      if (performance.now() > lastBeginAt) return void late.push(rung);
-      const decided = await decideInTime(rung, mostKeys);
+    const large: JobBells[] = [];
+    const answerOne = async (jobBells: JobBells): Promise<void> => {
+      const [{ name }] = jobBells;
+      if (performance.now() > lastBeginAt) return void late.push(jobBells);
+      const decided = await decideInTime(jobBells, mostKeys);
       if (decided === 'no run') return;
-      if (decided === 'too large' && concurrency > 1) return void large.push(rung);
+      if (decided === 'too large' && concurrency > 1) return void large.push(jobBells);
       await startForBell(stateMachineArn, name);
       started.push(name);
     };
-    await pMap(batch, (rung) => answerOne(rung).catch((error: unknown) => errors.push(error)), { concurrency });
+    await pMap(batch, (jobBells) => answerOne(jobBells).catch((error: unknown) => failed.push({ jobBells, error })), {
+      concurrency,
+    });
     return large;
   }
 
-  const isCheck = ([, bells]: Rung): boolean => bells.every(({ check }) => check);
+  const isCheck = ([, bells]: JobBells): boolean => bells.every(({ check }) => check);
   // No upload waits for a listing.
-  const inOrder = [...routed.filter((rung) => !isCheck(rung)), ...routed.filter(isCheck)];
+  const inOrder = [...routed.filter((jobBells) => !isCheck(jobBells)), ...routed.filter(isCheck)];
   const large = await answerEach(inOrder, Math.max(Math.min(JOBS_AT_ONCE, routed.length), 1));
   await answerEach(large, 1);
 
+  if (failed.length > 0 && failed.length === routed.length) throw failed[0]!.error;
+  // Throwing would have SQS deliver the other jobs' bells again too.
+  for (const { jobBells, error } of failed) logger.error('Cannot start a run', { job: jobBells[0].name, error });
+  if (failed.length > 0) await ring({ jobs: failed.map(({ jobBells }) => jobBells[0].name) }, RETRY_SECONDS);
+
   for (const check of [undefined, true] as const) {
-    const jobs = late.filter((rung) => isCheck(rung) === (check ?? false)).map(([{ name }]) => name);
+    const jobs = late.filter((jobBells) => isCheck(jobBells) === (check ?? false)).map(([{ name }]) => name);
     if (jobs.length > 0) await ring({ jobs, check });
   }
-  if (errors.length > 0) throw errors[0];
   return started;
 }
 

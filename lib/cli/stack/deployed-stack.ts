@@ -67,14 +67,20 @@ export class DeployedStack {
   sources(job: string, names: readonly string[]): RunContext['sources'] {
     this.checkJob(job);
     const deployed = { ...this.placesOf(job), inputBucket: this.output(OUTPUTS.inputBucket) };
-    return foldersOf(deployed, [...names, ...(deployed.sourceNames ?? [])], (bucket, folder) => new S3Store(bucket, folder));
+    return foldersOf(
+      deployed,
+      [...names, ...(deployed.sourceNames ?? [])],
+      (bucket, folder) => new S3Store(bucket, folder),
+    );
   }
 
   /** Asks for a run, which a bucket does not in its first minutes. A stack of an earlier release cannot be asked. */
   async ring(job: string): Promise<void> {
     const QueueUrl = this.outputs.get(this.isInProject(job) ? OUTPUTS.projectQueue : OUTPUTS.queue(job));
     if (QueueUrl === undefined) return;
-    await new SQSClient(AWS_CLIENT_OPTIONS).send(new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify({ job }) }));
+    await new SQSClient(AWS_CLIENT_OPTIONS).send(
+      new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify({ job }) }),
+    );
   }
 
   sql(): SqlEngine {

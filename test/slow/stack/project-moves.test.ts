@@ -74,7 +74,6 @@ it('takes a small upload in a project for at most 1.5 times the requests, calls 
   for (const cents of [1, 2]) {
     const own = await countsOf(`orders/rows/${cents}.csv`, cents);
     const shared = await countsOf(`refunds/${cents}.csv`, cents);
-    console.log('COUNTS', own, shared);
     expect(own).toMatchObject({ calls: 2, states: 3 });
     for (const kind of ['gets', 'puts', 'others', 'calls', 'states'] as const) {
       expect(shared[kind]).toBeLessThanOrEqual(1.5 * own[kind]);
@@ -104,7 +103,11 @@ it('serves every --stack command for a project’s jobs, beside a job of its own
 
   stack.upload('sales/orders/a.csv', orders(7));
   const statuses = JSON.parse((await cli('status', '--json')).stdout);
-  expect(Object.fromEntries(statuses.map(({ job, pending }) => [job, pending.length]))).toEqual({ orders: 0, refunds: 0, sales: 1 });
+  expect(Object.fromEntries(statuses.map(({ job, pending }) => [job, pending.length]))).toEqual({
+    orders: 0,
+    refunds: 0,
+    sales: 1,
+  });
   expect([(await cli('run', 'sales')).code, (await cli('run', 'orders')).code]).toEqual([0, 0]);
   const out = tempFolder();
   await cli('report', all.pathOf('sales'), '--out', out);

@@ -34,22 +34,32 @@ it('takes uploads to several tables at once, though some of them fail', async ()
   await stack.settle();
 
   expect(await Promise.all(['t0', 't1', 'raw_orders'].map((table) => centsOf(stack, table)))).toEqual([[1], [2], [3]]);
-  expect(await stack.query('SELECT count(DISTINCT cents) AS n, count(*) AS m FROM t2')).toEqual([{ n: 10_000, m: 10_000 }]);
+  expect(await stack.query('SELECT count(DISTINCT cents) AS n, count(*) AS m FROM t2')).toEqual([
+    { n: 10_000, m: 10_000 },
+  ]);
   const mapped = stack.lambda.calls.filter(({ name, event }) => /FunctionsMap/.test(name) && event.job === 't2');
   expect(mapped.length).toBeGreaterThan(1);
   const report = (name: string) =>
     s3.get(stack.lakeBucket, `reports/sales/${stack.records('sales')[0]!.runId}/${name}.csv`)?.toString();
-  expect([report('days'), report('total')]).toEqual([expect.stringMatching(/days\W+1/), expect.stringMatching(/total\W+9/)]);
+  expect([report('days'), report('total')]).toEqual([
+    expect.stringMatching(/days\W+1/),
+    expect.stringMatching(/total\W+9/),
+  ]);
 
   // Every job ran once, from the first batch of bells, and no batch failed.
   const { executions } = stack.stepFunctions;
   const ended = (status: string) =>
-    executions.filter((one) => one.status === status).map(({ name }) => name.slice(0, -37)).sort();
+    executions
+      .filter((one) => one.status === status)
+      .map(({ name }) => name.slice(0, -37))
+      .sort();
   expect(ended('SUCCEEDED')).toEqual(['raw-orders', 'sales', 't0', 't1', 't2']);
   expect(ended('FAILED')).toEqual(['broken', 't4', 't5', 't6']);
   for (const { startDate } of executions) expect(startDate - startedAt).toBeLessThan(30_000);
   expect(stack.lambda.calls.filter(({ name, error }) => /FunctionsStart/.test(name) && error)).toEqual([]);
-  expect(stack.records('broken')).toMatchObject([{ status: 'failed', error: expect.stringMatching(/broken.*No luck/) }]);
+  expect(stack.records('broken')).toMatchObject([
+    { status: 'failed', error: expect.stringMatching(/broken.*No luck/) },
+  ]);
 
   const lines = stack.lambda.logs.flatMap((text) => text.trim().split('\n')).map((line) => JSON.parse(line));
   expect(lines.filter(({ step, job }) => step && step !== 'start' && !job)).toEqual([]);
@@ -69,6 +79,21 @@ it('lists and runs only the job whose folder a key is in, however the key is spe
   stack.queues.send(stack.template.all('SQS::Queue')[0]!.arn, JSON.stringify({ detail }));
   await stack.settle();
   expect(seen.jobsRun()).toEqual(['t1', 't10']);
+});
+
+it('rings again only for the job whose execution could not be started', async () => {
+  const stack = await deployed(assembly);
+  const mend = stack.endpoint.intercept(({ operation, input }) =>
+    operation === 'states:StartExecution' && String(input.name).startsWith('t1-')
+      ? { status: 400, code: 'ExecutionLimitExceeded' }
+      : undefined,
+  );
+  const seen = watch(stack);
+  for (const job of ['t0', 't1']) stack.upload(`${job}/a.csv`, orders(1));
+  await stack.settle();
+  mend();
+  await stack.advance(1800);
+  expect([seen.jobsRun(), await centsOf(stack, 't1')]).toEqual([['t0', 't1'], [1]]);
 });
 
 it('finds a lost upload in the hourly check, for one read and one listing of each idle table', async () => {
@@ -106,7 +131,9 @@ it('runs the job of a stopped execution again, whatever that was named', async (
 it('says what is wrong with an execution that names no job of the project', async () => {
   const stack = await deployed(assembly);
   const machine = stack.outputs[OUTPUTS.projectStateMachine]!;
-  const executions = [{}, { job: 'sale' }, { job: 'constructor' }].map((input) => stack.stepFunctions.start(machine, input));
+  const executions = [{}, { job: 'sale' }, { job: 'constructor' }].map((input) =>
+    stack.stepFunctions.start(machine, input),
+  );
   await stack.settle();
   expect(executions.map(({ error, cause }) => `${error}: ${cause}`)).toEqual([
     expect.stringMatching(/^BadUsage: The execution's input names no job. Give an input such as {"job": /),
