@@ -55,7 +55,12 @@ function numeralOf(text: string, decimalMark: string, isWhole: boolean): Numeral
   const numeral = byPoint ?? (decimalMark === 'point' ? undefined : numeralBy(WITH_COMMA, text));
   if (numeral) return numeral;
   const isOtherMark = numeralBy(WITH_POINT, text) ?? numeralBy(WITH_COMMA, text);
-  return bad(text, isOtherMark ? `is not a number where decimal-mark=${decimalMark}.` : 'is not a number.');
+  if (!isOtherMark) return bad(text, 'is not a number.');
+  const cause = `${shown(text)} is not a number where decimal-mark=${decimalMark}.`;
+  const warning =
+    `some of its numbers do not fit decimal-mark=${decimalMark}, and are rejected. If the whole file has the other mark, ` +
+    'a number such as 1.250 or 1,250 is stored wrongly: export the file again with the stated mark.';
+  return new Reject('bad_number', cause, false, undefined, undefined, warning);
 }
 
 /** The numeral's digits with `scale` of them after the mark, without leading zeros. Undefined if some would be lost. */

@@ -17,15 +17,24 @@ export class Reject {
     readonly column?: string,
     /** What `reject-text=omit` may give as the cause, if that says more than the reason. It holds no text of the record. */
     readonly bareCause?: string,
+    /** A warning about the file, where this value casts doubt on others that were accepted. */
+    readonly warning?: string,
   ) {}
 
   /** The same reject, with the column's name before its message. */
   inColumn(column: string): Reject {
-    return new Reject(this.reason, `${column}: ${this.message}`, this.needsSetting, column, this.bareCause);
+    return new Reject(
+      this.reason,
+      `${column}: ${this.message}`,
+      this.needsSetting,
+      column,
+      this.bareCause,
+      this.warning,
+    );
   }
 
   withBareCause(cause: string | undefined): Reject {
-    return new Reject(this.reason, this.message, this.needsSetting, this.column, cause);
+    return new Reject(this.reason, this.message, this.needsSetting, this.column, cause, this.warning);
   }
 }
 

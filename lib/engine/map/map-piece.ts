@@ -39,6 +39,7 @@ class PieceLog implements RecordLog {
     this.firstReject ??= { byteOffset, cause: asSentence(reject.message) };
     if (reject.column !== undefined && !this.columnRejects.has(reject.column))
       this.columnRejects.set(reject.column, { byteOffset, cause: asSentence(reject.message) });
+    if (given.warning) this.warn(given.warning);
     if (++this.rejected <= MAX_STORED_REJECTS) emitReject(this.emit, this.bucket, byteOffset, reject, record);
   }
 

@@ -172,9 +172,11 @@ function lossBy(
   const hasHashedBuckets = landing && Object.values(reducers).every(({ partitionKey }) => partitionKey === 'bucket');
   if (!hasHashedBuckets) return lost.length > 0 ? `took all its rows out of ${someOf([...new Set(lost)])}` : undefined;
   if (landing.isKeyed) return lost.length > 0 ? 'took out rows whose keys the new version does not have' : undefined;
-  // Without a key, the bucket comes from the file's first bytes and tells nothing.
+  // Without a key, the bucket is a hash of the file's head, so a lost one means that the file starts differently.
   const records = after?.records ?? 0;
-  return records * 2 < before.records ? `took out its ${before.records} records, and put in ${records}` : undefined;
+  return lost.length > 0 || records * 2 < before.records
+    ? `took out its ${before.records} records, and put in ${records}`
+    : undefined;
 }
 
 /** An overwrite that loses rows may be new data under an old name. */

@@ -89,13 +89,32 @@ it.each([
 });
 
 it.each([
-  [{}, lines(40, (n) => `${n},2`), []],
+  [{}, lines(40, (n) => `${n + 40},2`), [expect.stringContaining('took out its 40 records, and put in 40.')]],
   [{}, '1,1\n', [expect.stringContaining('took out its 40 records, and put in 1.')]],
   [{ key: ['id'] }, lines(40, (n) => `${n},2`), []],
   [{ key: ['id'] }, '1,1\n', [expect.stringContaining('whose keys the new version does not have')]],
-])('warns of an overwrite in a table without day only if it loses rows: %j %#', async (extra, rows, warnings) => {
+])('warns of an overwrite in a table without day if it may have lost rows: %j %#', async (extra, rows, warnings) => {
   const table = new TableRun({ ...SALES, ...extra }, { a: `id,amount\n${lines(40, (n) => `${n},1`)}` });
   await table.run();
   table.add({ a: `id,amount\n${rows}` });
   expect(await table.run()).toMatchObject({ files: { replaced: 1 }, warnings });
+});
+
+it('does not warn of a correction far down a file, in a table without day or key', async () => {
+  const rows = `id,amount\n${lines(20_000, (n) => `${n},1`)}`;
+  const table = new TableRun(SALES, { a: `${rows}20000,1\n` });
+  await table.run();
+  table.add({ a: `${rows}20000,2\n` });
+  expect(await table.run()).toMatchObject({ files: { replaced: 1 }, warnings: [] });
+});
+
+it.each([
+  ['comma', '2.5', [expect.stringContaining('do not fit decimal-mark=comma')]],
+  ['point', '2,5', [expect.stringContaining('do not fit decimal-mark=point')]],
+  ['comma', '2,5', []],
+  ['comma', 'none', []],
+])('warns of a file that may have the other decimal mark: %s, %s', async (mark, value, warnings) => {
+  const declared: Declared = { columns: { id: 'int', kg: 'double' }, settings: { 'decimal-mark': mark } };
+  const rows = `id;kg\n${lines(40, (n) => `${n};1.250`)}40;${value}\n`;
+  expect(await warningsOf(declared, { a: rows })).toEqual(warnings);
 });
