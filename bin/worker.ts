@@ -1,15 +1,17 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { contextOf, type ResultMessage, type TaskMessage, type WorkerSetup } from '../lib/cli/run/worker-setup';
 import { jobOf } from '../lib/definitions/loading/job-choice';
+import type { RunContext } from '../lib/engine/protocol/run-context';
 import { runTask } from '../lib/engine/run';
 import { messageOf } from '../lib/errors';
 
-const setup = workerData as WorkerSetup;
-const context = contextOf(jobOf(setup.job), setup);
+/** Of the run that the last `WorkerSetup` was for. */
+let context: RunContext;
 
-async function resultOf({ step, ref }: TaskMessage): Promise<ResultMessage> {
+async function resultOf(message: WorkerSetup | TaskMessage): Promise<ResultMessage> {
   try {
-    await runTask(context, step, ref);
+    if ('step' in message) await runTask(context, message.step, message.ref);
+    else context = contextOf(jobOf(message.job), message);
     return {};
   } catch (error) {
     const { name = 'Error', stack } = Object(error) as Partial<Error>;
@@ -17,5 +19,6 @@ async function resultOf({ step, ref }: TaskMessage): Promise<ResultMessage> {
   }
 }
 
-parentPort!.on('message', async (task: TaskMessage) => parentPort!.postMessage(await resultOf(task)));
-parentPort!.postMessage({} satisfies ResultMessage);
+parentPort!.on('message', async (message: WorkerSetup | TaskMessage) =>
+  parentPort!.postMessage(await resultOf(message)),
+);

@@ -13,6 +13,7 @@ import { progressFor } from '../lib/cli/output/progress';
 import { plural, say } from '../lib/cli/output/terminal';
 import { locateSources, openSources, openStore } from '../lib/cli/places';
 import { runLocally } from '../lib/cli/run/local-run';
+import { WorkerPool } from '../lib/cli/run/worker-pool';
 import { allRows, type SqlEngine } from '../lib/cli/sql/engine';
 import { DeployedStack } from '../lib/cli/stack/deployed-stack';
 import { uploadInput } from '../lib/cli/stack/upload';
@@ -75,7 +76,9 @@ async function answersOf(sql: SqlEngine, job: Job): Promise<string[][]> {
 async function compare(stack: DeployedStack, job: Job, input: string, { settings }: Manifest): Promise<void> {
   const lake = mkdtempSync(join(tmpdir(), 'shardlake-smoke-'));
   try {
+    const pool = new WorkerPool(1);
     const request = {
+      pool,
       choice: job.name,
       job,
       input,
@@ -83,7 +86,7 @@ async function compare(stack: DeployedStack, job: Job, input: string, { settings
       options: { settings, workers: 1 },
       signal: new AbortController().signal,
     };
-    await runLocally(request, progressFor(true));
+    await runLocally(request, progressFor(true)).finally(() => pool.stop());
     const expected = await withSql({ store: openStore(lake) }, job.name, (sql) => answersOf(sql, job));
     const actual = await withSql({ store: stack.lake, stack }, job.name, (sql) => answersOf(sql, job));
     for (const [at, question] of questionsOf(job).entries()) {

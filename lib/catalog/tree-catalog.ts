@@ -46,19 +46,19 @@ export class TreeCatalog implements Catalog {
 
   /** Throws if another job of this lake has a table of the same name as one of `tables`. */
   async checkNames(tables: readonly Table[]): Promise<void> {
-    for (const owner of await this.tables()) for (const table of tables) this.checkName(table, owner);
+    for (const table of tables) this.checkName(table, await loadListing(this.lake, listingKeyOf(table)));
   }
 
   /** In the order of their names, so that of two jobs which race for the same ones, one gets them all. */
   async claim(tables: readonly Table[]): Promise<void> {
-    const known = new Set((await this.lake.list(CATALOG_FOLDER)).map(({ key }) => key));
     const claimed: string[] = [];
     try {
       for (const table of tables.toSorted((a, b) => (a.name < b.name ? -1 : 1))) {
         const key = listingKeyOf(table);
         const empty = Buffer.from(JSON.stringify({ ...table, partitions: {} } satisfies Listing));
-        if (!known.has(key) && (await create(this.lake, key, empty))) claimed.push(key);
-        else this.checkName(table, await loadListing(this.lake, key));
+        const owner = await loadListing(this.lake, key);
+        if (!owner && (await create(this.lake, key, empty))) claimed.push(key);
+        else this.checkName(table, owner ?? (await loadListing(this.lake, key)));
       }
     } catch (error) {
       if (error instanceof RunStopped) await this.lake.delete(claimed);
@@ -66,10 +66,11 @@ export class TreeCatalog implements Catalog {
     }
   }
 
-  /** Removes the tables that an earlier version of the job had. */
-  async dropOtherTables(job: string, tables: readonly Table[]): Promise<void> {
-    for (const old of await this.tables()) {
+  /** Removes the tables that an earlier version of the job had. `all` is from `tables`, and may be some minutes old. */
+  async dropOtherTables(job: string, tables: readonly Table[], all?: readonly Table[]): Promise<void> {
+    for (const old of all ?? (await this.tables())) {
       if (old.job !== job || tables.some(({ name }) => name === old.name)) continue;
+      if ((await loadListing(this.lake, listingKeyOf(old)))?.job !== job) continue;
       await this.sync(old, new Map());
       await this.lake.delete([listingKeyOf(old)]);
     }

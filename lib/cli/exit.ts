@@ -11,3 +11,9 @@ export function reportError(error: unknown): number {
   if (!isExpected && process.env.SHARDLAKE_DEBUG && stack) say(stack);
   return name === 'BadUsage' ? EXIT.badUsage : EXIT.failed;
 }
+
+/** For a command that goes on with a project's other jobs. */
+export function reportFailedJob(job: string, error: unknown): void {
+  say(`error: ${job}: ${messageOf(error)}`);
+  process.exitCode = EXIT.failed;
+}

@@ -1,6 +1,8 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { globFault } from '../engine/protocol/globs';
 
+export const JOB_OR_PROJECT = 'a built-in job, the path of your own, or a project folder';
+
 const UNITS: Record<string, number> = { k: 1, m: 2, g: 3, t: 4 };
 
 /** `4096`, `64MiB` or `64MB`. A bare `64M` is binary, as in most tools. */
@@ -58,7 +60,11 @@ export class CliCommand extends Command {
   }
 
   inputFlags(): this {
-    return this.option('--input <folder|s3://…>', 'holds one folder for each source of the job', parsePlace)
+    return this.option(
+      '--input <folder|s3://…>',
+      'holds one folder for each source of a job, or each job of a project',
+      parsePlace,
+    )
       .option('--source <name=file|folder>', 'take one source from somewhere else (repeatable)', parseSource)
       .globFlags();
   }

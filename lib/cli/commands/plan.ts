@@ -15,6 +15,7 @@ import { basisOf } from '../../cost/profile';
 import { RehearsalLake } from '../../cost/rehearsal-store';
 import { estimateSmall, rehearse } from '../../cost/small-run';
 import { chooseJob, jobOf } from '../../definitions/loading/job-choice';
+import type { Job } from '../../engine/job';
 import { MIB } from '../../engine/limits';
 import { surveyInput } from '../../engine/plan/listing';
 import { draftRun } from '../../engine/plan/plan';
@@ -23,10 +24,13 @@ import { checkSettings } from '../../engine/protocol/settings';
 import { pieceBytes, shardBytesOf, textBytes } from '../../engine/protocol/shards';
 import { runsReports } from '../../engine/reports';
 import { layoutOf, runId } from '../../engine/state/layout';
-import { type CliCommand, parseBytes, parsePair, parsePlace, parsePositive } from '../flags';
+import { reportFailedJob } from '../exit';
+import { type CliCommand, JOB_OR_PROJECT, parseBytes, parsePair, parsePlace, parsePositive } from '../flags';
 import { printJsonLine } from '../output/rows';
-import { byteSize, count, duration, plural, print, section } from '../output/terminal';
-import { type InputFlags, locateSources } from '../places';
+import { byteSize, count, duration, plural, print, printable, section } from '../output/terminal';
+import type { InputFlags } from '../places';
+import { locateInput } from '../project/input';
+import { brokenName, namesProject, openProject, settingsFor } from '../project/open-project';
 import { contextOf } from '../run/worker-setup';
 
 interface PlanFlags extends InputFlags {
@@ -40,6 +44,8 @@ interface PlanFlags extends InputFlags {
   readonly json?: boolean;
 }
 
+const JOBS_SHOWN = 15;
+
 const sizeOf = (shard: Shard): ShardSize => ({
   bytes: shardBytesOf(shard),
   textBytes: shard.reduce((total, piece) => total + textBytes(piece, pieceBytes(piece)), 0),
@@ -48,16 +54,22 @@ const sizeOf = (shard: Shard): ShardSize => ({
 
 const money = (dollars: number): string => `$${dollars < 1 ? dollars.toPrecision(2) : dollars.toFixed(2)}`;
 
-async function plan(jobName: string, flags: PlanFlags): Promise<void> {
+interface JobPlan {
+  readonly work: { job: string; files: number; unchanged: number; bytes: number; shards: number };
+  readonly estimate: ReturnType<typeof estimate>;
+  readonly hasWork: boolean;
+  readonly json: object;
+  readonly text: string;
+}
+
+async function planJob(job: Job, isBuiltIn: boolean, flags: PlanFlags): Promise<JobPlan> {
   const { set: settings = {}, rebuild, concurrency = DEFAULT_CONCURRENCY } = flags;
   const memory = taskMemory(flags.memory && flags.memory / MIB, flags.maxMemory && flags.maxMemory / MIB);
   const shardBytes = flags.shardSize ?? defaultShardMib(memory) * MIB;
-  const choice = chooseJob(jobName);
-  const job = jobOf(choice);
   checkSettings(job, settings);
   // Only read, so a folder that does not exist serves as an empty lake.
   const lake = flags.lake ?? join(tmpdir(), crypto.randomUUID());
-  const context = contextOf(job, { runId: '', lake, sources: await locateSources(job, flags) });
+  const context = contextOf(job, { runId: '', lake, sources: (await locateInput(job, flags)).sources });
   const options = { settings, rebuild, shardBytes, workers: concurrency };
   const listing = await surveyInput(context.sources);
   const { state } = await draftRun(context, options, listing);
@@ -65,7 +77,6 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
   const shards = state.shards.map(sizeOf);
   const reports = runsReports(job) ? Object.keys(job.reports).length : 0;
   const setup = { shardBytes, concurrency, memory, reports, listedFiles: listing.files.length };
-  const isBuiltIn = typeof choice === 'string';
   const basis = basisOf(job, isBuiltIn);
   const tasks = shards.map(({ bytes }) => ({ workBytes: bytes }));
   const rehearsed = {
@@ -90,8 +101,7 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
     bytes: shards.reduce((total, shard) => total + shard.bytes, 0),
     shards: shards.length,
   };
-  if (flags.json)
-    return printJsonLine({ ...work, setup, basis: basis.name, estimate: likely, estimateOnHalfSpeedCpu: slow });
+  const json = { ...work, setup, basis: basis.name, estimate: likely, estimateOnHalfSpeedCpu: slow };
   const passedOver = files.passedOver > 0 ? `, ${count(files.passedOver)} passed over` : '';
   const leftOut = [
     ...(!rehearsal && state.plan.baseEtag !== undefined && (shards.length > 0 || state.plan.areTablesStale)
@@ -102,7 +112,7 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
       ? []
       : ['that job sums a few keys: one that keeps every row, or has slow code, costs more']),
   ];
-  await print(
+  const description =
     section(`${job.name}: a dry run, which changed nothing`, [
       [
         'files',
@@ -110,13 +120,61 @@ async function plan(jobName: string, flags: PlanFlags): Promise<void> {
       ],
       ['shards', `${plural(work.shards, 'shard')} of up to ${byteSize(shardBytes)}`],
     ]) +
-      section(`Estimated for AWS, from ${basis.name}`, [
-        ['time', `${duration(likely!.seconds)}, or ${duration(slow!.seconds)} if Lambda's CPU is half as fast`],
-        ['cost', `${money(likely!.dollars)}, or ${money(slow!.dollars)}`],
-        ['limit', likely!.limit],
-        ...leftOut.map((text) => ['also', text]),
-      ]),
-  );
+    section(`Estimated for AWS, from ${basis.name}`, [
+      ['time', `${duration(likely!.seconds)}, or ${duration(slow!.seconds)} if Lambda's CPU is half as fast`],
+      ['cost', `${money(likely!.dollars)}, or ${money(slow!.dollars)}`],
+      ['limit', likely!.limit],
+      ...leftOut.map((text) => ['also', text]),
+    ]);
+  const hasWork = shards.length > 0 || (state.plan.baseEtag !== undefined && state.plan.areTablesStale);
+  return { work, estimate: likely!, hasWork, json, text: description };
+}
+
+function describeProject(folder: string, plans: readonly JobPlan[]): string {
+  const due = plans.filter(({ hasWork }) => hasWork).sort((a, b) => b.estimate.dollars - a.estimate.dollars);
+  const sum = (of: (plan: JobPlan) => number): number => due.reduce((total, plan) => total + of(plan), 0);
+  const rows = due
+    .slice(0, JOBS_SHOWN)
+    .map(({ work, estimate }) => [
+      work.job,
+      `${plural(work.files, 'file')} (${byteSize(work.bytes)})`,
+      duration(estimate.seconds),
+      money(estimate.dollars),
+    ]);
+  const total = [
+    'in all',
+    `${plural(
+      sum(({ work }) => work.files),
+      'file',
+    )} (${byteSize(sum(({ work }) => work.bytes))})`,
+    '',
+    money(sum(({ estimate }) => estimate.dollars)),
+  ];
+  const more = due.length > JOBS_SHOWN ? [[`… and ${count(due.length - JOBS_SHOWN)} more`]] : [];
+  const title = `${printable(folder)}: a dry run, which changed nothing. Of ${plural(plans.length, 'job')}, ${count(due.length)} would read files or rewrite tables.\n`;
+  return title + section('Estimated for AWS, the most costly first', due.length > 0 ? [...rows, ...more, total] : []);
+}
+
+async function planProject(folder: string, given: PlanFlags): Promise<void> {
+  const { project, flags } = await openProject(folder, given, true);
+  const plans: JobPlan[] = [];
+  for (const module of project.broken) reportFailedJob(brokenName(module), module.error);
+  for (const { job } of project.jobs) {
+    try {
+      plans.push(await planJob(job, false, { ...flags, set: settingsFor(job, flags.set) }));
+      if (flags.json) await printJsonLine(plans.at(-1)!.json);
+    } catch (error) {
+      reportFailedJob(job.name, error);
+    }
+  }
+  if (!flags.json) await print(describeProject(folder, plans));
+}
+
+async function plan(target: string, flags: PlanFlags): Promise<void> {
+  if (namesProject(target)) return planProject(target, flags);
+  const choice = chooseJob(target);
+  const { json, text } = await planJob(jobOf(choice), typeof choice === 'string', flags);
+  await (flags.json ? printJsonLine(json) : print(text));
 }
 
 export function addPlanCommand(program: CliCommand): void {
@@ -124,7 +182,7 @@ export function addPlanCommand(program: CliCommand): void {
     .command('plan')
     .description('show what a run would read, and estimate its time and cost on AWS')
     .inputFlags()
-    .argument('<job>', 'a built-in job, or the path of your own')
+    .argument('<job>', JOB_OR_PROJECT)
     .option('--lake <folder|s3://…>', 'count only what this lake lacks (default: everything)', parsePlace)
     .option('--set <key=value>', 'as for run (repeatable)', parsePair)
     .option('--rebuild', 'as for run')

@@ -1,19 +1,30 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
+import { basename, join } from 'node:path';
 import { Option } from 'commander';
+import pMap from 'p-map';
+import type { Table } from '../../catalog/catalog';
+import { TreeCatalog } from '../../catalog/tree-catalog';
 import type { StackRequest } from '../../constructs/runtime/protocol';
-import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
+import { chooseJob, type JobChoice, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
+import type { ProjectJob } from '../../definitions/project/load-project';
+import type { Job } from '../../engine/job';
 import { blankRecord, type RunRecord } from '../../engine/protocol/run-record';
 import { messageOf, RunStopped } from '../../errors';
 import { EXIT, reportError } from '../exit';
-import { type CliCommand, parseBytes, parsePair, parsePositive } from '../flags';
+import { type CliCommand, JOB_OR_PROJECT, parseBytes, parsePair, parsePositive } from '../flags';
 import { findStack, type LakeFlags, noLake } from '../lake-choice';
-import { progressFor } from '../output/progress';
+import { type Progress, progressAmongOthers, progressFor } from '../output/progress';
+import { ProjectSummary } from '../output/project-summary';
 import { printJsonLine } from '../output/rows';
 import { sayProblems, saySummary } from '../output/summary';
 import { say } from '../output/terminal';
-import type { InputFlags } from '../places';
+import { type InputFlags, openStore } from '../places';
+import { brokenName, namesProject, openProject, settingsFor } from '../project/open-project';
 import { RunFailed, runLocally } from '../run/local-run';
-import { watchInput } from '../run/watch';
+import { inputSignature, projectWatcher, type Signatures, watchInput } from '../run/watch';
+import { WorkerPool } from '../run/worker-pool';
+import type { DeployedStack } from '../stack/deployed-stack';
 
 interface RunFlags extends InputFlags, LakeFlags, StackRequest {
   readonly set?: Record<string, string>;
@@ -28,9 +39,20 @@ interface RunFlags extends InputFlags, LakeFlags, StackRequest {
 /** A stack takes these from its props. */
 const LOCAL_FLAGS = ['input', 'source', 'include', 'exclude', 'set', 'shardSize', 'workers', 'mirrorDeletes', 'watch'];
 
+/** Each polls Step Functions, whose rate of requests is limited. */
+const STACK_RUNS_AT_ONCE = 8;
+
 /** For a run that failed before it could store a record. */
-export const printFailedRecord = (job: string, error: string): Promise<void> =>
-  printJsonLine({ ...blankRecord(job, '', new Date()), status: 'failed', error } satisfies RunRecord);
+const failedRecord = (job: string, error: string): RunRecord => ({
+  ...blankRecord(job, '', new Date()),
+  status: 'failed',
+  error,
+});
+
+export const printFailedRecord = (job: string, error: string): Promise<void> => printJsonLine(failedRecord(job, error));
+
+const recordOf = (job: string, error: unknown): RunRecord =>
+  (error instanceof RunFailed && error.record) || failedRecord(job, messageOf(error));
 
 const requestOf = ({ rebuild, forget, restore, recover, onMissing }: RunFlags): StackRequest => ({
   rebuild,
@@ -47,64 +69,131 @@ const inputWords = ({ input, source = {}, include = [], exclude = [] }: InputFla
   ...exclude.flatMap((glob) => ['--exclude', glob]),
 ];
 
-async function runHere(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<RunRecord> {
-  const { lake, set: settings, shardSize: shardBytes, workers = availableParallelism(), mirrorDeletes } = flags;
-  const choice = chooseJob(jobName);
+/** What the runs of one command share. */
+interface Session {
+  readonly flags: RunFlags;
+  readonly signal: AbortSignal;
+  readonly pool: WorkerPool;
+  readonly stack?: DeployedStack | undefined;
+  readonly catalogued?: readonly Table[] | undefined;
+}
+
+const workersOf = ({ workers }: RunFlags): number => workers ?? availableParallelism();
+
+/** `word` is how a command line names the job. */
+function runHere(word: string, choice: JobChoice, job: Job, session: Session, progress: Progress): Promise<RunRecord> {
+  const { flags, ...shared } = session;
+  const { lake, set: settings, shardSize: shardBytes, mirrorDeletes } = flags;
   if (lake === undefined) throw noLake();
-  const invocation = { job: jobName, flags: [...inputWords(flags), '--lake', lake] };
-  const options = { settings, shardBytes, workers, mirrorDeletes, invocation, ...requestOf(flags) };
-  const progress = progressFor(flags.quiet);
-  const record = await runLocally({ ...flags, lake, choice, job: jobOf(choice), options, signal }, progress).finally(
-    () => progress.end(),
-  );
-  sayProblems(record);
-  if (!flags.quiet) saySummary(record, ['--lake', lake], `${lake.replace(/\/+$/, '')}/tables/`);
-  return record;
+  const invocation = { job: word, flags: [...inputWords(flags), '--lake', lake] };
+  const options = { settings, shardBytes, workers: workersOf(flags), mirrorDeletes, invocation, ...requestOf(flags) };
+  return runLocally({ ...flags, ...shared, lake, choice, job, options }, progress).finally(() => progress.end());
 }
 
-async function runOnStack(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<RunRecord> {
-  const { quiet } = flags;
-  const stack = await findStack(flags.stack!);
-  const record = await stack.run(jobNameOf(jobName), requestOf(flags), (arn) => quiet || say(`Started ${arn}`), signal);
+async function runOnStack(job: string, { flags, signal, stack }: Session, quiet = flags.quiet): Promise<RunRecord> {
+  const record = await stack!.run(job, requestOf(flags), (arn) => quiet || say(`Started ${arn}`), signal);
   if (record.status === 'failed') throw new RunFailed(new RunStopped(record.error), record);
-  sayProblems(record);
-  if (!quiet) saySummary(record, ['--stack', stack.name], `the Glue database ${stack.database}`);
   return record;
 }
 
-async function runOnce(jobName: string, flags: RunFlags, signal: AbortSignal): Promise<number> {
-  try {
-    const record = await (flags.stack === undefined ? runHere : runOnStack)(jobName, flags, signal);
+/** The flag by which other commands find the lake, and the place of its tables. */
+const whereOf = ({ flags: { lake }, stack }: Session): [place: [string, string], where: string] =>
+  stack
+    ? [['--stack', stack.name], `the Glue database ${stack.database}`]
+    : [['--lake', lake!], `${lake!.replace(/\/+$/, '')}/tables/`];
+
+async function runJob(word: string, session: Session): Promise<number> {
+  const { flags } = session;
+  const choice = session.stack ? undefined : chooseJob(word);
+  const record = await (choice
+    ? runHere(word, choice, jobOf(choice), session, progressFor(flags.quiet))
+    : runOnStack(jobNameOf(word), session));
+  sayProblems(record);
+  if (!flags.quiet) saySummary(record, ...whereOf(session));
+  if (flags.json) await printJsonLine(record);
+  return record.files.refused > 0 ? EXIT.refused : EXIT.ok;
+}
+
+/** Runs a project's jobs side by side, or only those that `isDue` picks. One that fails stops no other. */
+async function runProject(folder: string, session: Session, isDue: (job: string) => boolean): Promise<number> {
+  const { stack, signal } = session;
+  const { project, flags } = await openProject(folder, session.flags, !stack);
+  if (!stack && flags.lake === undefined) throw noLake();
+  const catalogued = stack ? undefined : await new TreeCatalog(openStore(flags.lake!)).tables();
+  const jobs = project.jobs.filter(({ job }) => isDue(job.name));
+  const summary = new ProjectSummary(flags.quiet);
+  const report = async (record: RunRecord): Promise<void> => {
+    summary.add(record);
     if (flags.json) await printJsonLine(record);
-    return record.files.refused > 0 ? EXIT.refused : EXIT.ok;
+  };
+  for (const module of project.broken) await report(failedRecord(brokenName(module), module.error));
+  const runOne = async ({ job, bundle }: ProjectJob): Promise<RunRecord> => {
+    if (stack) return runOnStack(job.name, session, true);
+    const own = { ...session, catalogued, flags: { ...flags, set: settingsFor(job, flags.set) } };
+    return runHere(join(folder, basename(bundle.path)), bundle, job, own, progressAmongOthers(job.name, flags.quiet));
+  };
+  const settle = async (one: ProjectJob): Promise<void> => {
+    if (!signal.aborted) await report(await runOne(one).catch((error: unknown) => recordOf(one.job.name, error)));
+  };
+  // With twice as many jobs as threads, some can plan or publish while the others keep the threads busy.
+  await pMap(jobs, settle, { concurrency: stack ? STACK_RUNS_AT_ONCE : 2 * workersOf(flags) });
+  summary.end(folder, ...whereOf(session));
+  return signal.aborted ? EXIT.interrupted : summary.exitCode;
+}
+
+async function runOnce(
+  target: string,
+  flags: RunFlags,
+  signal: AbortSignal,
+  isDue: (job: string) => boolean = () => true,
+): Promise<number> {
+  const pool = new WorkerPool(workersOf(flags));
+  try {
+    const session = {
+      flags,
+      signal,
+      pool,
+      stack: flags.stack === undefined ? undefined : await findStack(flags.stack),
+    };
+    return await (namesProject(target) ? runProject(target, session, isDue) : runJob(target, session));
   } catch (error) {
-    const { cause, record } = error instanceof RunFailed ? error : new RunFailed(error, undefined);
-    const code = reportError(cause);
-    if (flags.json) await (record ? printJsonLine(record) : printFailedRecord(jobName, messageOf(error)));
+    const code = reportError(error instanceof RunFailed ? error.cause : error);
+    if (flags.json) await printJsonLine(recordOf(target, error));
     return signal.aborted ? EXIT.interrupted : code;
+  } finally {
+    await pool.stop();
   }
 }
 
-async function run(jobName: string, flags: RunFlags): Promise<void> {
+function watcherOf(target: string, flags: RunFlags): () => Promise<Signatures> {
+  if (namesProject(target)) return projectWatcher(target, flags);
+  const job = jobOf(chooseJob(target));
+  return async () => ({ [job.name]: await inputSignature(job, flags) });
+}
+
+async function run(target: string, flags: RunFlags): Promise<void> {
   const interrupt = new AbortController();
+  // Each job of a project listens to it.
+  setMaxListeners(0, interrupt.signal);
   // A second Ctrl-C finds no listener and kills the process, which is safe too.
   process.once('SIGINT', () => interrupt.abort());
   if (!flags.watch) {
-    process.exitCode = await runOnce(jobName, flags, interrupt.signal);
+    process.exitCode = await runOnce(target, flags, interrupt.signal);
     return;
   }
   let code: number | undefined;
-  await watchInput(jobOf(chooseJob(jobName)), flags, interrupt.signal, async () => {
-    code = await runOnce(jobName, { ...flags, rebuild: flags.rebuild && code === undefined }, interrupt.signal);
+  await watchInput(watcherOf(target, flags), interrupt.signal, async (changed) => {
+    const once = { ...flags, rebuild: flags.rebuild && code === undefined };
+    code = await runOnce(target, once, interrupt.signal, (job) => changed.includes(job));
     if (code === EXIT.badUsage) interrupt.abort();
     if (!flags.quiet && !interrupt.signal.aborted) say('Watching for changes. Ctrl-C stops.');
   });
   process.exitCode = code === EXIT.badUsage ? code : EXIT.interrupted;
 }
 
-function withRunFlags(command: CliCommand): CliCommand {
+function withRunFlags(command: CliCommand, job = 'a built-in job, or the path of your own'): CliCommand {
   command
-    .argument('<job>', 'a built-in job, or the path of your own')
+    .argument('<job>', job)
     .inputFlags()
     .lakeFlags()
     .option('--shard-size <bytes>', 'how much one mapper reads (default: 64MiB)', parseBytes)
@@ -116,7 +205,7 @@ function withRunFlags(command: CliCommand): CliCommand {
 }
 
 export function addRunCommands(program: CliCommand): void {
-  withRunFlags(program.command('run').description('bring the tables up to date with the input'))
+  withRunFlags(program.command('run').description('bring the tables up to date with the input'), JOB_OR_PROJECT)
     .option('--set <key=value>', 'change a setting; the lake remembers it (repeatable)', parsePair)
     .option('--mirror-deletes', 'retract the rows of files that are no longer in the input')
     .option('--rebuild', 'read every file again')
@@ -133,6 +222,7 @@ export function addRunCommands(program: CliCommand): void {
       'run artist-plays --source plays=s3://logs/plays --source artists=artists.txt --lake lake',
       "run ./trail.ts --source rows=s3://logs/AWSLogs --exclude 'CloudTrail-Digest/' --lake lake",
       'run ./my-job.ts --input data --lake lake --watch',
+      'run tables --input data --lake lake',
       'run artist-plays --stack Shardlake --rebuild',
     )
     .action(run);

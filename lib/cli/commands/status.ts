@@ -1,20 +1,29 @@
+import pMap from 'p-map';
 import { chooseJob, jobNameOf, jobOf } from '../../definitions/loading/job-choice';
 import { didYouMean } from '../../did-you-mean';
+import type { Job } from '../../engine/job';
 import type { RunRecord } from '../../engine/protocol/run-record';
 import { JOBS_FOLDER, RUNS_FOLDER } from '../../engine/state/layout';
 import { emptyManifest } from '../../engine/state/manifest';
 import { loadManifest } from '../../engine/state/stored-manifest';
 import { type JobStatus, keptFiles, statusOf } from '../../engine/status';
-import { BadUsage, RunStopped } from '../../errors';
+import { BadUsage, messageOf, RunStopped } from '../../errors';
 import { builtInJobs } from '../../jobs';
-import type { ObjectStore } from '../../storage/object-store';
+import { shellWord } from '../../shell-word';
+import { EXIT, reportFailedJob } from '../exit';
 import type { CliCommand } from '../flags';
 import { type ChosenLake, chooseLake, type LakeFlags } from '../lake-choice';
+import { describeJobs, type UnknownStatus } from '../output/project-status';
 import { jsonText } from '../output/rows';
-import { count, plural, print, section } from '../output/terminal';
-import { hasInput, type InputFlags, locateSources, openSources } from '../places';
+import { count, plural, print, section, someNames, timeText } from '../output/terminal';
+import { foldersIn, hasInput, type InputFlags, openSources } from '../places';
+import { locateInput } from '../project/input';
+import { brokenName, namesProject, openProject } from '../project/open-project';
 
 const FILES_SHOWN = 20;
+/** More jobs than this get a line each, and not a page. */
+const JOBS_IN_DETAIL = 5;
+const JOBS_AT_ONCE = 16;
 
 interface StatusFlags extends LakeFlags, InputFlags {
   readonly json?: boolean;
@@ -24,8 +33,6 @@ interface Found {
   readonly status: JobStatus;
   readonly kept: AsyncIterable<string[]>;
 }
-
-const timeText = (iso: string): string => `${iso.slice(0, 19).replace('T', ' ')} UTC`;
 
 function runRow({ startedAt, status, error, files, records }: RunRecord): string[] {
   const work = `${plural(files.added + files.changed, 'file')}, ${plural(records.read, 'record')}, ${count(records.rejected)} rejected`;
@@ -96,47 +103,88 @@ async function printJson(found: readonly Found[]): Promise<void> {
   await print(']\n');
 }
 
-/** Skips from each job's folder to the next, since one may hold years of objects. */
-async function jobsBelow(store: ObjectStore, folder: string): Promise<string[]> {
-  const jobs: string[] = [];
-  for (let after = ''; ; ) {
-    const [next] = await store.list(folder, { after, limit: 1 });
-    if (next === undefined) return jobs;
-    const [, job, rest] = next.key.split('/');
-    // "0" is the character after "/".
-    after = rest === undefined ? next.key : `${folder}${job}0`;
-    if (rest !== undefined) jobs.push(job!);
-  }
-}
-
 async function jobsOf({ store, stack }: ChosenLake): Promise<readonly string[]> {
   if (stack) return stack.jobs;
   const jobs = [
-    ...new Set([...(await jobsBelow(store, JOBS_FOLDER)), ...(await jobsBelow(store, RUNS_FOLDER))]),
+    ...new Set([...(await foldersIn(store, JOBS_FOLDER)), ...(await foldersIn(store, RUNS_FOLDER))]),
   ].sort();
   if (jobs.length === 0)
     throw new RunStopped(`No job has run in ${store.url}. Give the --lake that you gave to shardlake run.`);
   return jobs;
 }
 
+/** `given` is the job whose input the flags name. */
+async function findStatus(lake: ChosenLake, job: string, flags: StatusFlags, given: Job | undefined): Promise<Found> {
+  const manifest = (await loadManifest(lake.store, job))?.manifest ?? emptyManifest(job);
+  const sourceNames = Object.keys({ ...builtInJobs[job]?.sources, ...manifest.sources, ...lake.stack?.placed(job) });
+  const sources = given
+    ? openSources((await locateInput(given, flags, 'any')).sources)
+    : lake.stack?.sources(job, sourceNames);
+  return { status: await statusOf(lake.store, manifest, sources, given), kept: keptFiles(lake.store, manifest) };
+}
+
+/** A job whose status cannot be found hides no other. */
+async function showJobs(
+  lake: ChosenLake,
+  jobs: readonly { name: string; given?: Job | undefined }[],
+  flags: StatusFlags,
+  broken: readonly UnknownStatus[] = [],
+): Promise<void> {
+  const unknown = [...broken];
+  const find = ({ name, given }: (typeof jobs)[number]): Promise<Found | []> =>
+    findStatus(lake, name, flags, given).catch((error: unknown) => {
+      unknown.push({ job: name, error: messageOf(error) });
+      return [];
+    });
+  const found = (await pMap(jobs, find, { concurrency: JOBS_AT_ONCE })).flat();
+  if (unknown.length > 0) process.exitCode = EXIT.failed;
+  if (flags.json) {
+    for (const { job, error } of unknown) reportFailedJob(job, error);
+    return printJson(found);
+  }
+  const place = lake.stack ? `--stack ${shellWord(lake.stack.name)}` : `--lake ${shellWord(flags.lake!)}`;
+  await print(
+    describeJobs(
+      found.map(({ status }) => status),
+      unknown,
+      place,
+    ),
+  );
+}
+
+async function projectStatus(folder: string, given: StatusFlags): Promise<void> {
+  const lake = await chooseLake(given);
+  const { project, flags } = await openProject(folder, given, hasInput(given));
+  const jobs = project.jobs.map(({ job }) => ({ name: job.name, given: hasInput(flags) ? job : undefined }));
+  await showJobs(
+    lake,
+    jobs,
+    flags,
+    project.broken.map((module) => ({ job: brokenName(module), error: module.error })),
+  );
+}
+
 async function status(nameOrPath: string | undefined, flags: StatusFlags): Promise<void> {
-  if (hasInput(flags) && nameOrPath === undefined) throw new BadUsage('Name the job whose input this is.');
+  if (hasInput(flags) && nameOrPath === undefined) throw new BadUsage('Name the job or project whose input this is.');
   if ((flags.include || flags.exclude) && !hasInput(flags))
     throw new BadUsage('--include and --exclude choose among the files of --input or --source. Give one of those.');
+  if (nameOrPath !== undefined && namesProject(nameOrPath)) return projectStatus(nameOrPath, flags);
   const lake = await chooseLake(flags);
   const all = await jobsOf(lake);
+  if (nameOrPath === undefined && all.length > JOBS_IN_DETAIL)
+    return showJobs(
+      lake,
+      all.map((name) => ({ name })),
+      flags,
+    );
   const jobs = nameOrPath === undefined ? all : [jobNameOf(nameOrPath)];
   const found: Found[] = [];
   for (const job of jobs) {
     if (!all.includes(job))
-      throw new BadUsage(`There is no job "${job}" here.${didYouMean(job, all)} There is ${all.join(', ')}.`);
-    const manifest = (await loadManifest(lake.store, job))?.manifest ?? emptyManifest(job);
-    const sourceNames = Object.keys({ ...builtInJobs[job]?.sources, ...manifest.sources, ...lake.stack?.placed(job) });
-    const given = hasInput(flags) ? jobOf(chooseJob(nameOrPath!)) : undefined;
-    const sources = given
-      ? openSources(await locateSources(given, flags, 'any'))
-      : lake.stack?.sources(job, sourceNames);
-    found.push({ status: await statusOf(lake.store, manifest, sources, given), kept: keptFiles(lake.store, manifest) });
+      throw new BadUsage(
+        `There is no job "${job}" here.${didYouMean(job, all)} There is ${someNames(all, FILES_SHOWN)}.`,
+      );
+    found.push(await findStatus(lake, job, flags, hasInput(flags) ? jobOf(chooseJob(nameOrPath!)) : undefined));
   }
   await (flags.json ? printJson(found) : print((await Promise.all(found.map(describe))).join('\n')));
 }
@@ -147,8 +195,13 @@ export function addStatusCommand(program: CliCommand): void {
     .description('show the last runs, and the files that are kept, replaced, refused or pending')
     .lakeFlags()
     .inputFlags()
-    .argument('[job]', 'one job (default: all)')
+    .argument('[job]', 'one job, or a project folder (default: all)')
     .option('--json', 'print everything as JSON')
-    .examples('status --lake lake', 'status artist-plays --lake lake --input data', 'status --stack Shardlake')
+    .examples(
+      'status --lake lake',
+      'status artist-plays --lake lake --input data',
+      'status tables --lake lake --input data',
+      'status --stack Shardlake',
+    )
     .action(status);
 }

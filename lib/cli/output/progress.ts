@@ -58,5 +58,9 @@ function drawn(): Progress {
   };
 }
 
+/** For one job of several that run side by side. */
+export const progressAmongOthers = (job: string, quiet: boolean | undefined): Progress =>
+  quiet ? silent : { ...silent, waiting: (): void => say(`${job}: ${WAITING}`) };
+
 /** A bar on a terminal, and a line for each phase anywhere else. */
 export const progressFor = (quiet: boolean | undefined): Progress => (quiet ? silent : isInteractive ? drawn() : plain);

@@ -14,16 +14,16 @@ function hasManyUnmatched({ job, tallies }: RunRecord): boolean {
 }
 
 /** What a user must hear even with --quiet. */
-export function sayProblems({ refusals, warnings, files }: RunRecord): void {
-  for (const { file, cause } of refusals) say(printable(`${file}: refused: ${cause}`));
-  if (files.refused > refusals.length) say(`… and ${plural(files.refused - refusals.length, 'more file')}.`);
-  for (const warning of warnings) warn(warning);
+export function sayProblems({ refusals, warnings, files }: RunRecord, prefix = ''): void {
+  for (const { file, cause } of refusals) say(printable(`${prefix}${file}: refused: ${cause}`));
+  if (files.refused > refusals.length) say(`${prefix}… and ${plural(files.refused - refusals.length, 'more file')}.`);
+  for (const warning of warnings) warn(prefix + warning);
 }
 
-const line = (label: string, text: string): void =>
+export const line = (label: string, text: string): void =>
   void process.stderr.write(`  ${colors.dim(label.padEnd(8))}${printable(text)}\n`);
 
-function outcomeOf({ status, files, tables, startedAt, finishedAt }: RunRecord): string {
+export function outcomeOf({ status, files, tables, startedAt, finishedAt }: RunRecord): string {
   const refused = files.refused > 0 ? `${plural(files.refused, 'file')} refused` : '';
   if (status === 'idle') return 'nothing to do';
   if (refused && Object.keys(tables).length === 0) return `${refused}, and no table changed`;

@@ -30,6 +30,12 @@ export const count = (value: number): string => String(value).replace(/\B(?=(\d{
 
 export const plural = (value: number, noun: string): string => `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
 
+/** The first few of many names. */
+export const someNames = (names: readonly string[], shown = 8): string =>
+  names.slice(0, shown).join(', ') + (names.length > shown ? ` and ${count(names.length - shown)} more` : '');
+
+export const timeText = (iso: string): string => `${iso.slice(0, 19).replace('T', ' ')} UTC`;
+
 export function byteSize(bytes: number): string {
   const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), 4);
   return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${'kMGT'[power - 1]}B`;

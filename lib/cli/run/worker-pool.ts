@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import pMap from 'p-map';
 import { LAMBDA_TIMEOUT_SECONDS } from '../../constructs/runtime/protocol';
 import { recordCrash } from '../../engine/map/map';
 import type { Phase, RunContext, TaskRef } from '../../engine/protocol/run-context';
@@ -7,7 +8,7 @@ import { messageOf } from '../../errors';
 import { packageRoot } from '../../package-root';
 import type { ResultMessage, TaskMessage, WorkerSetup } from './worker-setup';
 
-/** Started while the run is being planned. Any more wait until there is work for them. */
+/** Started by `warmUp`. Any more wait until there is work for them. */
 const EAGER_WORKERS = 2;
 
 /** A busy thread is sampled this often within its time limit. */
@@ -20,23 +21,34 @@ class WorkerDied extends Error {
   override readonly name = 'WorkerDied';
 }
 
-/** One worker thread, which answers once when it has started and once for each task. */
+/** One worker thread, which answers once for each message. It is set up for one run at a time. */
 class Thread {
   private readonly worker: Worker;
   private readonly death: Promise<never>;
-  readonly started: Promise<void>;
+  private prepared: Promise<void> = Promise.resolve();
+  setup: WorkerSetup | undefined;
+  isAlive = true;
 
-  constructor(setup: WorkerSetup) {
+  constructor() {
     this.worker = new Worker(join(packageRoot, 'dist/worker.js'), {
-      workerData: setup,
       resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MIB },
     });
     this.death = new Promise((_, reject) => {
       this.worker.on('error', (error) => reject(new WorkerDied(messageOf(error))));
       this.worker.on('exit', (code) => reject(new WorkerDied(`the worker exited with code ${code}`)));
     });
-    this.started = this.answer();
-    this.started.catch(() => undefined);
+    this.death.catch(() => {
+      this.isAlive = false;
+    });
+  }
+
+  prepare(setup: WorkerSetup): Promise<void> {
+    if (setup !== this.setup) {
+      this.setup = setup;
+      this.prepared = this.prepared.then(() => this.ask(setup));
+      this.prepared.catch(() => this.stop());
+    }
+    return this.prepared;
   }
 
   /** Only time in which the thread computes counts, so a slow network or a suspended laptop never runs it out. */
@@ -53,64 +65,110 @@ class Thread {
       };
       if (Number.isFinite(limitSeconds)) sampling = setInterval(sample, (1000 * limitSeconds) / SAMPLES).unref();
     });
-    this.worker.postMessage(task);
-    return Promise.race([this.answer(), timeout]).finally(() => clearInterval(sampling));
+    return Promise.race([this.ask(task), timeout]).finally(() => clearInterval(sampling));
   }
 
   async stop(): Promise<void> {
+    this.isAlive = false;
     await this.worker.terminate();
   }
 
-  private async answer(): Promise<void> {
+  private async ask(request: WorkerSetup | TaskMessage): Promise<void> {
+    this.worker.postMessage(request);
     const message = new Promise<ResultMessage>((resolve) => this.worker.once('message', resolve));
     const { error } = await Promise.race([message, this.death]);
     if (error) throw Object.assign(new Error(), error);
   }
 }
 
-/** Runs tasks on worker threads. A mapper that dies or hangs is reported to the engine and replaced, as on AWS. */
+/** One run, as its leader and its workers see it. */
+export interface PooledRun {
+  readonly context: RunContext;
+  readonly setup: WorkerSetup;
+}
+
+/**
+ * Runs the tasks of one or more runs on worker threads, in the order in which they come. A mapper that dies or hangs
+ * is reported to the engine and replaced, as on AWS.
+ */
 export class WorkerPool {
-  private readonly threads: Thread[];
-  private isStopped = false;
+  private idle: Thread[] = [];
+  private readonly busy = new Set<Thread>();
+  /** Running or waiting. */
+  private tasks = 0;
+  private readonly waiting: (() => void)[] = [];
+  private readonly cancelled = new WeakSet<WorkerSetup>();
 
   constructor(
-    private readonly context: RunContext,
-    private readonly setup: WorkerSetup,
     private readonly size: number,
     private readonly mapperSeconds: number = LAMBDA_TIMEOUT_SECONDS,
-  ) {
-    this.threads = Array.from({ length: Math.min(size, EAGER_WORKERS) }, () => new Thread(setup));
-  }
+  ) {}
 
-  async run(step: Phase['step'], tasks: readonly TaskRef[], onDone: (task: TaskRef) => void): Promise<void> {
-    let next = 0;
-    const work = async (place: number): Promise<void> => {
-      while (next < tasks.length) {
-        const ref = tasks[next++]!;
-        await this.runOn(place, { step, ref });
-        onDone(ref);
-      }
-    };
-    await Promise.all(Array.from({ length: Math.min(this.size, tasks.length) }, (_, place) => work(place)));
-  }
-
-  async stop(): Promise<void> {
-    this.isStopped = true;
-    await Promise.all(this.threads.map((thread) => thread.stop()));
-  }
-
-  private async runOn(place: number, task: TaskMessage): Promise<void> {
-    if (this.isStopped) throw new WorkerDied('the workers were stopped');
-    this.threads[place] ??= new Thread(this.setup);
-    // A thread that cannot even start says nothing about a file.
-    await this.threads[place].started;
-    try {
-      await this.threads[place].run(task, task.step === 'map' ? this.mapperSeconds : Infinity);
-    } catch (error) {
-      if (!(error instanceof WorkerDied) || task.step !== 'map' || this.isStopped) throw error;
-      void this.threads[place].stop();
-      this.threads[place] = new Thread(this.setup);
-      await recordCrash(this.context, task.ref, error.message);
+  /** Lets threads start while the run is being planned. */
+  warmUp(setup: WorkerSetup): void {
+    while (this.idle.length + this.busy.size < Math.min(this.size, EAGER_WORKERS)) {
+      this.idle.push(new Thread());
+      void this.idle.at(-1)!.prepare(setup);
     }
+  }
+
+  async run(
+    run: PooledRun,
+    step: Phase['step'],
+    tasks: readonly TaskRef[],
+    onDone: (task: TaskRef) => void,
+  ): Promise<void> {
+    // A run asks for no more threads than there are, so a large one takes turns with the others.
+    await pMap(tasks, (ref) => this.runTask(run, { step, ref }).then(() => onDone(ref)), { concurrency: this.size });
+  }
+
+  /** When this resolves, no task of the run is running, and none will start. */
+  async cancel(setup: WorkerSetup): Promise<void> {
+    this.cancelled.add(setup);
+    await Promise.all([...this.busy].filter((thread) => thread.setup === setup).map((thread) => thread.stop()));
+  }
+
+  /** Follows the end or the cancelling of every run. */
+  async stop(): Promise<void> {
+    await Promise.all([...this.idle, ...this.busy].map((thread) => thread.stop()));
+  }
+
+  private async runTask({ context, setup }: PooledRun, task: TaskMessage): Promise<void> {
+    await this.takeSlot();
+    if (this.cancelled.has(setup)) {
+      this.freeSlot();
+      throw new WorkerDied('the workers were stopped');
+    }
+    const thread = this.takeThread(setup);
+    try {
+      // A thread that cannot even start says nothing about a file.
+      await thread.prepare(setup);
+      await thread.run(task, task.step === 'map' ? this.mapperSeconds : Infinity).catch(async (error: unknown) => {
+        // A task that failed may have left buffers half written, so its thread serves no other run.
+        void thread.stop();
+        if (!(error instanceof WorkerDied) || task.step !== 'map' || this.cancelled.has(setup)) throw error;
+        await recordCrash(context, task.ref, error.message);
+      });
+    } finally {
+      this.busy.delete(thread);
+      if (thread.isAlive) this.idle.push(thread);
+      this.freeSlot();
+    }
+  }
+
+  private async takeSlot(): Promise<void> {
+    if (++this.tasks > this.size) await new Promise<void>((resolve) => this.waiting.push(resolve));
+  }
+
+  private freeSlot(): void {
+    this.tasks--;
+    this.waiting.shift()?.();
+  }
+
+  private takeThread(setup: WorkerSetup): Thread {
+    const thread = this.idle.find((one) => one.setup === setup) ?? this.idle.find((one) => one.isAlive) ?? new Thread();
+    this.idle = this.idle.filter((one) => one !== thread && one.isAlive);
+    this.busy.add(thread);
+    return thread;
   }
 }

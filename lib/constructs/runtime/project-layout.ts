@@ -16,7 +16,8 @@ export function projectSource(
   job: { readonly name: string; readonly isTable: boolean },
   source: string,
   open: (path: string) => ObjectStore,
+  folders: readonly string[] = folderNamesOf(job.name),
 ): ObjectStore {
-  const stores = folderNamesOf(job.name).map((folder) => open(job.isTable ? folder : `${folder}/${source}`));
+  const stores = folders.map((folder) => open(job.isTable ? folder : `${folder}/${source}`));
   return new MergedStore(stores, job.isTable ? source : undefined);
 }

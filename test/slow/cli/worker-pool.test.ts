@@ -28,8 +28,11 @@ it.each([
   const local = new LocalRun(jobOf(choice), { 'words/a': 'before\n', 'words/b': `${word}\n`, 'words/c': 'after\n' });
   const context = local.context({ code: 'cli' });
   const sources = { words: { url: join(local.input, 'words') } };
-  const pool = new WorkerPool(context, { job: choice, runId: context.runId, lake: local.lake, sources }, 1, 3);
-  const record = await runJob(context, {}, (step, tasks) => pool.run(step, tasks, () => {})).finally(() => pool.stop());
+  const run = { context, setup: { job: choice, runId: context.runId, lake: local.lake, sources } };
+  const pool = new WorkerPool(1, 3);
+  const record = await runJob(context, {}, (step, tasks) => pool.run(run, step, tasks, () => {})).finally(() =>
+    pool.stop(),
+  );
   expect(record.refusals).toEqual([{ file: 'words/b', cause: expect.stringContaining(cause) }]);
   expect(await local.query('SELECT word FROM words ORDER BY 1')).toEqual([['after'], ['before']]);
 });
