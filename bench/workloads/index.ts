@@ -7,6 +7,7 @@ import { histories } from './history';
 import { memoryCases } from './memory';
 import { otherJobs } from './other-jobs';
 import { ownData } from './own-data';
+import { project } from './project';
 import { suggest } from './suggest';
 import { userLookup } from './user-lookup';
 import type { Workload } from './workload';
@@ -25,6 +26,7 @@ export const WORKLOADS: readonly Workload[] = [
   ...ownData,
   year,
   smallFiles,
+  project,
   ...histories,
   ...memoryCases,
   ...functions,

@@ -10,7 +10,7 @@ const JOBS_SHOWN = 15;
 function workOf(record: RunRecord): string {
   const { files, records } = record;
   const rejected = records.rejected > 0 ? `, ${count(records.rejected)} rejected` : '';
-  return `${outcomeOf(record)}: ${plural(files.added + files.changed, 'file')}, ${plural(records.read, 'record')}${rejected}`;
+  return `${outcomeOf(record)}: ${plural(files.added + files.changed, 'file')}, ${plural(records.accepted, 'record')} accepted${rejected}`;
 }
 
 /** Tells of a project's runs: every problem and the first few jobs as they end, and then the totals. */
@@ -72,9 +72,9 @@ export class ProjectSummary {
     line(
       'read',
       `${plural(
-        sum((it) => it.records.read),
+        sum((it) => it.records.accepted),
         'record',
-      )} (${bytes}), ${count(sum((it) => it.records.rejected))} rejected`,
+      )} accepted (${bytes}), ${count(sum((it) => it.records.rejected))} rejected`,
     );
     line('where', where);
     const tables = records.flatMap((record) => Object.keys(record.tables)).filter((it) => !it.endsWith('_rejects'));

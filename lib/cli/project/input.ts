@@ -37,10 +37,11 @@ export interface JobInput {
 
 const LAYOUT = 'It should hold a folder for each job of the project.';
 
+const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+
 /** The folders directly in a project's input. Those that start with "." or "_" are never input. */
 export async function inputFolders(input: string | undefined): Promise<string[]> {
   if (input === undefined) throw new BadUsage(`Give an input folder with --input. ${LAYOUT}`);
-  const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
   if (!isS3(input) && !isFolder(input)) throw new RunStopped(`There is no input folder ${input}. ${LAYOUT}`);
   const names = isS3(input)
     ? await foldersIn(openStore(input), '')
@@ -66,19 +67,28 @@ const manifestOf = async ({ name }: Job, { lake }: JobInputFlags): Promise<Manif
 
 /**
  * The folders of a module that is run alone, if its input is a project's. That is so if the input has a folder named
- * after the job and none named after a source. If it has both, the lake tells which of them the job has read before.
+ * after the job and none named after a source. Otherwise it is so if the lake says that the job has read from there.
  */
 async function foldersOfModule(job: Job, flags: JobInputFlags): Promise<string[] | undefined> {
   const { input, source: elsewhere = {} } = flags;
   const sources = Object.keys(job.sources).filter((source) => !(source in elsewhere));
   if (input === undefined || sources.length === 0 || !(job.landing || job.isOwnCode)) return undefined;
-  const folders = foldersOfJob(job, await inputFolders(input).catch(() => []));
-  if (folders.length === 0) return undefined;
-  const found = await Promise.all(sources.map((source) => locate(folderBelow(input, source))));
-  if (!found.some(Boolean)) return folders;
-  const origins = Object.values((await manifestOf(job, flags))?.origins ?? {});
-  const urls = folders.flatMap((folder) => sources.map((source) => folderBelow(input, `${folder}/${source}`)));
-  return origins.some((origin) => 'url' in origin && urls.includes(origin.url)) ? folders : undefined;
+  if (!isS3(input) && !isFolder(input)) return undefined;
+  const plain = sources.map((source) => folderBelow(input, source));
+  const hasSource = (await Promise.all(plain.map(locate))).some(Boolean);
+  const origins = Object.values((await manifestOf(job, flags))?.origins ?? {}).flatMap((it) =>
+    'url' in it ? it.url : [],
+  );
+  // The usual case, in which the input's other folders need no listing.
+  if (hasSource && origins.every((url) => plain.includes(url))) return undefined;
+  const all = await inputFolders(input).catch(() => undefined);
+  if (all === undefined) return undefined;
+  const folders = foldersOfJob(job, all);
+  const hasRead = (folder: string): boolean =>
+    sources.some((it) => origins.includes(folderBelow(input, `${folder}/${it}`)));
+  return (folders.length > 0 && !hasSource) || [...folders, ...folderNamesOf(job.name)].some(hasRead)
+    ? folders
+    : undefined;
 }
 
 /** As `locateSources`, for either layout. When a whole project is run, a job may have no files yet. */
