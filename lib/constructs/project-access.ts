@@ -6,7 +6,7 @@ import type { JobSite } from './job-functions';
 import { type Area, areasOf, sourceAreas, uploadAreas } from './job-input';
 import type { PipelineSite } from './pipeline-site';
 import { isSameBucket } from './source-configuration';
-import { below } from './storage';
+import { below, NOT_IN_POLICIES } from './storage';
 
 // A role's inline policies hold 10,240 characters, too few to name each job of a project. So a project's roles are
 // allowed wider prefixes than they use, and are denied those of the jobs under `jobs`.
@@ -58,6 +58,12 @@ export function inputAreas({ jobs, isProject }: PipelineSite, areasOfJob: AreasO
 const deny = (action: string, resources: string[], conditions?: Record<string, unknown>): PolicyStatement =>
   new PolicyStatement({ effect: Effect.DENY, actions: [action], resources, conditions });
 
+/** Whether a statement about `folder` applies to `inner`. A character that a policy cannot hold matches any. */
+function covers(folder: string, inner: string): boolean {
+  const characters = [...inner];
+  return [...folder].every((it, at) => it === characters[at] || (at < characters.length && it.match(NOT_IN_POLICIES)));
+}
+
 /** Takes back what `inputAreas` added of `other`'s input. Files that a job of the project reads too stay readable. */
 function denyInput(site: PipelineSite, other: JobSite): PolicyStatement[] {
   const [exact, allowed] = [exactAreas(site.jobs, sourceAreas), inputAreas(site, sourceAreas)];
@@ -69,10 +75,10 @@ function denyInput(site: PipelineSite, other: JobSite): PolicyStatement[] {
       .filter((prefix) => added.some((folder) => folder.startsWith(prefix) || prefix.startsWith(folder)))
       .filter((prefix) => !own.some((folder) => prefix.startsWith(folder)))
       .map((prefix) => {
-        const outermost = foldersDownTo(prefix).find((folder) => !own.some((inner) => inner.startsWith(folder)));
+        const outermost = foldersDownTo(prefix).find((folder) => !own.some((inner) => covers(folder, inner)));
         if (outermost !== undefined) return below(outermost);
         throw new BadUsage(
-          `${other.job.name} reads the folder "${prefix}", which also holds input of the project, so the project's roles cannot be kept out of it. Give its source a folder or a bucket of its own.`,
+          `${other.job.name} reads the folder "${prefix}", which a policy cannot tell from the project's input, so the project's roles cannot be kept out of it. Give its source another folder, or a bucket of its own.`,
         );
       });
     if (denied.length === 0) return [];

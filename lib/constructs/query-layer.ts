@@ -54,6 +54,12 @@ const together = (...grants: (Grant | undefined)[]): Grant =>
 /** No IAM policy has room for the names of a project's jobs, so a grant for a project is for `'all'`, by wildcards. */
 type GrantedJobs = readonly Job[] | 'all';
 
+/** Part of the logical ids of a job's tables. It must differ from the ids of the query layer's own parts. */
+function scopeIdOf({ name }: Job): string {
+  const id = pascalCase(name);
+  return ['Database', 'WorkGroup', 'CatalogKey'].includes(id) ? `Job-${id}` : id;
+}
+
 const tableNamesOf = (jobs: GrantedJobs): string[] =>
   jobs === 'all' ? ['*'] : jobs.flatMap(tablesOf).map(({ name }) => name);
 
@@ -93,7 +99,7 @@ export class QueryLayer extends Construct {
       },
     }).ref;
     for (const { job, inProject } of jobs) {
-      const folder = new Construct(this, pascalCase(job.name));
+      const folder = new Construct(this, scopeIdOf(job));
       this.addTables(folder, job);
       // Each is a resource, and a project's would crowd out its tables.
       if (!inProject) this.addSavedQueries(folder, job);
@@ -104,7 +110,7 @@ export class QueryLayer extends Construct {
 
   /** For what must not be made before the job's tables are. */
   scopeOf(job: Job): IConstruct {
-    return this.node.findChild(pascalCase(job.name));
+    return this.node.findChild(scopeIdOf(job));
   }
 
   /** Lets `grantee` query the tables of `jobs` in the workgroup, also from the console, and read their stored reports. */

@@ -233,12 +233,21 @@ describe('sources in a project', () => {
     expect(made.rightsOf(/ProjectFunctionsMap/)['s3:GetObject']).toContain('arn:aws:s3:::logs/web/*');
   });
 
-  it('cannot lie inside the folder of a job beside it, once they are too many to name', () => {
-    const jobs = [{ job: 'artist-plays', sources: { plays: { prefix: '' } } }];
-    expect(() => embed(() => ({ project: writeProject(manyNames(20)), jobs }))).toThrow(
-      'artist-plays reads the folder "", which also holds input of the project',
-    );
-  }, 60_000);
+  it.each(['', '売上/'])(
+    'cannot be told from the folder "%s" of a job beside it, once they are too many to name',
+    (prefix) => {
+      const jobs = [{ job: 'artist-plays', sources: { plays: { prefix } } }];
+      expect(() => embed(() => ({ project: writeProject(['eu', ...manyNames(20)]), jobs }))).toThrow(
+        `artist-plays reads the folder "${prefix}", which a policy cannot tell from the project's input`,
+      );
+    },
+    60_000,
+  );
+});
+
+it('takes tables that are named like its own parts', () => {
+  const names = ['database', 'default', 'project', 'resource', 'work-group'];
+  expect(synthesize(appStack({ project: writeProject(names) })).all('Glue::Table')).toHaveLength(2 * names.length);
 });
 
 it('refuses a project that it cannot deploy whole, and names the cause', () => {
