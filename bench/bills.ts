@@ -1,4 +1,4 @@
-/* The monthly bills of docs/costs.md: the default stack, with artist-plays fed files at a steady rate. */
+/* The bills of docs/costs.md: the default stack with artist-plays fed files at a steady rate, and a large project. */
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { ALARM_METRICS } from '../lib/constructs/monitoring';
@@ -10,6 +10,7 @@ import { BELL_DOLLARS, type Estimate, LOG_BYTES, PRICES } from '../lib/cost/run-
 import { ASSUMED_SECONDS, estimateSmall, rehearse } from '../lib/cost/small-run';
 import { layoutOf, runId } from '../lib/engine/state/layout';
 import { builtInJobs } from '../lib/jobs';
+import { packageRoot } from '../lib/package-root';
 import { benchContext } from './context';
 import { CACHE } from './inputs';
 import { startOfDay } from './inputs/calendar';
@@ -22,8 +23,38 @@ const PLAYS_PER_FILE = 1000;
 const ARTISTS = 1000;
 /** Lambda keeps two on an idle queue, each waiting 20 s for a message. */
 const POLLS_PER_HOUR = 2 * 180;
-/** A check reads the lease twice. */
-const CHECK_GETS = 2;
+/** A check reads each job's lease. */
+export const CHECK_GETS = 1;
+/** The jobs of a project that are checked side by side. */
+const CHECKS_AT_ONCE = 8;
+const PROJECT_TABLES = 150;
+
+/** What a stack's idle cost follows from. */
+interface Shape {
+  /** One for each job under `jobs`, and one for a whole project. */
+  readonly pipelines: number;
+  readonly jobs: number;
+  /** The input folders that a check of all the jobs lists. */
+  readonly folders: number;
+}
+
+type Bill = Record<string, number>;
+
+/** A month without an upload, in which no folder holds more than a page of files. */
+export function idleBill({ pipelines, jobs, folders }: Shape): Bill {
+  const gets = jobs * CHECK_GETS;
+  const requestSeconds = ((gets + folders) * ASSUMED_SECONDS.request) / Math.min(jobs / pipelines, CHECKS_AT_ONCE);
+  const check =
+    pipelines * (BELL_DOLLARS + PRICES.lambdaCall + (LOG_BYTES.call / 1e9) * PRICES.logGb) +
+    (pipelines * ASSUMED_SECONDS.bell + requestSeconds) * (START_MEMORY_MIB / 1024) * PRICES.lambdaGbSecond +
+    gets * PRICES.s3Get +
+    folders * PRICES.s3Put;
+  return {
+    'Hourly checks': MONTH_HOURS * check,
+    'Polling the queues': pipelines * MONTH_HOURS * POLLS_PER_HOUR * PRICES.sqsRequest,
+    Alarms: pipelines * ALARM_METRICS * PRICES.alarmMetric,
+  };
+}
 
 /** The mean of a steady feed's runs. */
 interface Feed {
@@ -67,16 +98,10 @@ async function feed(perHour: number, days: number, profile: Profile, setup: Setu
   return { perHour, fileBytes, dollarsBy };
 }
 
-function itemsOf({ perHour, fileBytes, dollarsBy }: Feed, profile: Profile): Record<string, number> {
+function itemsOf({ perHour, fileBytes, dollarsBy }: Feed, profile: Profile): Bill {
   const jobs = Object.values(builtInJobs);
   const files = perHour * MONTH_HOURS;
-  const check =
-    BELL_DOLLARS +
-    PRICES.lambdaCall +
-    ASSUMED_SECONDS.bell * (START_MEMORY_MIB / 1024) * PRICES.lambdaGbSecond +
-    CHECK_GETS * PRICES.s3Get +
-    (LOG_BYTES.call / 1e9) * PRICES.logGb;
-  const sources = jobs.flatMap((job) => Object.keys(job.sources)).length;
+  const folders = jobs.flatMap((job) => Object.keys(job.sources)).length;
   // The input grows through the month, so on average it holds half of it.
   const moreListings = (files + MONTH_HOURS) * (listingsFor(files / 2) - 1);
   const storedGb = ((files / 2) * fileBytes * (1 + profile.partialShare + profile.tableShare)) / 1e9;
@@ -87,34 +112,72 @@ function itemsOf({ perHour, fileBytes, dollarsBy }: Feed, profile: Profile): Rec
     'Runs: SQS, EventBridge, Glue and logs': files * dollarsBy.other,
     'Listing the input as it grows': moreListings * (PRICES.s3Put + ASSUMED_SECONDS.request * PRICES.lambdaGbSecond),
     'Uploads and storage': files * PRICES.s3Put + storedGb * PRICES.s3GbMonth,
-    'Hourly checks': MONTH_HOURS * (jobs.length * check + sources * PRICES.s3Put),
-    'Polling the queues': jobs.length * MONTH_HOURS * POLLS_PER_HOUR * PRICES.sqsRequest,
-    Alarms: jobs.length * ALARM_METRICS * PRICES.alarmMetric,
+    ...idleBill({ pipelines: jobs.length, jobs: jobs.length, folders }),
     'The job’s own metrics': files > 0 ? METRIC_NAMES.length * PRICES.customMetric : 0,
   };
+}
+
+export const totalOf = (bill: Bill): number => Object.values(bill).reduce((a, b) => a + b);
+
+const monthRow = (name: string, dollars: readonly number[]): Cells => [
+  name,
+  ...dollars.map((it) => `$${it.toFixed(2)}`),
+];
+
+/** A column for each bill, and their totals. */
+function billRows(bills: readonly Bill[]): Cells[] {
+  return [
+    ...Object.keys(bills[0]!).map((item) =>
+      monthRow(
+        item,
+        bills.map((bill) => bill[item]!),
+      ),
+    ),
+    monthRow('**In all, with `dashboard: false`**', bills.map(totalOf)),
+  ];
 }
 
 /** A table's head and rows. */
 export async function monthlyBills(profile: Profile, setup: Setup): Promise<[Cells, Cells[]]> {
   const feeds = [NO_FEED, await feed(1, 7, profile, setup), await feed(60, 2, profile, setup)];
   const bills = feeds.map((it) => itemsOf(it, profile));
-  const totals = bills.map((bill) => Object.values(bill).reduce((a, b) => a + b));
-  const row = (name: string, dollars: readonly number[]): Cells => [name, ...dollars.map((it) => `$${it.toFixed(2)}`)];
-  const items = Object.keys(bills[0]!).map((item) =>
-    row(
-      item,
-      bills.map((bill) => bill[item]!),
-    ),
+  const withDashboard = monthRow(
+    '**With the dashboard**',
+    bills.map((bill) => totalOf(bill) + PRICES.dashboard),
   );
   return [
     ['A month', 'Idle', 'A file an hour', 'A file a minute'],
+    [...billRows(bills), withDashboard],
+  ];
+}
+
+/** Tables under `jobs` beside the same in a project, where a name of several words has two folders. */
+export async function projectBills(profile: Profile, setup: Setup): Promise<[Cells, Cells[]]> {
+  const jobs = PROJECT_TABLES;
+  const columns = [
+    { title: 'Under `jobs`, in several stacks', pipelines: jobs, foldersEach: 1 },
+    { title: 'A project, names like `orders`', pipelines: 1, foldersEach: 1 },
+    { title: 'A project, names like `raw_orders`', pipelines: 1, foldersEach: 2 },
+  ];
+  const example = join(packageRoot, 'examples/orders');
+  fs.mkdirSync(CACHE, { recursive: true });
+  const folder = fs.mkdtempSync(join(CACHE, 'bills-'));
+  const context = benchContext(join(example, 'orders.ts'), join(example, 'input'), folder);
+  const lake = new RehearsalLake(context.lake, layoutOf(context.job.name).scratch);
+  const rehearsal = await rehearse({ ...context, lake }, setup);
+  fs.rmSync(folder, { recursive: true });
+  if (rehearsal.record.status !== 'published') throw new Error(`${example} gave no rows.`);
+  const uploads = columns.map(({ foldersEach }) => {
+    const puts = rehearsal.puts + foldersEach - 1;
+    return estimateSmall({ ...rehearsal, puts }, rehearsal.record.inputBytesRead, profile, setup).dollars;
+  });
+  return [
+    [`An idle month of ${jobs} tables`, ...columns.map(({ title }) => title)],
     [
-      ...items,
-      row('**In all, with `dashboard: false`**', totals),
-      row(
-        '**With the dashboard**',
-        totals.map((total) => total + PRICES.dashboard),
+      ...billRows(
+        columns.map(({ pipelines, foldersEach }) => idleBill({ pipelines, jobs, folders: jobs * foldersEach })),
       ),
+      ['One small upload', ...uploads.map((dollars) => `$${dollars.toFixed(6)}`)],
     ],
   ];
 }

@@ -14,7 +14,7 @@ import type { Estimate } from '../lib/cost/run-bill';
 import { MIB } from '../lib/engine/limits';
 import { builtInJobs } from '../lib/jobs';
 import { packageRoot } from '../lib/package-root';
-import { monthlyBills } from './bills';
+import { monthlyBills, projectBills } from './bills';
 import { compiled } from './contenders';
 import { CACHE, type InputName, inputFolder } from './inputs';
 import { moduleOf, OWN_JOBS } from './own-jobs';
@@ -127,6 +127,7 @@ function printEstimates(profiles: Record<string, Profile>): void {
 async function main(): Promise<void> {
   if (flags.measure) await measure();
   printTable(...(await monthlyBills(loadProfiles()['artist-plays']!, DEFAULTS)));
+  printTable(...(await projectBills(loadProfiles().trips!, DEFAULTS)));
   printEstimates(loadProfiles());
   printLanding(loadProfiles());
 }
