@@ -37,7 +37,7 @@ export class Shardlake extends Construct {
     super(scope, id);
     const uniqueName = Names.uniqueResourceName(this, { maxLength: 64, separator: '_' }).toLowerCase();
     const configuration = configure(props, uniqueName);
-    enforceStackLimits(this, configuration.jobs.filter(({ inProject }) => !inProject).length);
+    enforceStackLimits(this, configuration.jobs);
     if (configuration.memory.reduceMib > NEW_ACCOUNT_MEMORY_MIB) {
       Validations.of(this).addWarning(
         'shardlake:memorySize',

@@ -1,6 +1,8 @@
 import { STACK_RESOURCE_LIMIT_CONTEXT, Stack } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
+import { tablesOf } from '../engine/state/tables';
 import { BadUsage } from '../errors';
+import type { ChosenJob } from './configuration';
 
 /** CloudFormation's limits on one template, which no account can raise. */
 const LIMITS = { resources: 500, 'bytes of template': 1_000_000, outputs: 200, parameters: 200 };
@@ -62,15 +64,17 @@ function check(stack: Stack, usage: Usage, bound: '' | 'at least ', ownJobs: num
 const ownJobsByStack = new WeakMap<Stack, number>();
 
 /**
- * Stops synthesis if the stack of `scope` could not be deployed. Too many jobs stop it at once, before any is bundled.
+ * Stops synthesis if the stack of `scope` could not be deployed. Far too many jobs stop it at once, before any is bundled.
  * The exact check waits until the app is complete, so that it counts the user's own resources too.
  */
-export function enforceStackLimits(scope: Construct, ownJobs: number): void {
+export function enforceStackLimits(scope: Construct, jobs: readonly ChosenJob[]): void {
   const stack = Stack.of(scope);
+  const ownJobs = jobs.filter(({ inProject }) => !inProject).length;
+  const projectTables = jobs.flatMap(({ job, inProject }) => (inProject ? tablesOf(job) : [])).length;
   const earlier = ownJobsByStack.get(stack);
   const total = (earlier ?? 0) + ownJobs;
   ownJobsByStack.set(stack, total);
-  check(stack, { resources: total * LEAST_JOB_RESOURCES }, 'at least ', total);
+  check(stack, { resources: total * LEAST_JOB_RESOURCES + projectTables }, 'at least ', total);
   if (earlier !== undefined) return;
   stack.node.addValidation({
     validate: (): string[] => {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { CfnOutput, CfnParameter, CfnResource, type Stack } from 'aws-cdk-lib';
 import { Shardlake } from '../../../lib/constructs/shardlake';
 import { LEAST_JOB_RESOURCES } from '../../../lib/constructs/stack-limits';
+import { manyNames, writeProject } from '../../constructs/projects';
 import { appStack, embed, scratch, synthesize } from '../../constructs/synthesize';
 
 /** The paths of `count` small tables. */
@@ -30,6 +31,12 @@ it('refuses 20 jobs before it makes any, and names both ways on', () => {
   const message = /at least 680 resources, where the limit is 500.*-c project=.*-c database=/;
   expect(() => appStack({ jobs: jobs.join() })).toThrow(message);
   expect(() => embed(() => ({ jobs }))).toThrow(message);
+});
+
+it('refuses a project whose Glue tables alone are too many', () => {
+  expect(() => appStack({ project: writeProject(manyNames(251)) })).toThrow(
+    /at least 502 resources, where the limit is 500\. Move some tables.*-c database=/,
+  );
 });
 
 it('counts the jobs of all the constructs in a stack', () => {
