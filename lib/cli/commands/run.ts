@@ -19,7 +19,7 @@ import { ProjectSummary } from '../output/project-summary';
 import { printJsonLine } from '../output/rows';
 import { sayProblems, saySummary } from '../output/summary';
 import { say } from '../output/terminal';
-import { type InputFlags, openStore } from '../places';
+import { checkLakePlace, type InputFlags, openStore } from '../places';
 import { brokenName, namesProject, openProject, settingsFor } from '../project/open-project';
 import { RunFailed, runLocally } from '../run/local-run';
 import { inputSignature, projectWatcher, type Signatures, watchInput } from '../run/watch';
@@ -119,6 +119,7 @@ async function runProject(folder: string, session: Session, isDue: (job: string)
   const { stack, signal } = session;
   const { project, flags } = await openProject(folder, session.flags, !stack);
   if (!stack && flags.lake === undefined) throw noLake();
+  if (!stack) checkLakePlace(flags.lake!, {});
   const catalogued = stack ? undefined : await new TreeCatalog(openStore(flags.lake!)).tables();
   const jobs = project.jobs.filter(({ job }) => isDue(job.name));
   const summary = new ProjectSummary(flags.quiet);
@@ -138,6 +139,7 @@ async function runProject(folder: string, session: Session, isDue: (job: string)
   // With twice as many jobs as threads, some can plan or publish while the others keep the threads busy.
   await pMap(jobs, settle, { concurrency: stack ? STACK_RUNS_AT_ONCE : 2 * workersOf(flags) });
   summary.end(folder, ...whereOf(session));
+  if (signal.aborted) say('Interrupted. What was published stays, and the next run does the rest.');
   return signal.aborted ? EXIT.interrupted : summary.exitCode;
 }
 

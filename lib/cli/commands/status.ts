@@ -171,7 +171,8 @@ async function status(nameOrPath: string | undefined, flags: StatusFlags): Promi
   if (nameOrPath !== undefined && namesProject(nameOrPath)) return projectStatus(nameOrPath, flags);
   const lake = await chooseLake(flags);
   const all = await jobsOf(lake);
-  if (nameOrPath === undefined && all.length > JOBS_IN_DETAIL)
+  const isMany = all.length > JOBS_IN_DETAIL || Boolean(lake.stack?.projectJobs.length);
+  if (nameOrPath === undefined && isMany)
     return showJobs(
       lake,
       all.map((name) => ({ name })),

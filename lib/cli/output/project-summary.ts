@@ -9,6 +9,7 @@ const JOBS_SHOWN = 15;
 
 function workOf(record: RunRecord): string {
   const { files, records } = record;
+  if (files.added + files.changed === 0) return outcomeOf(record);
   const rejected = records.rejected > 0 ? `, ${count(records.rejected)} rejected` : '';
   return `${outcomeOf(record)}: ${plural(files.added + files.changed, 'file')}, ${plural(records.accepted, 'record')} accepted${rejected}`;
 }

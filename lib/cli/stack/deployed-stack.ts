@@ -29,7 +29,7 @@ export class DeployedStack {
   /** Those of `jobs`, and then those of the project. */
   readonly jobs: readonly string[];
   readonly database: string;
-  private readonly projectJobs: readonly string[];
+  readonly projectJobs: readonly string[];
   private readonly projectSources: ProjectSources;
 
   private constructor(
