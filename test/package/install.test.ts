@@ -40,6 +40,18 @@ new Shardlake(new Stack(app, 'Mine'), 'Lake', props);
 app.synth();
 `;
 
+/** The first app under "A project" in the manual. */
+const PROJECT_APP = /^## A project$.*?^```ts\n(.*?)^```/ms.exec(
+  fs.readFileSync(join(ROOT, 'docs/construct.md'), 'utf8'),
+)![1]!;
+
+function tablesIn(template: string): string[] {
+  const { Resources } = JSON.parse(fs.readFileSync(template, 'utf8'));
+  return Object.values<{ Properties?: { TableInput?: { Name: string } } }>(Resources)
+    .flatMap(({ Properties }) => Properties?.TableInput?.Name ?? [])
+    .sort();
+}
+
 let node20: string;
 beforeAll(() => {
   node20 = join(project('node@20'), 'node_modules/.bin/node');
@@ -104,11 +116,7 @@ describe.each([
     it('synthesizes a separate CDK app', () => {
       fs.rmSync(join(folder, 'out'), { recursive: true, force: true });
       node(bin('tsx'), 'app.ts');
-      const { Resources } = JSON.parse(fs.readFileSync(join(folder, 'out/Mine.template.json'), 'utf8'));
-      const tables = Object.values<{ Properties?: { TableInput?: { Name: string } } }>(Resources).flatMap(
-        ({ Properties }) => Properties?.TableInput?.Name ?? [],
-      );
-      expect(tables.sort()).toEqual([
+      expect(tablesIn(join(folder, 'out/Mine.template.json'))).toEqual([
         'artist_plays',
         'artist_plays_rejects',
         'artist_spellings',
@@ -116,6 +124,29 @@ describe.each([
         'traffic_rejects',
       ]);
     });
+  });
+
+  it('makes a project with init, run and query, and synthesizes the documented app for it', () => {
+    const shardlake = (...args: string[]) => run(folder, node20, bin('shardlake'), ...args);
+    writeFiles(folder, {
+      'data/customers/all.csv': 'id,name\n1,Ada\n2,Grace\n',
+      'data/orders/2024/march.csv':
+        'id,customer,placed_at,total\n1,1,2024-03-01 08:00:00,12.50\n2,1,2024-03-02 09:30:00,7.25\n',
+      'project-app.ts': PROJECT_APP,
+    });
+    shardlake('init', 'data/', '--project', 'tables');
+    shardlake('run', 'tables', '--input', 'data', '--lake', 'warehouse');
+    const sql = 'SELECT name, sum(total) AS total FROM orders JOIN customers ON customer = customers.id GROUP BY name';
+    expect(shardlake('query', '--lake', 'warehouse', sql, '--format', 'csv')).toBe('name,total\nAda,19.75\n');
+
+    // The CDK command line runs an app in the same way.
+    execFileSync(node20, [bin('tsx'), 'project-app.ts'], {
+      cwd: folder,
+      env: { ...env, CDK_OUTDIR: 'cdk.out' },
+      stdio: 'pipe',
+    });
+    const tables = ['customers', 'customers_rejects', 'orders', 'orders_rejects'];
+    expect(tablesIn(join(folder, 'cdk.out/Warehouse.template.json'))).toEqual(tables);
   });
 
   it('exports the construct and the job API, to both module systems, and nothing else', () => {
