@@ -5,7 +5,7 @@ import { RunStopped } from '../../../lib/errors';
 import { LocalRun } from '../../engine/local-run';
 import { folderDriver } from '../folder-driver';
 import type { Policy } from './model';
-import { type Definition, declared } from './rules';
+import { currentName, type Definition, declared } from './rules';
 import { type TableDriver, TableHistory } from './table-history';
 
 /** No share of rejects refuses a file. */
@@ -17,7 +17,7 @@ export const settingsOf = ({ onOverwrite }: Policy) => ({
 const jobOf = ({ skipsEvery, ...definition }: Definition) =>
   defineTable({
     ...declared(definition),
-    ...(skipsEvery && { where: ({ serial }) => Number(serial) % skipsEvery !== 0 }),
+    ...(skipsEvery && { where: (row) => Number(row[currentName(definition, 'serial')]) % skipsEvery !== 0 }),
   } as TableDefinition) as Job;
 
 /** A history of a table in a folder. `runLocally` makes each run that the history asks for by hand. */

@@ -1,6 +1,6 @@
 /* The records that a history delivers, and their files. Every record has every field; a definition picks some. */
 
-/** The text of each field. A blank stands for null. */
+/** The text of each field. A blank is written as a blank field in CSV, and as null in JSON. */
 export type InputRecord = Readonly<Record<string, string>>;
 
 export type Format = 'csv' | 'json';

@@ -32,10 +32,13 @@ export interface Row {
   readonly isDelete: boolean;
 }
 
+/** The name that the module gives a column now, which its functions must use too. */
+export const currentName = ({ columns }: Definition, name: string) => columns[name]?.renamedTo ?? name;
+
 /** The definition as its module spells it. */
 export function declared(definition: Definition) {
   const { columns, day, key, latestBy, deletedWhen } = definition;
-  const now = (name: string) => columns[name]?.renamedTo ?? name;
+  const now = (name: string) => currentName(definition, name);
   return {
     name: 't',
     ...definition,
@@ -76,7 +79,8 @@ export const sqlType = (column: Column) => TYPES[baseType(column)]!.sql;
 export const widerType = (column: Column) => TYPES[baseType(column)]!.widensTo;
 
 /** The record's row, or undefined if it is a reject. */
-export function rowOf({ columns, key = [], latestBy, deletedWhen }: Definition, record: InputRecord): Row | undefined {
+export function rowOf(definition: Definition, record: InputRecord): Row | undefined {
+  const { format, columns, key = [], latestBy, deletedWhen } = definition;
   const isDelete =
     deletedWhen !== undefined &&
     Object.entries(deletedWhen).every(([name, value]) =>
@@ -85,10 +89,12 @@ export function rowOf({ columns, key = [], latestBy, deletedWhen }: Definition, 
   const values: Record<string, string | null> = {};
   for (const [name, column] of Object.entries(columns)) {
     const text = record[column.from]!;
-    const fits = text === '' ? isNullable(column) : TYPES[baseType(column)]!.fits(text);
+    // In a `string` that allows no null, a blank CSV field is the empty text. A JSON record has `null` in its place.
+    const isNull = text === '' && !(format === 'csv' && column.type === 'string');
+    const fits = isNull ? isNullable(column) : TYPES[baseType(column)]!.fits(text);
     const isNeeded = !isDelete || key.includes(name) || name === latestBy;
     if (!fits && isNeeded) return undefined;
-    values[name] = fits && text !== '' ? text : null;
+    values[name] = fits && !isNull ? text : null;
   }
   if (key.length > 0 && key.every((name) => values[name] === null)) return undefined;
   const cut = Object.entries(values).map(([name, text]) => [name, text?.replace(/(:\d\d)\.000\d+$/, '$1') ?? null]);

@@ -6,7 +6,7 @@ import { synthesize } from '../../simulation/synthesize';
 import { stackDriver } from '../stack-driver';
 import { settingsOf } from './folder-table';
 import type { Policy } from './model';
-import { type Definition, declared } from './rules';
+import { currentName, type Definition, declared } from './rules';
 import { type TableDriver, TableHistory } from './table-history';
 
 /** A history of a table on the simulated stack. Each edit is a deployment, which takes seconds to synthesize. */
@@ -16,7 +16,8 @@ export async function stackHistory(first: Definition, { shardBytes, ...policy }:
     if (!assemblies.has(definition)) {
       const folder = tempFolder();
       const { skipsEvery, ...data } = definition;
-      const where = skipsEvery ? `version: '1', where: (row) => Number(row.serial) % ${skipsEvery} !== 0` : '';
+      const serial = currentName(definition, 'serial');
+      const where = skipsEvery ? `version: '1', where: (row) => Number(row.${serial}) % ${skipsEvery} !== 0` : '';
       const text = `{ ...${JSON.stringify(declared(data))}, ${where} }`;
       writeFiles(folder, {
         't.ts': `import { defineTable } from 'shardlake'; export default defineTable(${text});`,

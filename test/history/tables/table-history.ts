@@ -60,7 +60,7 @@ const sorted = (rows: unknown[][]) => rows.map((row) => JSON.stringify(row)).sor
 
 const textOf = ({ columns, ...rest }: Definition) =>
   `${Object.entries(columns)
-    .map(([name, { type }]) => `${name}:${type}`)
+    .map(([name, { type, renamedTo }]) => `${name}${renamedTo ? `>${renamedTo}` : ''}:${type}`)
     .join(' ')} ${JSON.stringify(rest)}`;
 
 export class TableHistory {
