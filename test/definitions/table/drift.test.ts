@@ -65,6 +65,11 @@ it.each([
   expect([await table.rows('v'), await table.causes()]).toEqual([[[2], [3]], [expect.stringContaining('whole key')]]);
 });
 
+it('takes a blank field for a key of its own in a string that allows no null', async () => {
+  const { table } = await landed({ columns: { id: 'string', v: 'int' }, key: ['id'] }, 'id,v\n,1\nx,2\n,3\n');
+  expect([await table.rows('v'), await table.causes()]).toEqual([[[2], [3]], []]);
+});
+
 it('deletes by every spelling of true', async () => {
   const marks = ['True', 'TRUE', 't', 'Y', 'yes', '1', 'False', '0', '', 'truly'];
   const content = `id,gone\n${lines(marks.length, (n) => `${n},${marks[n]}`)}`;
