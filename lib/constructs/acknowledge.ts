@@ -20,7 +20,7 @@ const REASONS = {
   SF1: 'A Standard workflow keeps its whole history for 90 days, and every run stores a record in the lake.',
   SF2: 'A run has up to thousands of child executions, and X-Ray does not follow a Distributed Map into them.',
   IAM4: 'The role belongs to CDK’s own handler for the notifications of an existing bucket, and the policy lets it write its log.',
-  IAM5: 'Each wildcard ends a prefix of one bucket, stands for the executions of one state machine, or is the resource of an action that takes none. No action has one.',
+  IAM5: 'Each wildcard ends a prefix of one bucket, stands for the jobs and tables of a project or the executions of one state machine, or is the resource of an action that takes none. No allowed action has one.',
 } as const;
 
 /** So that an app which runs cdk-nag is not stopped by this construct. */

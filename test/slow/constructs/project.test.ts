@@ -155,6 +155,7 @@ it('gives a table the logical id and properties that it has under jobs', () => {
 describe('a project beside a job of its own', () => {
   let made: Made;
   let iam: ReturnType<typeof judge>;
+  let violations: unknown[];
   beforeAll(() => {
     const project = writeProject(['orders', 'orders-eu', ...manyNames(20)]);
     const { stack, lake } = embed(() => ({ project, databaseName: 'db' }));
@@ -166,6 +167,7 @@ describe('a project beside a job of its own', () => {
     orders.onRunFailed('Failed');
     made = synthesize(stack);
     iam = judge(made);
+    violations = new AwsSolutionsChecks().validateScope(stack).violations;
   }, 120_000);
 
   it('has roles that reach their own jobs, and nothing of the other', async () => {
@@ -205,6 +207,10 @@ describe('a project beside a job of its own', () => {
     const [{ prefix }] = made.one('Events::Rule', /OrdersFailed/).EventPattern.detail.executionArn;
     const matches = (job: string) => newExecutionName(job).startsWith(prefix.split(':').at(-1));
     expect([matches('orders'), matches('orders-eu')]).toEqual([true, false]);
+  });
+
+  it('passes cdk-nag', () => {
+    expect(violations).toEqual([]);
   });
 
   it('has one rule for uploads, which passes the key on', () => {
