@@ -123,3 +123,14 @@ it.each([
   const rows = `id;kg\n${lines(40, (n) => `${n};1.250`)}40;${value}\n`;
   expect(await warningsOf(declared, { a: rows })).toEqual(warnings);
 });
+
+it('warns of blank keys, which its remedy turns into rejects', async () => {
+  const rows = `id,v\n,1\n${lines(40, (n) => `k${n},2`)},3\n`;
+  const declared = (id: object): Declared => ({ columns: { id: { type: 'string', ...id }, v: 'int' }, key: ['id'] });
+  expect(await warningsOf(declared({}), { a: rows })).toEqual([expect.stringContaining('have a blank key')]);
+  expect(await warningsOf(declared({}), { a: 'id,v\nx,1\n' })).toEqual([]);
+  expect(await new TableRun(declared({ type: 'string?' }), { a: rows }).run()).toMatchObject({
+    warnings: [],
+    records: { accepted: 40, rejected: 2 },
+  });
+});

@@ -56,7 +56,7 @@ it.each([{}, { latestBy: 'city' }])('applies changes after a full export, by the
     'z/manifest-files.md5': 'd41d8cd9',
     'z/data/empty.json.gz': lines(),
   });
-  expect(await table.run()).toMatchObject({ warnings: [expect.stringContaining('empty.json.gz')], refusals: [] });
+  expect(await table.run()).toMatchObject({ warnings: [], refusals: [] });
   expect(await table.rows('id, city')).toEqual([
     [1, 'Paris'],
     [4, 'Zug'],

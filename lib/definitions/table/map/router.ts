@@ -1,4 +1,5 @@
 import type { Emitter } from '../../../engine/job';
+import type { RecordLog } from '../../../formats/format';
 import { FIRST_DAY, LAST_DAY, scalarType } from '../../../schema/columns';
 import { DAY_MS, dayText, type TimeZone } from '../../../schema/time-zone';
 import type { BlockWriter } from '../blocks/block-format';
@@ -27,6 +28,7 @@ export interface RouterOptions {
   readonly table: Table;
   readonly writer: BlockWriter;
   readonly emit: Emitter;
+  readonly log: RecordLog;
   readonly zone: TimeZone;
   /** Of the file's head: the same for every shard, and after a rename. */
   readonly checksum: number;
@@ -105,6 +107,7 @@ export class Router {
     if (day) return this.groupByDay(batch.cellsOf(day)!, scalarType(day.type) === 'date', rows, dropped);
     groups.fill(0, 0, rows);
     if (key.length === 0) return 1;
+    this.warnOfBlankKeys(rows);
     for (const column of key) {
       const cells = batch.cellsOf(column);
       if (cells) addToHashes(cells, holdsBytes(column.type), rows);
@@ -112,6 +115,20 @@ export class Router {
     for (let row = 0; row < rows; row++)
       groups[row] = (Math.imul(groups[row]!, 0xc2b2ae35) >>> 16) % (BUCKETS * KEY_LANES);
     return BUCKETS * KEY_LANES;
+  }
+
+  /** A blank in a string that allows no null is the text '', so records that lack their key would merge unnoticed. */
+  private warnOfBlankKeys(rows: number): void {
+    const { table, log } = this.options;
+    const cells = table.key.map((column) => (column.type === 'string' ? this.batch.cellsOf(column) : undefined));
+    if (cells.includes(undefined)) return;
+    for (let row = 0; row < rows; row++) {
+      if (cells.some((column) => column!.words[2 * row + 1] !== 0)) continue;
+      log.warnOnce(
+        `some records have a blank key, and count as one row. To reject them, declare ${table.key[0]!.name} as 'string?'.`,
+      );
+      return;
+    }
   }
 
   private groupByDay({ words, nulls }: Cells, isDate: boolean, rows: number, dropped: Uint8Array | undefined): number {

@@ -91,7 +91,7 @@ function tableFormat(table: Table): Format<MapContext, TableDialect> {
         const { checksum } = shard.dialect;
         const writer = new BlockWriter(table, description);
         const { startByte } = shard.range;
-        const router = new Router(batch, { table, writer, emit, zone, checksum, startByte });
+        const router = new Router(batch, { table, writer, emit, log, zone, checksum, startByte });
         const shaper = hasFunctions(table.definition)
           ? new RowShaper(table, batch, router.isDelete, shard, log)
           : undefined;
