@@ -48,7 +48,9 @@ export const circumstances = (): Pick<Result, 'date' | 'hardware' | 'versions'> 
 export function timingOf(finish: Finish): Result['timings'][number] {
   const { label, wallSeconds, cpuSeconds, peakMb, runs } = finish;
   const timing = { label, wallSeconds, cpuSeconds, peakMb, runs };
-  if (!label.startsWith('shardlake')) return timing;
+  // A project prints a record for each job, and has no one set of counts.
+  const isProject = finish.stdouts.at(-1)?.trim().includes('\n');
+  if (!label.startsWith('shardlake') || isProject) return timing;
   const { files, records, inputBytesRead, shards, tables } = recordOf(finish);
   return { ...timing, counts: { files, records, inputBytesRead, shards, tables } };
 }

@@ -150,7 +150,8 @@ describe.each([
   });
 
   it('exports the construct and the job API, to both module systems, and nothing else', () => {
-    const names = 'Shardlake,albLog,combinedLog,csv,dayOf,defineJob,defineTable,jsonLines,lines,sum,sumDecimals,xml\n';
+    const names =
+      'Shardlake,albLog,combinedLog,csv,dayOf,defineJob,defineTable,jsonLines,lines,sum,sumDecimals,withPath,xml\n';
     expect(run(folder, node20, '-p', "Object.keys(require('shardlake')).sort().join()")).toBe(names);
     expect(
       run(
