@@ -123,7 +123,9 @@ export class Router {
     const cells = table.key.map((column) => (column.type === 'string' ? this.batch.cellsOf(column) : undefined));
     if (cells.includes(undefined)) return;
     for (let row = 0; row < rows; row++) {
-      if (cells.some((column) => column!.words[2 * row + 1] !== 0)) continue;
+      let keyBytes = 0;
+      for (const column of cells) keyBytes += column!.words[2 * row + 1]!;
+      if (keyBytes > 0) continue;
       log.warnOnce(
         `some records have a blank key, and count as one row. To reject them, declare ${table.key[0]!.name} as 'string?'.`,
       );
